@@ -1,0 +1,1 @@
+"""The charger itself. Nothing in this package imports Home Assistant."""

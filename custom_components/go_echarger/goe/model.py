@@ -1,0 +1,298 @@
+"""A charger's state in W, Wh, V and A, and the settings that can be written."""
+
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import StrEnum, auto
+from typing import Any, Self
+
+from .enums import (
+    AccessControl,
+    ButtonLock,
+    CableLock,
+    CarState,
+    ChargerMode,
+    ChargingReason,
+    Fault,
+    ForceState,
+    Generation,
+    LockState,
+    PhaseMode,
+    PriceZone,
+    ScheduleMode,
+    SurplusPreference,
+)
+
+CARD_SLOTS = range(1, 11)
+MIN_CURRENT = 6
+MAX_CURRENT = 32
+NOMINAL_VOLTAGE = 230.0
+
+
+@dataclass(frozen=True, slots=True)
+class Card:
+    """One RFID slot. Card ids open the charger, so they are never kept."""
+
+    slot: int
+    learned: bool
+    name: str | None = None
+    """None where the owner gave it no name."""
+    energy_wh: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """One day type's schedule on new hardware, in the charger's local time."""
+
+    mode: ScheduleMode
+    ranges: tuple[tuple[time, time], ...] = ()
+
+
+# No slots: evolve() copies the instance dictionary, which is far cheaper than __init__.
+@dataclass(frozen=True, kw_only=True)
+class ChargerState:
+    """Everything known about a charger. None always means unknown, never zero."""
+
+    serial: str | None = None
+    firmware: str | None = None
+    generation: Generation | None = None
+    model: str | None = None
+    rated_current: int | None = None
+    """The most that this hardware variant can give."""
+
+    car_state: CarState | None = None
+    car_connected: bool | None = None
+    error: Fault | None = None
+    charging_reason: ChargingReason | None = None
+    charging_allowed: bool | None = None
+    """What holds, after the charger's own logic; allow_charging is what was asked."""
+    allowed_current: int | None = None
+    cable_current: int | None = None
+    """The cable's rating; 0 without a cable."""
+    adapter: bool | None = None
+    lock_state: LockState | None = None
+    card_slot: int | None = None
+    """The card that authorized charging, 1 to 10; 0 for none. Old hardware keeps the last one."""
+    authorized: bool | None = None
+    """Whether a transaction is open. Only API v2 says."""
+    cards: tuple[Card, ...] | None = None
+
+    power_w: float | None = None
+    session_energy_wh: float | None = None
+    total_energy_wh: float | None = None
+    voltage_l1: float | None = None
+    voltage_l2: float | None = None
+    voltage_l3: float | None = None
+    voltage_n: float | None = None
+    current_l1: float | None = None
+    current_l2: float | None = None
+    current_l3: float | None = None
+    power_l1: float | None = None
+    power_l2: float | None = None
+    power_l3: float | None = None
+    power_n: float | None = None
+    power_factor_l1: float | None = None
+    power_factor_l2: float | None = None
+    power_factor_l3: float | None = None
+    power_factor_n: float | None = None
+    power_factor: float | None = None
+    frequency: float | None = None
+    active_phases: int | None = None
+    """Phases that carry more than 1 A."""
+    supply_phases: int | None = None
+    supply: tuple[bool, bool, bool] | None = None
+    """Voltage before the contactor, per phase."""
+    contactor: tuple[bool, bool, bool] | None = None
+    """Voltage after the contactor, per phase."""
+    temperature: float | None = None
+    temperatures: tuple[float | None, ...] | None = None
+    controller_temperature: float | None = None
+    temperature_current_limit: int | None = None
+
+    allow_charging: bool | None = None
+    charging_current: int | None = None
+    stored_current: int | None = None
+    max_current: int | None = None
+    """The installer's limit."""
+    min_current: int | None = None
+    energy_limit_wh: float | None = None
+    """0 for no limit."""
+    access_control: AccessControl | None = None
+    cable_lock: CableLock | None = None
+    unlock_on_power_outage: bool | None = None
+    phase_mode: PhaseMode | None = None
+    force_state: ForceState | None = None
+    charger_mode: ChargerMode | None = None
+    norway_mode: bool | None = None
+
+    button_level_1: int | None = None
+    button_level_2: int | None = None
+    button_level_3: int | None = None
+    button_level_4: int | None = None
+    button_level_5: int | None = None
+    button_lock: ButtonLock | None = None
+    led_brightness: int | None = None
+    led_energy_saving: bool | None = None
+    color_idle: str | None = None
+    color_waiting: str | None = None
+    color_charging: str | None = None
+    color_finished: str | None = None
+
+    price_hours: int | None = None
+    price_deadline: int | None = None
+    price_zone: PriceZone | None = None
+    price_countdown_s: float | None = None
+    price_charging: bool | None = None
+    price_limit: float | None = None
+    """In ct/kWh, like market_price."""
+    market_price: float | None = None
+    surplus_charging: bool | None = None
+    surplus_start_power: float | None = None
+    surplus_three_phase_power: float | None = None
+    surplus_grid_target: float | None = None
+    surplus_preference: SurplusPreference | None = None
+    allow_pause: bool | None = None
+    next_trip_energy_wh: float | None = None
+    next_trip_time: time | None = None
+    next_trip_stay_in_eco: bool | None = None
+    scheduler_double_press: bool | None = None
+    raw_schedule: str | None = None
+    schedule_weekdays: Schedule | None = None
+    schedule_saturday: Schedule | None = None
+    schedule_sunday: Schedule | None = None
+    planned_start: datetime | None = None
+    planned_duration_s: int | None = None
+
+    load_management: bool | None = None
+    load_group: str | None = None
+    load_group_current: int | None = None
+    load_min_current: int | None = None
+    load_priority: int | None = None
+    load_fallback_current: int | None = None
+    load_allowed_current: int | None = None
+    load_expected_chargers: int | None = None
+    idle_time_s: int | None = None
+
+    clock: str | None = None
+    """The charger's wall clock as "2026-01-31 18:05"."""
+    utc_offset: float | None = None
+    daylight_saving: bool | None = None
+    restarts: int | None = None
+    uptime_s: float | None = None
+    update_available: bool | None = None
+    data_age_s: int | None = None
+    wifi_enabled: bool | None = None
+    wifi_connected: bool | None = None
+    wifi_network: str | None = None
+    signal_strength: int | None = None
+    hostname: str | None = None
+    mac: str | None = None
+    ip_address: str | None = None
+    subnet_mask: str | None = None
+    gateway: str | None = None
+    http_api_enabled: bool | None = None
+    cloud_enabled: bool | None = None
+    mqtt_enabled: bool | None = None
+    mqtt_connected: bool | None = None
+    mqtt_broker: str | None = None
+    """Host and port, never credentials."""
+    mqtt_read_only: bool | None = None
+
+    def evolve(self, **changes: Any) -> Self:
+        """Return a copy with some fields replaced."""
+        copy = object.__new__(type(self))
+        values = self.__dict__.copy()
+        values.update(changes)
+        object.__setattr__(copy, "__dict__", values)
+        return copy
+
+
+class Setting(StrEnum):
+    """What can be written. Each value names the ChargerState field that shows the result."""
+
+    ALLOW_CHARGING = auto()
+    CHARGING_CURRENT = auto()
+    STORED_CURRENT = auto()
+    MAX_CURRENT = auto()
+    MIN_CURRENT = auto()
+    ENERGY_LIMIT = "energy_limit_wh"
+    ACCESS_CONTROL = auto()
+    CABLE_LOCK = auto()
+    UNLOCK_ON_POWER_OUTAGE = auto()
+    PHASE_MODE = auto()
+    FORCE_STATE = auto()
+    CHARGER_MODE = auto()
+    NORWAY_MODE = auto()
+    BUTTON_LEVEL_1 = auto()
+    BUTTON_LEVEL_2 = auto()
+    BUTTON_LEVEL_3 = auto()
+    BUTTON_LEVEL_4 = auto()
+    BUTTON_LEVEL_5 = auto()
+    BUTTON_LOCK = auto()
+    LED_BRIGHTNESS = auto()
+    LED_ENERGY_SAVING = auto()
+    COLOR_IDLE = auto()
+    COLOR_WAITING = auto()
+    COLOR_CHARGING = auto()
+    COLOR_FINISHED = auto()
+    PRICE_HOURS = auto()
+    PRICE_DEADLINE = auto()
+    PRICE_ZONE = auto()
+    PRICE_CHARGING = auto()
+    PRICE_LIMIT = auto()
+    SURPLUS_CHARGING = auto()
+    SURPLUS_START_POWER = auto()
+    SURPLUS_THREE_PHASE_POWER = auto()
+    SURPLUS_GRID_TARGET = auto()
+    SURPLUS_PREFERENCE = auto()
+    ALLOW_PAUSE = auto()
+    NEXT_TRIP_ENERGY = "next_trip_energy_wh"
+    NEXT_TRIP_TIME = auto()
+    NEXT_TRIP_STAY_IN_ECO = auto()
+    SCHEDULER_DOUBLE_PRESS = auto()
+    SCHEDULE_WEEKDAYS = auto()
+    SCHEDULE_SATURDAY = auto()
+    SCHEDULE_SUNDAY = auto()
+    LOAD_MANAGEMENT = auto()
+    LOAD_GROUP_CURRENT = auto()
+    LOAD_MIN_CURRENT = auto()
+    LOAD_PRIORITY = auto()
+    LOAD_FALLBACK_CURRENT = auto()
+    UTC_OFFSET = auto()
+    DAYLIGHT_SAVING = auto()
+    CLOUD_ENABLED = auto()
+    MQTT_ENABLED = auto()
+
+    # Commands, which have no field of their own.
+    AUTHORIZE = auto()
+    """The value is a card slot, or 0 for no card."""
+    RESTART = auto()
+    SITE_POWER = auto()
+    """The value is a SitePower."""
+    MQTT_TARGET = auto()
+    """The value is a Broker."""
+
+
+BUTTON_LEVELS = tuple(Setting(f"button_level_{level}") for level in range(1, 6))
+
+
+@dataclass(frozen=True, slots=True)
+class SitePower:
+    """House readings in W for the charger's own surplus mode."""
+
+    grid: float
+    """Negative is export."""
+    solar: float | None = None
+    battery: float | None = None
+    """Negative is charging."""
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Broker:
+    """An MQTT broker to point a charger at."""
+
+    host: str
+    port: int
+    username: str = ""
+    password: str = ""
+    allow_writes: bool | None = None
+    """None leaves that switch of new hardware as it is."""
