@@ -163,7 +163,7 @@ def has_key(charger: Charger, key: str) -> bool:
     return key in _readers(charger.profile) or key in charger.overrides
 
 
-def command(charger: Charger, key: str, raw: str) -> str | None:
+def command(charger: Charger, key: str, raw: str, refusal: str | None = None) -> str | None:
     """Take one JSON-encoded value. Returns the error text if it is refused."""
     try:
         value, parsed = json.loads(raw), True
@@ -171,8 +171,8 @@ def command(charger: Charger, key: str, raw: str) -> str | None:
         value, parsed = raw, False
 
     def execute() -> None:
-        if not parsed:
-            raise RefusedError("invalid json")
+        if refusal or not parsed:
+            raise RefusedError(refusal or "invalid json")
         write(charger, key, value)
 
     try:

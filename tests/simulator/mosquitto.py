@@ -1,0 +1,100 @@
+"""A real Mosquitto broker on loopback."""
+
+import asyncio
+import os
+import shutil
+import socket
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .server import Service, pause
+
+_HOST = "127.0.0.1"
+_CONFIG = """\
+allow_anonymous true
+set_tcp_nodelay true
+log_type error
+listener {port} {host}
+listener {websocket_port} {host}
+protocol websockets
+socket_domain ipv4
+"""
+
+
+def _executable() -> str | None:
+    search = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", "/usr/local/sbin"])
+    return shutil.which("mosquitto", path=search)
+
+
+class Mosquitto(Service):
+    """It takes any user name and password, and forgets retained messages when it stops."""
+
+    INSTALL = "sudo apt-get install mosquitto"
+
+    def __init__(self, port: int = 0, websocket_port: int = 0) -> None:
+        self.host = _HOST
+        self.port = port
+        self.websocket_port = websocket_port
+        self._process: subprocess.Popen[bytes] | None = None
+
+    @staticmethod
+    def available() -> bool:
+        return _executable() is not None
+
+    @property
+    def websocket_url(self) -> str:
+        return f"ws://{self.host}:{self.websocket_port}"
+
+    async def start(self) -> None:
+        if self._process:
+            return
+        self._choose_ports()
+        with TemporaryDirectory() as folder:
+            process = self._process = self._spawn(Path(folder))
+            try:
+                for _ in range(1000):
+                    if process.poll() is not None:
+                        break
+                    if _listens(self.port) and _listens(self.websocket_port):
+                        return
+                    await pause(0.01)
+                raise RuntimeError(f"Mosquitto did not start: {_log(Path(folder))}")
+            except BaseException:
+                await self.stop()
+                raise
+
+    async def stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            await asyncio.to_thread(process.wait)
+
+    def _choose_ports(self) -> None:
+        with ExitStack() as held:
+            free = [
+                held.enter_context(socket.create_server((_HOST, 0))).getsockname()[1]
+                for _ in range(2)
+            ]
+        self.port = self.port or free[0]
+        self.websocket_port = self.websocket_port or free[1]
+
+    def _spawn(self, folder: Path) -> subprocess.Popen[bytes]:
+        if (executable := _executable()) is None:
+            raise RuntimeError(f"Mosquitto is not installed: {self.INSTALL}")
+        config = folder / "mosquitto.conf"
+        config.write_text(
+            _CONFIG.format(host=_HOST, port=self.port, websocket_port=self.websocket_port)
+        )
+        with (folder / "log").open("wb") as log:
+            return subprocess.Popen([executable, "-c", config], stdout=log, stderr=log)
+
+
+def _log(folder: Path) -> str:
+    return (folder / "log").read_text()
+
+
+def _listens(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((_HOST, port)) == 0
