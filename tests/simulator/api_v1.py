@@ -176,5 +176,3 @@ def write(charger: Charger, key: str, value: Any) -> None:
     charger.store(key, value)
     if key != "amx":
         charger.flash_writes += 1
-    if key == "r1x":
-        charger.api_v1, charger.encrypted = bool(value & 1), bool(value & 2)

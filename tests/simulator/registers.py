@@ -12,9 +12,20 @@ UNKNOWN = 0xFFFF
 ENERGY_LIMIT = 333
 
 _V1_SETTINGS = {
-    200: "alw", 201: "ast", 204: "ust", 206: "lbr", 207: "lse", 208: "aho", 209: "afi",
-    210: "azo", 211: "ama", **dict(enumerate(V1_LEVELS, 212)), 217: "cdi", 218: "nmo",
-    299: "amx", 300: "amp",
+    200: "alw",
+    201: "ast",
+    204: "ust",
+    206: "lbr",
+    207: "lse",
+    208: "aho",
+    209: "afi",
+    210: "azo",
+    211: "ama",
+    **dict(enumerate(V1_LEVELS, 212)),
+    217: "cdi",
+    218: "nmo",
+    299: "amx",
+    300: "amp",
 }
 _V2_SETTINGS = {332: ("psm", 55.5), ENERGY_LIMIT: ("dwo", 55.5), 337: ("frc", 55.6)}
 """The key, and the firmware that brought the register."""
@@ -72,7 +83,9 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
     longs = {
         **dict(zip((108, 110, 112, 144, 114, 116, 118, 146, 148, 150), nrg, strict=False)),
         **dict(zip((120, 152, 154, 156, 158), nrg[11:], strict=True)),
-        126: max(nrg[12:]), 128: values["eto"], 132: values["dws"],
+        126: max(nrg[12:]),
+        128: values["eto"],
+        132: values["dws"],
     }
     shorts = {100: "car", 101: "cbl", 107: "err", 202: "adi", 203: "uby", 205: "pha"}
     blocks = {
