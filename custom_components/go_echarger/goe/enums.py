@@ -165,3 +165,5 @@ class ScheduleMode(StrEnum):
     OFF = auto()
     ALLOW = auto()
     BLOCK = auto()
+    ALLOW_FROM_GRID = auto()
+    BLOCK_FROM_GRID = auto()

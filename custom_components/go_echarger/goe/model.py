@@ -189,7 +189,6 @@ class ChargerState:
     ip_address: str | None = None
     subnet_mask: str | None = None
     gateway: str | None = None
-    http_api_enabled: bool | None = None
     cloud_enabled: bool | None = None
     mqtt_enabled: bool | None = None
     mqtt_connected: bool | None = None

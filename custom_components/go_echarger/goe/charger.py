@@ -1,0 +1,323 @@
+"""One charger: read it, and check, send and confirm every command."""
+
+import asyncio
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, Protocol
+
+from . import limits
+from .codecs.base import Codec
+from .commands import Check, Origin, Outcome, Raw, Write
+from .connections.base import Connection
+from .errors import (
+    CommandError,
+    GoeError,
+    InvalidInputError,
+    NoReplyError,
+    WearError,
+    WrongChargerError,
+)
+from .model import BUTTON_LEVELS, ChargerState, Setting
+from .wear import WearLedger
+
+PUSH_WAIT_S = 8.0
+"""Old hardware publishes every 5 s, and can show the old value for 3 s."""
+
+type CommandListener = Callable[[Setting, Any, Origin], None]
+type _Plan = Callable[[], Sequence[Write]]
+
+
+class Observer(Protocol):
+    """Whoever shows the charger."""
+
+    def on_status(self, state: ChargerState) -> None:
+        """Take a state that came without a poll: pushed, or read back after a command."""
+
+    def on_lost(self, error: GoeError) -> None:
+        """Learn that a pushing connection has no usable status any more."""
+
+    def on_command(self, error: GoeError | None) -> None:
+        """Learn how a command ended."""
+
+
+class Charger:
+    """The only way to a charger, so that limits, wear and confirmation exist once."""
+
+    def __init__(self, connection: Connection, serial: str, wear: WearLedger | None = None) -> None:
+        self.connection = connection
+        self.serial = serial
+        self.wear = wear or WearLedger()
+        self.state = ChargerState(serial=serial)
+        self.raw: Raw = {}
+        self.readings = 0
+        self._observer: Observer | None = None
+        self._decoded_by: Codec | None = None
+        self._remembered: dict[str, Any] = {}
+        self._trouble: GoeError | None = None
+        self._listeners: list[CommandListener] = []
+        self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._latest: dict[str, object] = {}
+        self._urgent: Counter[str] = Counter()
+        self._news = asyncio.Event()
+
+    @property
+    def fast(self) -> bool:
+        """Whether the connection is quick enough to regulate over."""
+        return self.connection.fast
+
+    async def start(self, observer: Observer) -> None:
+        """Begin to listen, where the connection pushes."""
+        self._observer = observer
+        await self.connection.start(self._pushed, self._lost)
+
+    async def refresh(self) -> ChargerState:
+        """Poll once."""
+        try:
+            self._take(await self.connection.read())
+        except GoeError as error:
+            self._trouble = error
+            raise
+        return self.state
+
+    def supports(self, setting: Setting) -> bool:
+        """Return whether this charger can take a setting over this connection."""
+        writer = self.connection.codec.writers.get(setting)
+        return writer is not None and writer.supported(self.state)
+
+    def bounds(self, setting: Setting) -> tuple[float, float]:
+        """Return the lowest and highest value of a numeric setting."""
+        return limits.bounds(setting, self.state)
+
+    def choices(self, setting: Setting) -> Sequence[Any]:
+        """Return the values that an enumerated setting can take."""
+        writer = self.connection.codec.writers.get(setting)
+        return writer.choices(self.state) if writer and writer.choices else ()
+
+    def wears(self, setting: Setting, value: Any) -> bool:
+        """Return whether a command would write to memory that wears out."""
+        writer = self.connection.codec.writers.get(setting)
+        return writer is not None and any(w.stored for w in writer.plan(value, self.state))
+
+    def add_command_listener(self, listener: CommandListener) -> Callable[[], None]:
+        """Hear of every setting that was written; the result ends that."""
+        self._listeners.append(listener)
+        return lambda: self._listeners.remove(listener)
+
+    async def set(self, setting: Setting, value: Any, origin: Origin = Origin.PERSON) -> Outcome:
+        """Write a setting. Of several values that wait for their turn, only the last is sent."""
+
+        def plan() -> Sequence[Write]:
+            if not self.supports(setting):
+                raise InvalidInputError
+            writer = self.connection.codec.writers[setting]
+            if writer.choices and value not in writer.choices(self.state):
+                raise InvalidInputError
+            return writer.plan(limits.checked(setting, value, self.state), self.state)
+
+        outcome = await self._command(setting, plan, origin)
+        if outcome is not Outcome.SUPERSEDED:
+            for listener in tuple(self._listeners):
+                listener(setting, value, origin)
+        return outcome
+
+    async def set_parameter(
+        self, key: str, value: Any, *, confirmed: bool, origin: Origin = Origin.PERSON
+    ) -> Outcome:
+        """Write one of the protocol's own keys."""
+        return await self._command(
+            f"key {key}",
+            lambda: [self.connection.codec.parameter(key, value, self.state, confirmed)],
+            origin,
+        )
+
+    def _take(self, raw: Raw) -> None:
+        if raw is not self.raw:
+            codec = self.connection.codec
+            if codec is self._decoded_by:
+                state = codec.update(self.state, self.raw, raw)
+            else:
+                state = codec.decode(raw)
+            if state.serial != self.serial:
+                raise WrongChargerError(expected=self.serial, found=state.serial or "?")
+            self.state = state.evolve(**self._remembered) if self._remembered else state
+            self.raw, self._decoded_by = raw, codec
+            self.readings += 1
+            self._wake()
+        self._trouble = None
+
+    def _show(self, raw: Raw) -> None:
+        try:
+            self._take(raw)
+        except WrongChargerError as error:
+            self._lost(error)
+            raise
+        if self._observer:
+            self._observer.on_status(self.state)
+
+    def _pushed(self, raw: Raw) -> None:
+        with suppress(WrongChargerError):
+            self._show(raw)
+
+    def _lost(self, error: GoeError) -> None:
+        self._trouble = error
+        if self._observer:
+            self._observer.on_lost(error)
+
+    def _wake(self) -> None:
+        self._news.set()
+        self._news.clear()
+
+    async def _command(self, name: str, plan: _Plan, origin: Origin) -> Outcome:
+        if isinstance(self._trouble, WrongChargerError) or (self._trouble and not self.readings):
+            raise self._trouble.with_traceback(None)
+        # Planned once here, so that a bad value displaces no good one, and again in its turn.
+        urgent = any(write.stops for write in plan()) or origin is Origin.PROTECTION
+        # New hardware keeps all button levels in one list.
+        queue = BUTTON_LEVELS[0] if name in BUTTON_LEVELS else name
+        ticket = self._latest[name] = object()
+        self._urgent[queue] += urgent
+        if urgent:
+            self._wake()
+        try:
+            await self._locks[queue].acquire()
+        finally:
+            self._urgent[queue] -= urgent
+        try:
+            if self._latest[name] is not ticket and not urgent:
+                return Outcome.SUPERSEDED
+            outcome = await self._execute(plan, origin, queue)
+        except GoeError as error:
+            if self._observer:
+                self._observer.on_command(error)
+            raise
+        finally:
+            self._locks[queue].release()
+        if self._observer:
+            self._observer.on_command(None)
+        return outcome
+
+    async def _execute(self, plan: _Plan, origin: Origin, queue: str) -> Outcome:
+        if self._trouble and self.connection.fast and not self.connection.pushes:
+            # After a miss, make sure of who answers before anything is written.
+            with suppress(NoReplyError):
+                self._show(await self.connection.reread(()))
+        writes = plan()
+        if origin is not Origin.PROTECTION and any(map(self._looks_needless, writes)):
+            keys = [write.read_key for write in writes]
+            if await self._read_afresh(keys):
+                writes = [write for write in plan() if not self._looks_needless(write)]
+        costly = sum(w.stored and not (w.stops or w.lowers) for w in writes)
+        if costly and origin is Origin.AUTOMATION and self.wear.available(time.time()) < costly:
+            raise WearError
+        result = Outcome.CONFIRMED
+        for write in writes:
+            outcome = await self._send(write, origin, queue)
+            if outcome is Outcome.SUPERSEDED:
+                return outcome
+            if outcome is not Outcome.CONFIRMED:
+                result = outcome
+        return result
+
+    def _looks_needless(self, write: Write) -> bool:
+        """Only a write that wears is worth a read to avoid it, and a stop is never avoided."""
+        return (
+            write.stored
+            and not (write.stops or write.remember)
+            and write.check is not Check.IMPOSSIBLE
+            and write.holds(self.raw)
+        )
+
+    async def _read_afresh(self, keys: Sequence[str]) -> bool:
+        if not self.connection.confirm_pauses:
+            return False
+        before = self.readings
+        with suppress(NoReplyError, TimeoutError):
+            if self.connection.pushes and self.connection.fast:
+                async with asyncio.timeout(PUSH_WAIT_S):
+                    while self.readings == before:
+                        await self._news.wait()
+            else:
+                self._show(await self.connection.reread(keys))
+        return self.readings != before
+
+    async def _send(self, write: Write, origin: Origin, queue: str) -> Outcome:
+        """Send once. A lost reply is settled by reading, never by sending again."""
+        pauses = self.connection.confirm_pauses
+        before = self.readings
+        lost: NoReplyError | None = None
+        reply = None
+        try:
+            reply = await self.connection.send(write)
+        except NoReplyError as error:
+            lost = error
+        if write.stored:
+            self.wear.record(origin, time.time())
+        if reply is not None:
+            self._show(reply)
+        if write.check in (Check.IMPOSSIBLE, Check.NEEDLESS) or not pauses:
+            if lost and not write.ends_connection:
+                raise lost
+            if write.check is Check.NEEDLESS:
+                return Outcome.CONFIRMED
+            return Outcome.SENT if write.check is Check.IMPOSSIBLE else Outcome.ACCEPTED
+        if reply is not None and write.holds(reply):
+            outcome = Outcome.CONFIRMED
+        elif self.connection.pushes:
+            outcome = await self._await_echo(write, before, queue)
+        else:
+            outcome = await self._read_back(write, pauses, queue, lost)
+        if write.remember and outcome is Outcome.CONFIRMED:
+            self._remembered.update(write.remember)
+            self.state = self.state.evolve(**write.remember)
+            self._show(self.raw)
+        return outcome
+
+    def _verdict(self, write: Write) -> Outcome | None:
+        if write.holds(self.raw):
+            return Outcome.CONFIRMED
+        if write.check is Check.IF_REPORTED and write.read_key not in self.raw:
+            return Outcome.SENT
+        return None
+
+    async def _await_echo(self, write: Write, before: int, queue: str) -> Outcome:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(PUSH_WAIT_S):
+                while not self._urgent[queue]:
+                    if self.readings != before and (outcome := self._verdict(write)):
+                        return outcome
+                    await self._news.wait()
+                return Outcome.SUPERSEDED
+        if write.ends_connection:
+            return Outcome.SENT
+        raise CommandError(self.connection.unconfirmed)
+
+    async def _read_back(
+        self, write: Write, pauses: Sequence[float], queue: str, lost: GoeError | None
+    ) -> Outcome:
+        unread: GoeError | None = None
+        started = time.monotonic()
+        for pause in pauses:
+            if pause:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(pause):
+                        while not self._urgent[queue]:
+                            await self._news.wait()
+            if self._urgent[queue]:
+                return Outcome.SUPERSEDED
+            try:
+                self._show(await self.connection.reread((write.read_key,)))
+            except WrongChargerError:
+                raise
+            except GoeError as error:
+                if write.ends_connection:
+                    return Outcome.SENT
+                unread = error
+                if time.monotonic() - started > sum(pauses):
+                    break
+            else:
+                unread = None
+                if outcome := self._verdict(write):
+                    return outcome
+        raise CommandError("unknown_result" if unread else "not_confirmed") from unread or lost

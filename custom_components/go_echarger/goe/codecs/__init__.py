@@ -1,0 +1,1 @@
+"""Pure translation between each protocol's keys and the model. Firmware quirks live here."""

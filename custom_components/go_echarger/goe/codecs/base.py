@@ -1,0 +1,116 @@
+"""What every codec is made of: rows that read, and writers that write."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..commands import Raw, Write
+from ..model import ChargerState, Setting
+
+_ABSENT = object()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Row:
+    """Reads some state fields. It returns all of its fields each time, and never raises."""
+
+    keys: tuple[str, ...]
+    """Every wire key that the result depends on."""
+    read: Callable[[Raw], Mapping[str, Any]]
+
+
+def row(name: str, key: str, parse: Callable[[Any], Any], null: Any = None) -> Row:
+    """Return a row for one field from one key. `null` is what a JSON null stands for."""
+
+    def read(raw: Raw) -> Mapping[str, Any]:
+        value = raw.get(key, _ABSENT)
+        return {name: null if value is None else None if value is _ABSENT else parse(value)}
+
+    return Row((key,), read)
+
+
+@dataclass(frozen=True, slots=True)
+class Writer:
+    """Turns a checked value into writes."""
+
+    plan: Callable[[Any, ChargerState], Sequence[Write]]
+    supported: Callable[[ChargerState], bool]
+    choices: Callable[[ChargerState], Sequence[Any]] | None = None
+
+
+type MakeWrite = Callable[[str, Any, ChargerState], Write]
+
+
+def reported(setting: Setting) -> Callable[[ChargerState], bool]:
+    """Return the usual test of support: the charger reports the setting."""
+    return lambda state: getattr(state, setting) is not None
+
+
+def direct_writers(
+    make: MakeWrite, table: Mapping[Setting, tuple[str, Callable[[Any], Any] | Mapping[int, Any]]]
+) -> dict[Setting, Writer]:
+    """Return writers for settings that are one key, given an encoder or the key's codes."""
+
+    def writer(
+        setting: Setting, key: str, encoding: Callable[[Any], Any] | Mapping[int, Any]
+    ) -> Writer:
+        if callable(encoding):
+            return Writer(lambda v, state: [make(key, encoding(v), state)], reported(setting))
+        codes = {value: code for code, value in encoding.items()}
+        return Writer(
+            lambda v, state: [make(key, codes[v], state)], reported(setting), lambda _: list(codes)
+        )
+
+    return {setting: writer(setting, *entry) for setting, entry in table.items()}
+
+
+class Codec:
+    """One protocol's keys."""
+
+    def __init__(
+        self,
+        name: str,
+        rows: Iterable[Row],
+        writers: Mapping[Setting, Writer],
+        parameter: Callable[[str, Any, ChargerState, bool], Write],
+        *,
+        public_keys: Iterable[str],
+        faulty_firmware: Iterable[tuple[int, int]] = (),
+    ) -> None:
+        self.name = name
+        self.rows = tuple(rows)
+        self.writers = writers
+        self.parameter = parameter
+        """Checks a raw key and value; the last argument says that a risk was accepted."""
+        self.public_keys = frozenset(public_keys)
+        """The keys that hold nothing secret or personal."""
+        self.faulty_firmware = frozenset(faulty_firmware)
+        """Versions on which this protocol's writes are known to fail."""
+        readers = defaultdict(list)
+        for entry in self.rows:
+            for key in entry.keys:
+                readers[key].append(entry)
+        self.readers: Mapping[str, Sequence[Row]] = dict(readers)
+
+    def decode(self, raw: Raw) -> ChargerState:
+        """Return the state that a status describes. A bad field fails alone."""
+        values: dict[str, Any] = {}
+        for entry in self.rows:
+            values.update(entry.read(raw))
+        return ChargerState(**values)
+
+    def update(self, state: ChargerState, before: Raw, raw: Raw) -> ChargerState:
+        """Return decode(raw), reading only what differs from the status behind `state`."""
+        if before.keys() != raw.keys():
+            return self.decode(raw)
+        readers = self.readers
+        values: dict[str, Any] = {}
+        for entry in {
+            entry
+            for key, value in raw.items()
+            if value != before[key] and key in readers
+            for entry in readers[key]
+        }:
+            values.update(entry.read(raw))
+        return state.evolve(**values) if values else state

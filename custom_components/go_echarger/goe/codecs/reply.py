@@ -1,0 +1,61 @@
+"""JSON from the network, within limits far above any real reply (about 7 kB, 5 levels)."""
+
+import json
+from typing import Any
+
+import orjson
+
+from ..errors import InvalidReplyError
+
+MAX_BYTES = 256 * 1024
+MAX_DEPTH = 32
+
+
+def too_large() -> InvalidReplyError:
+    """Return the error for a reply past either limit."""
+    return InvalidReplyError("reply_too_large", size=MAX_BYTES // 1024, depth=MAX_DEPTH)
+
+
+def parse(body: bytes) -> Any:
+    """Return the JSON value in a reply."""
+    if len(body) > MAX_BYTES:
+        raise too_large()
+    try:
+        value = orjson.loads(body)
+    except orjson.JSONDecodeError:
+        value = _parse_leniently(body)
+    if body.count(b"[") + body.count(b"{") > MAX_DEPTH:
+        _check_depth(value)
+    return value
+
+
+def parse_object(body: bytes) -> dict[str, Any]:
+    """Return the JSON object in a reply."""
+    value = parse(body)
+    if not isinstance(value, dict):
+        raise InvalidReplyError
+    return value
+
+
+def _parse_leniently(body: bytes) -> Any:
+    """Old firmware cuts names off inside a character and does not escape them."""
+    if b"[" * (MAX_DEPTH + 1) in body or body.count(b"[") + body.count(b"{") > 1000:
+        raise too_large()
+    try:
+        return json.loads(body.decode("utf-8-sig", "replace"), strict=False)
+    except ValueError, RecursionError:
+        raise InvalidReplyError from None
+
+
+def _check_depth(value: Any) -> None:
+    level = [value]
+    for _ in range(MAX_DEPTH + 1):
+        containers = [item for item in level if isinstance(item, dict | list)]
+        if not containers:
+            return
+        level = [
+            child
+            for item in containers
+            for child in (item.values() if isinstance(item, dict) else item)
+        ]
+    raise too_large()

@@ -1,0 +1,54 @@
+"""What every connection offers."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from ..codecs.base import Codec
+from ..commands import Raw, Write
+from ..errors import GoeError
+from ..model import ChargerState
+
+type OnStatus = Callable[[Raw], None]
+type OnLost = Callable[[GoeError], None]
+
+LOCAL_INTERVAL_S = 5.0
+
+
+class Connection(Protocol):
+    """A way to a charger. The defaults describe a local one that is polled."""
+
+    codec: Codec
+    fast: bool = True
+    """Quick enough to regulate over."""
+    pushes: bool = False
+    """Statuses arrive through start()'s callback, the echo of a command included."""
+    unconfirmed: str = "not_confirmed"
+    """The error for a command whose echo never comes."""
+
+    @property
+    def confirm_pauses(self) -> Sequence[float]:
+        """The waits before each read-back. Empty where a command cannot be read back."""
+        # A charger can show the old value for 3 s.
+        return (0, 0.3, 0.5, 0.7, 1, 1, 1.5)
+
+    async def start(self, on_status: OnStatus, on_lost: OnLost) -> None:
+        """Take up the connection's place among shared resources, and begin to listen."""
+        return
+
+    async def read(self) -> Raw:
+        """Return a whole status: the same object as last time, if no new one may be fetched."""
+
+    async def reread(self, keys: Sequence[str]) -> Raw:
+        """Return a whole status in which these keys are fresh."""
+        return await self.read()
+
+    async def send(self, write: Write) -> Raw | None:
+        """Send a write exactly once, and return the status if the reply holds one."""
+
+    def interval(self, state: ChargerState, wanted: float | None) -> float | None:
+        """Return the seconds until the next poll, given the user's wish, or None for never."""
+        return wanted or LOCAL_INTERVAL_S
+
+    async def close(self) -> None:
+        """Let go of every socket, task and thread."""
+        return

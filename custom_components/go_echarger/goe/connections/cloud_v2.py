@@ -1,0 +1,80 @@
+"""API v2 through the vendor's cloud."""
+
+from collections.abc import Sequence
+
+import aiohttp
+from yarl import URL
+
+from ..codecs import api_v2, reply
+from ..codecs.values import serial
+from ..commands import Raw, Write
+from ..errors import AuthError, GoeError, InvalidReplyError, RateLimitError, StaleError
+from ..model import ChargerState
+from .base import Connection
+from .web import CLOUD_TIMEOUT_S, Web
+
+_INTERVAL_S = 30.0
+_SHORTEST_INTERVAL_S = 5.0
+
+
+def _error(status: int) -> GoeError:
+    match status:
+        case 401:
+            return AuthError()
+        case 403:
+            return StaleError("offline_or_api_off")
+        case 404:
+            return StaleError()
+        case 429:
+            return RateLimitError()
+    return InvalidReplyError("service_error", status=status)
+
+
+class CloudV2(Connection):
+    """The service filters its own copy of the status, so one request can ask for every key."""
+
+    codec = api_v2.CODEC
+    fast = False
+
+    def __init__(
+        self, session: aiohttp.ClientSession, url: URL | None, number: str, token: str
+    ) -> None:
+        base = url or URL.build(scheme="https", host=f"{number}.api.v3.go-e.io")
+        self._web = Web(session, base, CLOUD_TIMEOUT_S, {"Authorization": f"Bearer {token}"})
+
+    @property
+    def confirm_pauses(self) -> Sequence[float]:
+        """A command takes a moment to reach the charger and come back."""
+        return (0, 1, 1.5, 2, 2.5, 3)
+
+    def interval(self, state: ChargerState, wanted: float | None) -> float:
+        """Return a polite pace; the vendor states no limit."""
+        return max(wanted or _INTERVAL_S, _SHORTEST_INTERVAL_S)
+
+    async def read(self) -> Raw:
+        """Fetch every key that the codec reads."""
+        return await self.reread(())
+
+    async def reread(self, keys: Sequence[str]) -> Raw:
+        """Fetch every key that the codec reads, and some more."""
+        wanted = ",".join(dict.fromkeys((*self.codec.readers, *keys)))
+        status, body = await self._web.get(self._web.url("/api/status", f"filter={wanted}"))
+        if status not in (200, 400):
+            raise _error(status)
+        answer = reply.parse_object(body)
+        if "car" not in answer or not serial(answer.get("sse")):
+            raise InvalidReplyError
+        return answer
+
+    async def send(self, write: Write) -> None:
+        """Hand a command to the service, whose 202 means only that it was forwarded."""
+        url = self._web.url("/api/set", api_v2.query(write))
+        status, body = await self._web.get(url, once=True)
+        if status == 422:
+            try:
+                reason = reply.parse_object(body).get(write.key)
+            except InvalidReplyError:
+                reason = None
+            raise api_v2.refusal(write, reason)
+        if status not in (200, 202):
+            raise _error(status)

@@ -1,0 +1,144 @@
+"""API v2 on the charger's own web server, in short filtered requests."""
+
+import json
+from collections.abc import Sequence
+from itertools import batched
+from typing import Any
+from urllib.parse import quote
+
+from yarl import URL
+
+from .. import firmware
+from ..codecs import api_v2, v2_status
+from ..codecs.values import serial
+from ..commands import Raw, Write
+from ..errors import GoeError, InvalidReplyError
+from .base import Connection
+from .http_v1 import local_object
+from .web import Web
+
+_IDENTITY = ("sse", "fwv", "typ")
+_LAST_LIST_FILTER = (51, 3)
+_LIST_FILTER_KEYS = 9
+_FILTER_KEYS = 24
+_KEYS_PER_TURN = 8
+_POLLS_PER_SURVEY = 360
+
+type _Request = tuple[tuple[str, ...], URL]
+
+
+class HttpV2(Connection):
+    """Reads the fast keys on every poll, and with them the next few of the others."""
+
+    codec = api_v2.CODEC
+
+    def __init__(self, web: Web) -> None:
+        self._web = web
+        self._list_filter = False
+        self._status: dict[str, Any] = {}
+        self._fast: tuple[str, ...] = v2_status.FAST_KEYS
+        self._turns: list[list[_Request]] = []
+        self._polls = _POLLS_PER_SURVEY
+
+    async def identify(self) -> None:
+        """Find out whether this API answers, and which form of filter it takes."""
+        try:
+            identity = await self._fetch(self._requests(_IDENTITY), {})
+        except InvalidReplyError:
+            self._list_filter = not self._list_filter
+            try:
+                identity = await self._fetch(self._requests(_IDENTITY), {})
+            finally:
+                self._list_filter = not self._list_filter
+        self._list_filter = (firmware.version(identity.get("fwv")) or (99, 0)) <= _LAST_LIST_FILTER
+
+    async def read(self) -> Raw:
+        """Fetch this poll's keys."""
+        try:
+            if self._polls >= _POLLS_PER_SURVEY:
+                return await self._survey()
+            self._polls += 1
+            return await self._update(self._turns[self._polls % len(self._turns)])
+        except GoeError:
+            # Anything may have changed by the time it is back, the firmware included.
+            self._polls = _POLLS_PER_SURVEY
+            raise
+
+    async def reread(self, keys: Sequence[str]) -> Raw:
+        """Fetch some keys, and the fast ones with them where one request holds all."""
+        return await self._update(
+            self._requests(keys if self._list_filter else (*self._fast, *keys))
+        )
+
+    async def send(self, write: Write) -> None:
+        """Send a command, whose reply is true or the reason for refusing it."""
+        url = self._web.url("/api/set", api_v2.query(write))
+        result = local_object(*await self._web.get(url, once=True)).get(write.key)
+        if result is None:
+            raise InvalidReplyError
+        if result is not True:
+            raise api_v2.refusal(write, result)
+
+    def _requests(self, keys: Sequence[str]) -> list[_Request]:
+        """Return the requests for some keys. Each asks for the serial too."""
+        others = [key for key in dict.fromkeys(keys) if key != "sse"]
+        size = _LIST_FILTER_KEYS if self._list_filter else _FILTER_KEYS
+        requests = []
+        for part in list(batched(others, size, strict=False)) or [()]:
+            asked = ("sse", *part)
+            text = (
+                json.dumps(asked, separators=(",", ":")) if self._list_filter else ",".join(asked)
+            )
+            requests.append((asked, self._web.url("/api/status", f"filter={quote(text, ',')}")))
+        return requests
+
+    async def _fetch(self, requests: list[_Request], base: Raw | None = None) -> dict[str, Any]:
+        """Return the last status, or `base`, with the answers to some requests laid over it."""
+        answers: list[tuple[tuple[str, ...], dict[str, Any]]] = []
+        for asked, url in requests:
+            # PRO and CORE answer 400 when they lack a key, and still send the others.
+            answer = local_object(*await self._web.get(url))
+            if not serial(answer.get("sse")) or (answers and answer["sse"] != answers[0][1]["sse"]):
+                raise InvalidReplyError
+            answers.append((asked, answer))
+        status = dict(self._status if base is None else base)
+        for asked, answer in answers:
+            for key in asked:
+                if key in answer:
+                    status[key] = answer[key]
+                else:
+                    status.pop(key, None)
+        return status
+
+    async def _update(self, requests: list[_Request]) -> Raw:
+        status = await self._fetch(requests)
+        if status["sse"] != self._status.get("sse"):
+            self._polls = _POLLS_PER_SURVEY
+            return {"sse": status["sse"]}
+        if "car" not in status:
+            raise InvalidReplyError
+        if status.get("rbc") != self._status.get("rbc"):
+            self._polls = _POLLS_PER_SURVEY
+        self._status = status
+        return status
+
+    async def _survey(self) -> Raw:
+        """Read every key, and from then on ask only for those that this charger has."""
+        if self._status:
+            await self.identify()
+        keys = [key for key in self.codec.readers if key not in v2_status.FAST_KEYS]
+        status = await self._fetch(self._requests((*v2_status.FAST_KEYS, *keys)), {})
+        if "car" not in status:
+            raise InvalidReplyError
+        if all(key in status for key in v2_status.FLAT_CARD_KEYS):
+            status.pop("cards", None)
+        # A counter that is missing just now is a glitch, and has to be asked for again.
+        self._fast = tuple(k for k in v2_status.FAST_KEYS if k in status or k in ("eto", "wh"))
+        slow = [key for key in keys if key in status]
+        self._turns = [
+            self._requests((*self._fast, *turn))
+            for turn in list(batched(slow, _KEYS_PER_TURN, strict=False)) or [()]
+        ]
+        self._polls = 0
+        self._status = status
+        return status
