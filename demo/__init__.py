@@ -1,0 +1,1 @@
+"""Real Home Assistant with simulated chargers, for people to try and for tests to drive."""
