@@ -82,7 +82,7 @@ def _shows(reported: Any, wanted: Any) -> bool:
         return (
             isinstance(reported, list)
             and len(reported) == len(wanted)
-            and all(map(_shows, reported, wanted))
+            and all(map(_shows, reported, wanted, strict=True))
         )
     if isinstance(wanted, int | float):
         try:

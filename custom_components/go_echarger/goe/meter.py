@@ -25,6 +25,7 @@ class Meter:
         self._total = CounterGuard()
         self._cards: defaultdict[int, CounterGuard] = defaultdict(CounterGuard)
         self._stored: dict[CounterGuard, float] = {}
+        self._guarded_total: float | None = None
         self._reported_cards: tuple[Card, ...] | None = None
         self._guarded_cards: tuple[Card, ...] | None = None
         self._cards_due = 0.0
@@ -33,12 +34,14 @@ class Meter:
         self.urgent = False
         """Losing what changed since dump() could falsify the statistics."""
 
-    def apply(self, state: ChargerState, now: float) -> ChargerState:
-        """Return the state as entities show it."""
-        if state.cards is not self._reported_cards or now >= self._cards_due:
-            self._guard_cards(state.cards, now)
+    def apply(self, state: ChargerState, now: float, *, fresh: bool = True) -> ChargerState:
+        """Return the state as entities show it. A repeated reading confirms nothing."""
+        if fresh:
+            self._guarded_total = self._guard(self._total, state.total_energy_wh, now)
+            if state.cards is not self._reported_cards or now >= self._cards_due:
+                self._guard_cards(state.cards, now)
         changes: dict[str, Any] = {
-            "total_energy_wh": self._guard(self._total, state.total_energy_wh, now),
+            "total_energy_wh": self._guarded_total,
             "cards": self._guarded_cards,
         }
         if self.factor != 1:

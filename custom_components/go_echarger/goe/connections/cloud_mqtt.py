@@ -174,8 +174,10 @@ class CloudMqtt(Connection):
             while time.monotonic() < self._open_until:
                 self._broker.join(self)
                 try:
-                    while (left := self._open_until - time.monotonic()) > 0:
-                        await asyncio.sleep(left)
+                    until = None
+                    while until != self._open_until:  # A renewal moves the end.
+                        until = self._open_until
+                        await asyncio.sleep(until - time.monotonic())
                 finally:
                     self._up.clear()
                     await self._broker.leave(self)

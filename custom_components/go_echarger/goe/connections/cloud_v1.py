@@ -116,7 +116,8 @@ class CloudV1(Connection):
     async def _status(self, limit: int) -> Raw:
         now = time.time()
         self._limits.window.take(limit, now)
-        self._limits.fair_use.spend(now)
+        if self._thrifty:
+            self._limits.fair_use.spend(now)
         self._last_at, self._throttled = 0.0, False
         # With "wait", the service asks the charger for a fresh status before it answers.
         url = self._web.url("/api_status", query(token=self._token, wait="1"))

@@ -35,6 +35,7 @@ class HttpV2(Connection):
     def __init__(self, web: Web) -> None:
         self._web = web
         self._list_filter = False
+        self._strict = False
         self._status: dict[str, Any] = {}
         self._fast: tuple[str, ...] = v2_status.FAST_KEYS
         self._turns: list[list[_Request]] = []
@@ -96,8 +97,10 @@ class HttpV2(Connection):
         """Return the last status, or `base`, with the answers to some requests laid over it."""
         answers: list[tuple[tuple[str, ...], dict[str, Any]]] = []
         for asked, url in requests:
+            code, body = await self._web.get(url)
             # PRO and CORE answer 400 when they lack a key, and still send the others.
-            answer = local_object(*await self._web.get(url))
+            self._strict |= code == 400 and body.startswith(b"{")
+            answer = local_object(code, body)
             if not serial(answer.get("sse")) or (answers and answer["sse"] != answers[0][1]["sse"]):
                 raise InvalidReplyError
             answers.append((asked, answer))
@@ -123,18 +126,21 @@ class HttpV2(Connection):
         return status
 
     async def _survey(self) -> Raw:
-        """Read every key, and from then on ask only for those that this charger has."""
+        """Read every key, and plan the polls by those that this charger has."""
         if self._status:
             await self.identify()
         keys = [key for key in self.codec.readers if key not in v2_status.FAST_KEYS]
         status = await self._fetch(self._requests((*v2_status.FAST_KEYS, *keys)), {})
         if "car" not in status:
             raise InvalidReplyError
-        if all(key in status for key in v2_status.FLAT_CARD_KEYS):
+        flat = set(v2_status.FLAT_CARD_KEYS)
+        if flat <= status.keys():
             status.pop("cards", None)
-        # A counter that is missing just now is a glitch, and has to be asked for again.
-        self._fast = tuple(k for k in v2_status.FAST_KEYS if k in status or k in ("eto", "wh"))
-        slow = [key for key in keys if key in status]
+        # A key that is missing just now may come back, and a counter certainly should.
+        lacking = self.codec.readers.keys() - status.keys() - {"eto", "wh", "nrg"}
+        dropped = lacking if self._strict else lacking & (flat | {"cards"})
+        self._fast = tuple(key for key in v2_status.FAST_KEYS if key not in dropped)
+        slow = [key for key in keys if key not in dropped]
         self._turns = [
             self._requests((*self._fast, *turn))
             for turn in list(batched(slow, _KEYS_PER_TURN, strict=False)) or [()]

@@ -1,0 +1,94 @@
+"""go-e Charger: every generation of wallbox, over every connection."""
+
+from functools import partial
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import Event, HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.typing import ConfigType
+
+from . import control, sessions
+from .connect import async_connection
+from .const import CONF_CONNECTION, CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED, SMART_CHARGING
+from .coordinator import GoeConfigEntry, GoeCoordinator
+from .devices import async_describe_device, running
+from .errors import translated
+from .goe.errors import GoeError
+from .issues import async_clear_issues
+from .services import async_setup_services
+from .storage import ChargerMemory
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.EVENT,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TEXT,
+    Platform.TIME,
+]
+
+
+def _is_site(entry: ConfigEntry) -> bool:
+    return bool(entry.data.get(CONF_CONNECTION) == SMART_CHARGING)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    async_setup_services(hass)
+    await sessions.async_setup(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
+    """Set up a charger or the site. Nothing is written to a charger here."""
+    if _is_site(entry):
+        return await control.async_setup_site(hass, entry)
+    memory = ChargerMemory(hass, entry.unique_id or "", entry.options.get(CONF_CORRECTION, 1.0))
+    await memory.async_load()
+    try:
+        connection = await async_connection(hass, entry.data, entry.options, entry.unique_id)
+
+        async def close(_event: Event) -> None:
+            await connection.close()
+
+        entry.async_on_unload(connection.close)
+        entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
+        entry.async_on_unload(memory.async_flush)
+        coordinator = GoeCoordinator(hass, entry, connection, memory)
+        await coordinator.async_start()
+    except GoeError as error:
+        raise translated(ConfigEntryNotReady, error) from error
+    entry.runtime_data = coordinator
+    describe = partial(async_describe_device, coordinator)
+    entry.async_on_unload(coordinator.async_on_new_values(describe))
+    await sessions.async_setup_entry(hass, entry)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    running(hass)[entry.entry_id] = coordinator
+    async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
+    """Unload a charger or the site."""
+    if _is_site(entry):
+        return await control.async_unload_site(hass, entry)
+    running(hass).pop(entry.entry_id, None)
+    async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
+    if entry.disabled_by:
+        async_clear_issues(hass, entry)
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
+    """Tidy up. A charger's counters stay, so that its total carries on if it is added again."""
+    if _is_site(entry):
+        await control.async_remove_site(hass, entry)
+    else:
+        async_clear_issues(hass, entry)

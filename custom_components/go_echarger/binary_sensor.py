@@ -1,0 +1,99 @@
+"""Binary sensors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
+    BinarySensorEntity,
+    BinarySensorEntityDescription,
+)
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .control import entities as control_entities
+from .coordinator import GoeConfigEntry
+from .entity import DETAIL, RARE, GoeEntity, async_add_when
+from .goe.enums import CarState, Fault
+from .goe.model import ChargerState
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoeBinarySensorDescription(BinarySensorEntityDescription):
+    """A binary sensor, which exists once it has had a value."""
+
+    value_fn: Callable[[ChargerState], bool | None]
+
+
+def _flag(
+    key: str, kind: BinarySensorDeviceClass | None = None, **options: Any
+) -> GoeBinarySensorDescription:
+    options.setdefault("value_fn", attrgetter(key))
+    return GoeBinarySensorDescription(key=key, device_class=kind, **options)
+
+
+def _charging(state: ChargerState) -> bool | None:
+    return None if state.car_state is None else state.car_state is CarState.CHARGING
+
+
+def _problem(state: ChargerState) -> bool | None:
+    if state.car_state is CarState.ERROR:
+        return True
+    return None if state.error is None else state.error is not Fault.NONE
+
+
+def _phase(side: str, index: int) -> Callable[[ChargerState], bool | None]:
+    return lambda state: phases[index] if (phases := getattr(state, side)) else None
+
+
+DESCRIPTIONS = (
+    _flag("car_connected", BinarySensorDeviceClass.PLUG),
+    _flag("charging", BinarySensorDeviceClass.BATTERY_CHARGING, value_fn=_charging),
+    _flag("problem", BinarySensorDeviceClass.PROBLEM, value_fn=_problem, **DETAIL),
+    _flag("charging_allowed", **DETAIL),
+    _flag("update_available", BinarySensorDeviceClass.UPDATE, **DETAIL),
+    _flag("authorized", **RARE),
+    _flag("adapter", BinarySensorDeviceClass.PLUG, **RARE),
+    *(
+        _flag(f"{side}_l{n + 1}", BinarySensorDeviceClass.POWER, value_fn=_phase(side, n), **RARE)
+        for side in ("supply", "contactor")
+        for n in range(3)
+    ),
+    _flag("wifi_enabled", **RARE),
+    _flag("wifi_connected", BinarySensorDeviceClass.CONNECTIVITY, **RARE),
+    _flag("mqtt_connected", BinarySensorDeviceClass.CONNECTIVITY, **RARE),
+    _flag("mqtt_read_only", **RARE),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add a charger's binary sensors."""
+    async_add_when(
+        entry,
+        async_add_entities,
+        DESCRIPTIONS,
+        lambda coordinator, description: description.value_fn(coordinator.data) is not None,
+        GoeBinarySensor,
+    )
+    control_entities.async_setup_platform(hass, entry, Platform.BINARY_SENSOR, async_add_entities)
+
+
+class GoeBinarySensor(GoeEntity, BinarySensorEntity):
+    """One flag."""
+
+    entity_description: GoeBinarySensorDescription
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return the flag."""
+        return self.entity_description.value_fn(self.coordinator.data)
+
+    def _snapshot(self) -> object:
+        return self.entity_description.value_fn(self.coordinator.data)

@@ -1,0 +1,141 @@
+"""Builds a connection from a config entry's data, with what Home Assistant provides."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+from weakref import WeakValueDictionary
+
+from homeassistant.components import mqtt
+from homeassistant.const import (
+    CONF_DEVICE_ID,
+    CONF_HOST,
+    CONF_PASSWORD,
+    CONF_PORT,
+    CONF_SCAN_INTERVAL,
+    CONF_TOKEN,
+    CONF_URL,
+)
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.aiohttp_client import async_get_clientsession
+from homeassistant.util.hass_dict import HassKey
+from homeassistant.util.ssl import get_default_context
+from yarl import URL
+
+from .const import (
+    BYTE_ORDERS,
+    CONF_API_VERSION,
+    CONF_BYTE_ORDER,
+    CONF_CONNECTION,
+    CONF_CONTINUOUS,
+    CONF_TOPIC,
+    CONF_UNIT_ID,
+    CONF_WORD_ORDER,
+    DOMAIN,
+    WORD_ORDERS,
+    Via,
+)
+from .goe.address import parse_address
+from .goe.connections.base import Connection
+from .goe.connections.cloud_broker import CloudBroker
+from .goe.connections.cloud_mqtt import CloudMqtt
+from .goe.connections.cloud_v1 import CloudV1
+from .goe.connections.cloud_v2 import CloudV2
+from .goe.connections.custom_mqtt import CustomMqtt, OnMessage
+from .goe.connections.grid_operator import GridOperator
+from .goe.connections.local_http import LocalHttp
+from .goe.connections.modbus import Modbus
+from .goe.errors import CommunicationError
+from .storage import async_cloud_memory
+
+_BROKERS: HassKey[WeakValueDictionary[tuple[Any, ...], CloudBroker]] = HassKey(f"{DOMAIN}_brokers")
+
+
+async def async_connection(
+    hass: HomeAssistant, data: Mapping[str, Any], options: Mapping[str, Any], serial: str | None
+) -> Connection:
+    """Return a connection that has not been used yet. The serial may be unknown so far."""
+    url = URL(data[CONF_URL]) if data.get(CONF_URL) else None
+    match Via(data[CONF_CONNECTION]):
+        case Via.LOCAL_HTTP:
+            return LocalHttp(async_get_clientsession(hass), parse_address(data[CONF_HOST]))
+        case Via.MODBUS:
+            return Modbus(
+                data[CONF_HOST],
+                data[CONF_PORT],
+                data[CONF_UNIT_ID],
+                swap_bytes=BYTE_ORDERS[options.get(CONF_BYTE_ORDER, "auto")],
+                high_word_first=WORD_ORDERS[options.get(CONF_WORD_ORDER, "auto")],
+            )
+        case Via.CUSTOM_MQTT:
+            return await async_custom_mqtt(hass, data[CONF_TOPIC], serial or "")
+        case Via.CLOUD if data[CONF_API_VERSION] == 2:
+            return CloudV2(async_get_clientsession(hass), url, serial or "", data[CONF_TOKEN])
+        case Via.CLOUD:
+            return CloudV1(
+                async_get_clientsession(hass),
+                url,
+                data[CONF_TOKEN],
+                (await async_cloud_memory(hass)).v1,
+                fair_use=not options.get(CONF_SCAN_INTERVAL),
+            )
+        case Via.GRID_OPERATOR:
+            memory = await async_cloud_memory(hass)
+            login = (serial or "", data[CONF_TOKEN])
+            turns = memory.turns(*login, str(url))
+            session = async_get_clientsession(hass)
+            return GridOperator(session, url, *login, turns, memory.async_save)
+        case Via.CLOUD_MQTT:
+            return await _async_cloud_mqtt(hass, url, data, options, serial)
+
+
+async def async_custom_mqtt(hass: HomeAssistant, prefix: str, serial: str) -> CustomMqtt:
+    """Return a connection that rides on Home Assistant's MQTT integration."""
+    if not await mqtt.async_wait_for_mqtt_client(hass):
+        raise CommunicationError("mqtt_missing")
+
+    async def subscribe(topic: str, on_message: OnMessage) -> Callable[[], None]:
+        @callback
+        def receive(message: mqtt.ReceiveMessage) -> None:
+            if isinstance(message.payload, bytes):
+                on_message(message.topic, message.payload, message.retain)
+
+        try:
+            return await mqtt.async_subscribe(hass, topic, receive, encoding=None)
+        except HomeAssistantError as error:
+            raise CommunicationError("mqtt_missing") from error
+
+    async def publish(topic: str, payload: str) -> None:
+        try:
+            await mqtt.async_publish(hass, topic, payload, qos=0, retain=False)
+        except HomeAssistantError as error:
+            raise CommunicationError("broker_unreachable") from error
+
+    return CustomMqtt(subscribe, publish, prefix, serial)
+
+
+async def _async_cloud_mqtt(
+    hass: HomeAssistant,
+    url: URL | None,
+    data: Mapping[str, Any],
+    options: Mapping[str, Any],
+    serial: str | None,
+) -> CloudMqtt:
+    login = (url, data[CONF_DEVICE_ID], data[CONF_PASSWORD])
+    brokers = hass.data.setdefault(_BROKERS, WeakValueDictionary())
+    if (broker := brokers.get(login)) is None:
+        broker = brokers[login] = CloudBroker(*login, get_default_context())
+    # All chargers of a login publish on one topic, and a new one's serial is not known yet.
+    others = {
+        entry.unique_id or ""
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        if entry.data.get(CONF_DEVICE_ID) == data[CONF_DEVICE_ID]
+        and entry.data.get(CONF_TOKEN) != data[CONF_TOKEN]
+    }
+    return CloudMqtt(
+        broker,
+        data[CONF_TOKEN],
+        (await async_cloud_memory(hass)).mqtt,
+        continuous=options.get(CONF_CONTINUOUS, False),
+        ignore=others - {serial},
+        serial=serial,
+    )

@@ -1,0 +1,40 @@
+"""Names that config entries store, and that other modules share."""
+
+import logging
+from enum import StrEnum, auto
+
+from homeassistant.util.signal_type import SignalType
+
+DOMAIN = "go_echarger"
+LOGGER = logging.getLogger(__package__)
+
+SIGNAL_CHARGERS_CHANGED: SignalType[()] = SignalType(f"{DOMAIN}_chargers_changed")
+
+
+class Via(StrEnum):
+    """How an entry reaches its charger. Each is also a step of the config flow."""
+
+    LOCAL_HTTP = auto()
+    CUSTOM_MQTT = auto()
+    MODBUS = auto()
+    CLOUD = auto()
+    GRID_OPERATOR = auto()
+    CLOUD_MQTT = auto()
+
+
+SMART_CHARGING = "smart_charging"
+
+CONF_CONNECTION = "connection"
+CONF_API_VERSION = "api_version"
+CONF_SERIAL = "serial"
+CONF_TOPIC = "topic"
+CONF_UNIT_ID = "unit_id"
+
+CONF_BYTE_ORDER = "byte_order"
+CONF_WORD_ORDER = "word_order"
+CONF_CONTINUOUS = "continuous"
+CONF_CORRECTION = "correction_factor"
+CONF_MINIMUM_CURRENT = "minimum_current"
+
+BYTE_ORDERS = {"auto": None, "normal": False, "swapped": True}
+WORD_ORDERS = {"auto": None, "low_first": False, "high_first": True}

@@ -1,0 +1,78 @@
+"""Chargers as devices: describing them, and finding them again."""
+
+from collections.abc import Iterable
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import device_registry as dr
+
+from .const import DOMAIN
+from .coordinator import GoeCoordinator
+from .goe.enums import Generation
+from .goe.model import ChargerState
+
+_FAMILIES = {Generation.OLD: "V1 or V2", Generation.NEW: "V3 or later"}
+_RATINGS = {16: "11 kW", 32: "22 kW"}
+_COORDINATORS = f"{DOMAIN}_coordinators"
+
+
+def _model(state: ChargerState) -> str | None:
+    family = state.model or (state.generation and _FAMILIES[state.generation])
+    rating = _RATINGS.get(state.rated_current or 0)
+    return f"{family} ({rating})" if family and rating else family
+
+
+@callback
+def async_describe_device(coordinator: GoeCoordinator) -> None:
+    """Create or update the charger's device. What this connection does not know stays."""
+    state = coordinator.data
+    info = dr.DeviceInfo(
+        identifiers={(DOMAIN, coordinator.serial)},
+        manufacturer="go-e",
+        name=coordinator.config_entry.title,
+        serial_number=coordinator.serial,
+    )
+    if model := _model(state):
+        info["model"] = model
+    if state.firmware:
+        info["sw_version"] = state.firmware
+    if state.mac:
+        info["connections"] = {(dr.CONNECTION_NETWORK_MAC, state.mac)}
+    dr.async_get(coordinator.hass).async_get_or_create(
+        config_entry_id=coordinator.config_entry.entry_id, **info
+    )
+
+
+def running(hass: HomeAssistant) -> dict[str, GoeCoordinator]:
+    """Return the coordinators that are running, by entry id."""
+    coordinators: dict[str, GoeCoordinator] = hass.data.setdefault(_COORDINATORS, {})
+    return coordinators
+
+
+def loaded_coordinators(hass: HomeAssistant) -> list[GoeCoordinator]:
+    """Return every charger that is set up."""
+    return list(running(hass).values())
+
+
+def coordinators_for(hass: HomeAssistant, device_ids: Iterable[str]) -> list[GoeCoordinator]:
+    """Return the chargers that an action targets, or raise why one cannot be used."""
+    registry = dr.async_get(hass)
+    entries = {
+        device.id: entry
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        for device in dr.async_entries_for_config_entry(registry, entry.entry_id)
+        if (DOMAIN, entry.unique_id) in device.identifiers
+    }
+    coordinators = []
+    for device_id in dict.fromkeys(device_ids):
+        entry = entries.get(device_id)
+        if entry is None or entry.entry_id not in running(hass):
+            loading = entry is not None and entry.state is not ConfigEntryState.LOADED
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="charger_not_loaded" if loading else "not_a_charger",
+                translation_placeholders={"name": entry.title if entry else device_id},
+            )
+        coordinators.append(running(hass)[entry.entry_id])
+    return coordinators

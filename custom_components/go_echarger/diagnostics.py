@@ -1,0 +1,44 @@
+"""Diagnostics, built from allow-lists: what is not named here stays out."""
+
+import time
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_PORT
+from homeassistant.core import HomeAssistant
+
+from . import control
+from .const import CONF_API_VERSION, CONF_CONNECTION, CONF_UNIT_ID, SMART_CHARGING
+from .devices import running
+from .goe.model import Setting
+
+_ENTRY_KEYS = (CONF_CONNECTION, CONF_API_VERSION, CONF_PORT, CONF_UNIT_ID)
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: ConfigEntry
+) -> dict[str, Any]:
+    """Return what helps to find a fault, and nothing that opens or identifies a charger."""
+    if entry.data[CONF_CONNECTION] == SMART_CHARGING:
+        return control.site_diagnostics(hass, entry)
+    report: dict[str, Any] = {
+        "entry": {key: entry.data[key] for key in _ENTRY_KEYS if key in entry.data},
+        "options": dict(entry.options),
+    }
+    if (coordinator := running(hass).get(entry.entry_id)) is None:
+        return report | {"last_error": entry.error_reason_translation_key}
+    charger, codec = coordinator.charger, coordinator.charger.connection.codec
+    failure = coordinator.last_exception
+    return report | {
+        "protocol": codec.name,
+        "available": coordinator.last_update_success,
+        "last_error": getattr(failure, "translation_key", None),
+        "poll_seconds": coordinator.update_interval and coordinator.update_interval.total_seconds(),
+        "readings": charger.readings,
+        "writable": [setting.name.lower() for setting in Setting if charger.supports(setting)],
+        "stored_writes": charger.wear.total,
+        "automatic_writes_left": int(charger.wear.available(time.time())),
+        "trusted_total_wh": coordinator.data.total_energy_wh,
+        "status": {key: value for key, value in charger.raw.items() if key in codec.public_keys},
+        "withheld_keys": len(charger.raw.keys() - codec.public_keys),
+    }

@@ -1,0 +1,116 @@
+"""The base of every entity, and how each platform adds its own."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.const import EntityCategory
+from homeassistant.core import Context, callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity, EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .const import DOMAIN
+from .coordinator import GoeConfigEntry, GoeCoordinator
+from .errors import translated_errors
+from .goe.commands import Origin
+from .goe.model import Setting
+
+DETAIL: dict[str, Any] = {"entity_category": EntityCategory.DIAGNOSTIC}
+RARE: dict[str, Any] = {**DETAIL, "entity_registry_enabled_default": False}
+CONFIG: dict[str, Any] = {"entity_category": EntityCategory.CONFIG}
+ADVANCED: dict[str, Any] = {**CONFIG, "entity_registry_enabled_default": False}
+"""For what is rarely wanted, can cut the connection, or weakens protection."""
+
+
+def origin_of(context: Context | None) -> Origin:
+    """Tell a person's command from an automation's."""
+    return Origin.PERSON if context and context.user_id else Origin.AUTOMATION
+
+
+class GoeEntity(CoordinatorEntity[GoeCoordinator]):
+    """An entity of a charger, which writes its state only when that has changed."""
+
+    _attr_has_entity_name = True
+
+    def __init__(self, coordinator: GoeCoordinator, description: EntityDescription) -> None:
+        super().__init__(coordinator)
+        self.entity_description = description
+        self._attr_translation_key = description.translation_key or description.key
+        self._attr_unique_id = f"{coordinator.serial}_{description.key}"
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, coordinator.serial)})
+        self._written: object = None
+
+    @property
+    def suggested_object_id(self) -> str:
+        """End the entity id in the key, so that it is the same in every language."""
+        return self.entity_description.key
+
+    def _snapshot(self) -> object:
+        """Return everything that the entity shows."""
+        raise NotImplementedError
+
+    async def async_added_to_hass(self) -> None:
+        """Note what is about to be written first."""
+        await super().async_added_to_hass()
+        self._written = (self.available, self._snapshot())
+
+    @callback
+    def _handle_coordinator_update(self) -> None:
+        shown = (self.available, self._snapshot())
+        if shown != self._written:
+            self._written = shown
+            self.async_write_ha_state()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SettingDescription(EntityDescription):
+    """An entity that writes a setting."""
+
+    setting: Setting
+
+
+class SettingEntity(GoeEntity):
+    """Shows a setting as the charger reports it, never as it was asked for."""
+
+    def __init__(self, coordinator: GoeCoordinator, description: SettingDescription) -> None:
+        super().__init__(coordinator, description)
+        self._setting = description.setting
+
+    @property
+    def _value(self) -> Any:
+        return getattr(self.coordinator.data, self._setting, None)
+
+    def _snapshot(self) -> object:
+        return self._value
+
+    async def _async_set(self, value: Any) -> None:
+        with translated_errors():
+            await self.coordinator.charger.set(self._setting, value, origin_of(self._context))
+
+
+@callback
+def async_add_when[D: EntityDescription](
+    entry: GoeConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    descriptions: Iterable[D],
+    exists: Callable[[GoeCoordinator, D], bool],
+    entity: Callable[[GoeCoordinator, D], Entity],
+) -> None:
+    """Add each entity as soon as the charger and its connection turn out to support it."""
+    coordinator = entry.runtime_data
+    waiting = {description.key: description for description in descriptions}
+
+    @callback
+    def add() -> None:
+        if due := [key for key, description in waiting.items() if exists(coordinator, description)]:
+            async_add_entities([entity(coordinator, waiting.pop(key)) for key in due])
+
+    entry.async_on_unload(coordinator.async_on_new_values(add))
+
+
+def is_writable(coordinator: GoeCoordinator, description: SettingDescription) -> bool:
+    """Return whether a setting's entity should exist."""
+    charger = coordinator.charger
+    return charger.readings > 0 and charger.supports(description.setting)

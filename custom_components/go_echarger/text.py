@@ -1,0 +1,58 @@
+"""The LED colours, as text."""
+
+from dataclasses import dataclass
+
+from homeassistant.components.text import TextEntity, TextEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import GoeConfigEntry
+from .entity import ADVANCED, SettingDescription, SettingEntity, async_add_when, is_writable
+from .goe.model import Setting
+
+# Commands queue up in the charger, which can then send only the last of a burst.
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoeTextDescription(SettingDescription, TextEntityDescription):
+    """A text field for a setting."""
+
+
+DESCRIPTIONS = tuple(
+    GoeTextDescription(
+        key=setting.value,
+        setting=setting,
+        native_min=6,
+        native_max=7,
+        pattern="^#?[0-9A-Fa-f]{6}$",
+        **ADVANCED,
+    )
+    for setting in (
+        Setting.COLOR_IDLE,
+        Setting.COLOR_WAITING,
+        Setting.COLOR_CHARGING,
+        Setting.COLOR_FINISHED,
+    )
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add a charger's text entities."""
+    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeText)
+
+
+class GoeText(SettingEntity, TextEntity):
+    """One colour."""
+
+    @property
+    def native_value(self) -> str | None:
+        """Return the colour as "#RRGGBB"."""
+        color: str | None = self._value
+        return color
+
+    async def async_set_value(self, value: str) -> None:
+        """Write the colour."""
+        await self._async_set(value)

@@ -1,0 +1,50 @@
+"""Fixtures: Home Assistant, a clock that can jump, and simulated chargers on loopback."""
+
+import logging
+import os
+from contextlib import AsyncExitStack
+from unittest.mock import PropertyMock, patch
+
+import pytest
+from freezegun import freeze_time
+from homeassistant.util import dt as dt_util
+
+import custom_components.go_echarger  # noqa: F401  Found before the test plugin's own folder.
+
+from .lab import Clock, Lab
+
+logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
+os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
+
+
+@pytest.fixture
+def enable_event_loop_debug():
+    """Overrides the plugin's fixture: debug mode makes socket-heavy tests several times slower."""
+
+
+@pytest.fixture
+def clock():
+    """Time that flows, and that a test can move ahead."""
+    with freeze_time(dt_util.utcnow(), tick=True) as frozen:
+        yield Clock(frozen)
+
+
+@pytest.fixture
+async def lab(clock, hass, enable_custom_integrations, socket_enabled, tmp_path):
+    """Adds simulated chargers through the real config flow. See tests/lab.py."""
+    hass.config.config_dir = str(tmp_path)
+    (tmp_path / "configuration.yaml").touch()
+    async with AsyncExitStack() as servers:
+        yield Lab(hass, clock, servers)
+        for domain in ("go_echarger", "mqtt"):
+            for entry in hass.config_entries.async_entries(domain):
+                await hass.config_entries.async_unload(entry.entry_id)
+        await hass.async_block_till_done()
+
+
+@pytest.fixture
+def all_entities():
+    """Enables the entities that are disabled by default."""
+    target = "homeassistant.helpers.entity.Entity.entity_registry_enabled_default"
+    with patch(target, new_callable=PropertyMock, return_value=True):
+        yield
