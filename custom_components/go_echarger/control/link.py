@@ -1,0 +1,123 @@
+"""The tie between one loaded charger and the decisions: readings in, orders out."""
+
+import logging
+import time
+from collections.abc import Callable
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.core import callback
+
+from ..goe.charger import Charger
+from ..goe.commands import Origin
+from ..goe.enums import ForceState
+from ..goe.errors import GoeError
+from ..goe.model import Setting, SitePower
+from .ledger import ALLOW, CURRENT, PHASES
+from .model import Abilities, Order
+from .point import Point
+
+if TYPE_CHECKING:
+    from ..coordinator import GoeCoordinator
+
+_LOGGER = logging.getLogger(__name__)
+
+
+def abilities(coordinator: GoeCoordinator, now: float) -> Abilities:
+    """Return what a charger can do at the moment."""
+    charger = coordinator.charger
+    low, high = map(int, charger.bounds(CURRENT))
+    stops_wear = charger.wears(ALLOW, False)
+    return Abilities(
+        fast=charger.fast,
+        minimum=min(high, max(low, coordinator.minimum_current)),
+        maximum=high,
+        switches_phases=charger.supports(PHASES) and coordinator.data.phase_mode is not None,
+        stops_wear=stops_wear,
+        free_current=_free_current(charger, low, high) if stops_wear else high,
+        writes_left=charger.wear.available(now) if stops_wear else inf,
+    )
+
+
+def _free_current(charger: Charger, low: int, high: int) -> int:
+    return next((amps for amps in range(high, low - 1, -1) if not charger.wears(CURRENT, amps)), 0)
+
+
+class Link:
+    """Lives as long as both the site and the charger's entry are loaded."""
+
+    def __init__(self, coordinator: GoeCoordinator, point: Point, wake: Callable[[], None]) -> None:
+        self.coordinator = coordinator
+        self.point = point
+        self._wake = wake
+        self._feeding = False
+        self._unsubscribe = [
+            coordinator.async_add_reading_listener(self._on_reading),
+            coordinator.async_add_listener(self._on_update),
+            coordinator.charger.add_command_listener(self._on_command),
+        ]
+        point.abilities = abilities(coordinator, time.time())
+        if coordinator.last_update_success:
+            self._on_reading()
+
+    def close(self) -> None:
+        """Stop listening."""
+        for unsubscribe in self._unsubscribe:
+            unsubscribe()
+        self.point.online = False
+
+    @callback
+    def _on_reading(self, *_: object) -> None:
+        now = time.time()
+        self.point.observe(now, self.coordinator.data, abilities(self.coordinator, now))
+        self._wake()
+
+    @callback
+    def _on_update(self) -> None:
+        if not self.coordinator.last_update_success:
+            self.point.online = False
+            self._wake()
+
+    @callback
+    def _on_command(self, setting: Setting, value: Any, origin: Origin) -> None:
+        """Notice commands that change nothing, too: a stop during our pause is still a stop."""
+        now = time.time()
+        if setting is Setting.FORCE_STATE:
+            setting, value = ALLOW, value is not ForceState.OFF
+        if setting not in (ALLOW, CURRENT, PHASES):
+            return
+        if origin is Origin.PERSON or not self.point.ledger.is_ours(now, setting, value):
+            self.point.yield_to(now, setting, int(value) if setting is CURRENT else value)
+            self._wake()
+
+    async def execute(self, order: Order) -> None:
+        """Make an order's writes in turn, for as long as no other has taken its place."""
+        ledger, succeeded = self.point.ledger, False
+        origin = Origin.PROTECTION if order.protective else Origin.AUTOMATION
+        try:
+            for setting, value in order.writes:
+                if ledger.order is not order or not self.point.online:
+                    return
+                await self.coordinator.charger.set(setting, value, origin=origin)
+            succeeded = True
+        except GoeError as error:
+            level = logging.DEBUG if ledger.failures else logging.WARNING
+            name = self.coordinator.config_entry.title
+            _LOGGER.log(level, "Smart charging could not set %s on %s: %r", setting, name, error)
+        finally:
+            ledger.finish(time.time(), order, succeeded=succeeded)
+            self._wake()
+
+    async def feed(self, power: SitePower) -> None:
+        """Pass the house's readings on. One that is lost is replaced by the next."""
+        if self._feeding:
+            return
+        self._feeding = True
+        try:
+            await self.coordinator.charger.set(Setting.SITE_POWER, power, origin=Origin.AUTOMATION)
+        except GoeError as error:
+            _LOGGER.debug(
+                "The house's readings did not reach %s: %r", self.coordinator.serial, error
+            )
+        finally:
+            self._feeding = False
