@@ -5,6 +5,7 @@ import os
 from contextlib import AsyncExitStack
 from unittest.mock import PropertyMock, patch
 
+import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
 from freezegun import freeze_time
 from homeassistant.util import dt as dt_util
@@ -23,9 +24,12 @@ def enable_event_loop_debug():
 
 
 @pytest.fixture
-def clock():
+def clock(monkeypatch):
     """Time that flows, and that a test can move ahead."""
-    with freeze_time(dt_util.utcnow(), tick=True) as frozen:
+    # MQTT keep-alives concern a real broker, so paho keeps real time. By default freezegun would
+    # extend that to whatever paho or a thread calls, and mix the two clocks.
+    monkeypatch.setattr("freezegun.api.call_stack_inspection_limit", 0)
+    with freeze_time(dt_util.utcnow(), tick=True, ignore=["paho", "_pytest"]) as frozen:
         yield Clock(frozen)
 
 

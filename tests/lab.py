@@ -246,7 +246,7 @@ class Rig:
 
     async def add(self, **changes):
         result = await self.try_to_add(**changes)
-        assert result["type"] == "create_entry", result
+        assert result["type"] == "create_entry", result.get("errors", result)
         self.entry = result["result"]
         await self.ready()
         return self

@@ -94,8 +94,8 @@ def another_value(state):
         return "06:45:00", "06:45:00"
     now = state.attributes["min"] if state.state == "unknown" else float(state.state)
     value = now - 1 if now - 1 >= state.attributes["min"] else now + 1
-    if "button_level_1" in state.entity_id:
-        value = 7
+    if "button_level" in state.entity_id:
+        value = now + 1 if now < state.attributes["max"] else now - 1
     return value, value
 
 
@@ -109,7 +109,7 @@ async def test_every_setting_round_trips(lab, profile, via):
     settable = ("switch", "number", "select", "text", "time")
     keys = [key for key, entry in rig.entities.items() if entry.domain in settable]
     assert len(keys) >= {"grid_operator": 2, "modbus": 17}.get(via, 25)
-    for key in keys:
+    for key in sorted(keys, reverse=True):
         value, shown = another_value(rig.get(key))
         writes = len(rig.sim.writes)
         await rig.set(key, value, by_person=True)
