@@ -1,0 +1,75 @@
+"""Serves the CSV export to people who are logged in."""
+
+from http import HTTPStatus
+
+import voluptuous as vol
+from aiohttp import hdrs, web
+from homeassistant.components.http.auth import SIGN_QUERY_PARAM
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
+from yarl import URL
+
+from ..const import DOMAIN
+from .filters import FILTER_SCHEMA, charger_devices, query_from
+from .log import LOG
+from .query import Query
+from .spreadsheet import LAYOUTS, render
+
+PATH = f"/api/{DOMAIN}/sessions.csv"
+EXPORT_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("language"): vol.In(list(LAYOUTS))})
+
+
+class DownloadView(HomeAssistantView):
+    """Takes the export action's fields as query parameters."""
+
+    url = PATH
+    name = f"api:{DOMAIN}:sessions"
+    requires_auth = True
+
+    async def get(self, request: web.Request) -> web.Response:
+        """Return the matching sessions as a file."""
+        hass = request.app[KEY_HASS]
+        given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
+        try:
+            fields = EXPORT_SCHEMA(given)
+            query = query_from(hass, fields)
+        except (vol.Invalid, ServiceValidationError) as error:
+            return self.json_message(str(error), HTTPStatus.BAD_REQUEST)
+        layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
+        sessions = hass.data[LOG].sessions()
+        names = {
+            device.serial_number: device.name_by_user or device.name
+            for device in charger_devices(hass).values()
+        }
+        body = await hass.async_add_executor_job(
+            lambda: render(query.select(sessions), names, layout, query.zone)
+        )
+        return web.Response(
+            body=body,
+            content_type="text/csv",
+            charset="utf-8",
+            headers={
+                hdrs.CONTENT_DISPOSITION: f'attachment; filename="{file_name(query)}"',
+                hdrs.CACHE_CONTROL: "no-store",
+            },
+        )
+
+
+def path_for(query: Query, language: str | None) -> str:
+    """Return the address that downloads a query's sessions."""
+    parameters = {
+        "serial": ",".join(sorted(query.serials or ())),
+        "card": query.card,
+        "start_date": query.first_day,
+        "end_date": query.last_day,
+        "language": language,
+    }
+    return str(
+        URL(PATH).with_query({key: str(value) for key, value in parameters.items() if value})
+    )
+
+
+def file_name(query: Query) -> str:
+    """Return the name under which a query's file is saved."""
+    days = (f"_{day}" for day in (query.first_day, query.last_day) if day)
+    return f"go-e_sessions{''.join(days)}.csv"

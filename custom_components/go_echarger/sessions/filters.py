@@ -1,0 +1,64 @@
+"""The filter fields that the actions and the download share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import device_registry as dr
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from .query import Query
+
+FILTER_SCHEMA = vol.Schema(
+    {
+        vol.Optional(ATTR_DEVICE_ID): vol.All(cv.ensure_list, [cv.string]),
+        vol.Optional("serial"): vol.All(cv.ensure_list_csv, [cv.string]),
+        vol.Optional("card"): cv.string,
+        vol.Optional("start_date"): cv.date,
+        vol.Optional("end_date"): cv.date,
+    }
+)
+
+
+@callback
+def charger_devices(hass: HomeAssistant) -> dict[str, dr.DeviceEntry]:
+    """Return the chargers by device id, also those that are offline or disabled."""
+    registry = dr.async_get(hass)
+    return {
+        device.id: device
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        for device in dr.async_entries_for_config_entry(registry, entry.entry_id)
+        if device.serial_number
+    }
+
+
+@callback
+def query_from(hass: HomeAssistant, fields: Mapping[str, Any]) -> Query:
+    """Build the query for validated fields."""
+    # YAML and templates turn 012345 into a number.
+    serials = {serial.strip().zfill(6) for serial in fields.get("serial", ())}
+    for device_id in fields.get(ATTR_DEVICE_ID, ()):
+        if (device := charger_devices(hass).get(device_id)) is None:
+            raise _invalid("sessions_not_a_charger", device=device_id)
+        serials.add(device.serial_number)
+    first, last = fields.get("start_date"), fields.get("end_date")
+    if first and last and first > last:
+        raise _invalid("sessions_dates_reversed", start=str(first), end=str(last))
+    return Query(
+        zone=dt_util.get_default_time_zone(),
+        serials=frozenset(serials) or None,
+        card=fields.get("card") or None,
+        first_day=first,
+        last_day=last,
+    )
+
+
+def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
+    )

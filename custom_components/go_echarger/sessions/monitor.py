@@ -1,0 +1,186 @@
+"""Runs one charger's tracker: feeds it, saves it, and tells entities and automations."""
+
+import asyncio
+import time
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.const import ATTR_DEVICE_ID, CONF_TYPE, EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+from homeassistant.util.signal_type import SignalType
+
+from ..const import DOMAIN
+from ..coordinator import GoeConfigEntry
+from ..goe.model import ChargerState
+from . import stored
+from .cards import card_in
+from .files import SessionFile
+from .log import LOG
+from .outage import BRIEF_S
+from .price import async_follow_price
+from .record import Session
+from .signals import Signal
+from .tariff import Tariff
+from .tracker import UNPLUG_S, Tracker
+
+EVENT = f"{DOMAIN}_event"
+MONITORS: HassKey[dict[str, SessionMonitor]] = HassKey(f"{DOMAIN}_session_monitors")
+"""By config entry id."""
+
+REFRESH_S = 60.0
+"""How often the running figures are shown anew."""
+
+
+@dataclass(slots=True)
+class _Context:
+    """What a saved tracker was saved under. The field names are also the stored format."""
+
+    saved_at: float
+    last_start: float | None = None
+    """Identifies the newest session in the log."""
+    price: float | None = None
+    currency: str | None = None
+
+
+class SessionMonitor:
+    """One charger's current and last session."""
+
+    def __init__(self, hass: HomeAssistant, entry: GoeConfigEntry) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._coordinator = coordinator = entry.runtime_data
+        self._log = hass.data[LOG]
+        self.current: Session | None = None
+        """The running session as it was last shown."""
+        self.last = self._log.last(coordinator.serial)
+        self.tariff = Tariff()
+        self.shown = SignalType[()](f"{DOMAIN}_sessions_shown_{entry.entry_id}")
+        """Sent when current or last has been replaced."""
+        self.signalled = SignalType[Signal, dict[str, Any]](f"{EVENT}_{entry.entry_id}")
+        self._tracker = Tracker(
+            coordinator.serial, self.tariff, self._finished, self._signal, coordinator.correction
+        )
+        self._file = SessionFile(hass, f"session_tracker.{coordinator.serial}")
+        self._save_lock = asyncio.Lock()
+        self._signals: list[tuple[Signal, Session | None]] = []
+        self._shown_for: object = None
+        self._show_at = 0.0
+        self._cancel_recheck: CALLBACK_TYPE | None = None
+
+    async def async_start(self) -> None:
+        """Carry on where the last run stopped, until the entry is unloaded."""
+        hass, entry, coordinator = self._hass, self._entry, self._coordinator
+        await self._file.async_read(self._restore)
+        async_follow_price(hass, entry, self.tariff)
+        self.current = copy(self._tracker.ledger.current)
+        entry.async_on_unload(self._async_stop)
+        entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save))
+        entry.async_on_unload(coordinator.async_add_reading_listener(self._read))
+        entry.async_on_unload(coordinator.async_add_listener(self._check_reach))
+        if coordinator.last_update_success:
+            self._read(coordinator.data)
+
+    def _restore(self, data: dict[str, Any]) -> None:
+        context = stored.load(_Context, data["context"])
+        last = self.last
+        if last and last.start != context.last_start and (last.end or 0) >= context.saved_at:
+            # The log is newer, so carrying on from here would count its last session again.
+            return
+        self._tracker.restore(data["tracker"])
+        if 0 <= time.time() - context.saved_at <= BRIEF_S:
+            self.tariff.fix(context.price, context.currency)
+
+    @callback
+    def _read(self, state: ChargerState) -> None:
+        now, tracker = time.time(), self._tracker
+        tracker.update(now, state)
+        situation = tracker.ledger.revision, state.car_state
+        if (
+            situation != self._shown_for
+            or self._signals
+            or (tracker.ledger.current and not 0 < self._show_at - now <= REFRESH_S)
+        ):
+            self._shown_for = situation
+            self._show(now)
+        if tracker.undecided and self._coordinator.update_interval is None:
+            self._cancel_recheck = self._cancel_recheck or async_call_later(
+                self._hass, UNPLUG_S, self._recheck
+            )
+
+    @callback
+    def _show(self, now: float) -> None:
+        self.current, self._show_at = copy(self._tracker.ledger.current), now + REFRESH_S
+        async_dispatcher_send(self._hass, self.shown)
+        if self._tracker.save_is_due(now):
+            self._save()
+        signals, self._signals = self._signals, []
+        for signal, subject in signals:
+            self._announce(signal, subject)
+
+    @callback
+    def _recheck(self, _now: object) -> None:
+        """Repeat the last reading on a connection that sends only changes."""
+        self._cancel_recheck = None
+        if self._coordinator.last_update_success:
+            self._read(self._coordinator.data)
+
+    @callback
+    def _check_reach(self) -> None:
+        if not self._coordinator.last_update_success:
+            self._tracker.interrupt()
+
+    def _finished(self, session: Session) -> None:
+        self._log.add(session)
+        self.last = session
+
+    def _signal(self, signal: Signal, session: Session | None) -> None:
+        """Hold a signal back until the sensors show what it is about."""
+        self._signals.append((signal, session))
+
+    @callback
+    def _announce(self, signal: Signal, session: Session | None) -> None:
+        hass, tracker = self._hass, self._tracker
+        subject = session or Session(self._coordinator.serial, 0)
+        data = subject.figures(dt_util.get_default_time_zone())
+        if session is None:
+            data = dict.fromkeys(data) | {"serial": subject.serial}
+        if signal is Signal.AUTHORIZED:
+            slot = tracker.ledger.cards.slot
+            card = card_in(self._coordinator.data, slot)
+            data |= {"card": slot, "card_name": card and card.name}
+        elif signal is Signal.FAULT:
+            data["fault"] = str(tracker.fault)
+        async_dispatcher_send(hass, self.signalled, signal, data)
+        for device in dr.async_entries_for_config_entry(dr.async_get(hass), self._entry.entry_id):
+            hass.bus.async_fire(EVENT, {ATTR_DEVICE_ID: device.id, CONF_TYPE: signal.value} | data)
+
+    def _dump(self) -> dict[str, Any]:
+        context = _Context(
+            time.time(),
+            self.last.start if self.last else None,
+            self.tariff.price,
+            self.tariff.currency,
+        )
+        return {"context": stored.dump(context), "tracker": self._tracker.dump()}
+
+    async def _async_save(self) -> None:
+        """Write the log first: a crash in between then loses no session."""
+        async with self._save_lock:
+            data = self._dump()
+            await self._log.async_save()
+            await self._file.async_save(data)
+
+    @callback
+    def _save(self, _event: object = None) -> None:
+        self._entry.async_create_task(self._hass, self._async_save(), "save sessions")
+
+    async def _async_stop(self) -> None:
+        if self._cancel_recheck:
+            self._cancel_recheck()
+        await self._async_save()

@@ -1,0 +1,42 @@
+"""Keeps a tariff in step with the price that a charger's options name."""
+
+import time
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.helpers.start import async_at_started
+
+from .options import CONF_PRICE, CONF_PRICE_ENTITY
+from .tariff import Tariff, parse_price
+
+
+@callback
+def async_follow_price(hass: HomeAssistant, entry: ConfigEntry, tariff: Tariff) -> None:
+    """Feed the tariff until the entry is unloaded.
+
+    The tariff may hold the price from just before a restart. That stands until Home Assistant
+    has started, because the price's own integration may be set up after this one.
+    """
+    if not (entity_id := entry.options.get(CONF_PRICE_ENTITY)):
+        price = entry.options.get(CONF_PRICE)
+        tariff.fix(price, None if price is None else hass.config.currency)
+        return
+
+    @callback
+    def read(_cause: object = None) -> None:
+        state = hass.states.get(entity_id)
+        found = state and parse_price(
+            state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), hass.config.currency
+        )
+        if found:
+            price, tariff.currency = found
+            tariff.change(time.time(), price)
+        elif hass.state is CoreState.running:
+            tariff.change(time.time(), None)
+
+    tariff.currency = tariff.currency or hass.config.currency
+    read()
+    entry.async_on_unload(async_track_state_change_event(hass, entity_id, read))
+    entry.async_on_unload(async_at_started(hass, read))

@@ -1,0 +1,93 @@
+"""One visit of a car, from plugging in to unplugging."""
+
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from typing import Any
+
+NEGLIGIBLE_WH = 5.0
+"""Counter noise, which must not make the cost of a whole session unknown."""
+
+
+@dataclass(slots=True)
+class Session:
+    """A session's figures. The field names are also the stored format."""
+
+    serial: str
+    start: float
+    """A Unix time. With the serial, it identifies the session."""
+    end: float | None = None
+    energy_wh: float = 0.0
+    charging_s: float = 0.0
+    peak_w: float = 0.0
+    card: int | None = None
+    card_name: str | None = None
+    priced_cost: float = 0.0
+    """The cost of the energy whose price was known."""
+    unpriced_wh: float = 0.0
+    currency: str | None = None
+    """None where no price was set up."""
+    unseen: bool = False
+    """Whether the start, the end or some of the energy was found out only afterwards."""
+    unseen_wh: float = 0.0
+
+    @property
+    def cost(self) -> float | None:
+        """The cost, if all of the energy had a price."""
+        if self.currency is None or self.unpriced_wh > NEGLIGIBLE_WH:
+            return None
+        return round(self.priced_cost, 4)
+
+    @property
+    def charging_time_s(self) -> int | None:
+        """The time spent charging, unless none of it was seen."""
+        return None if self.unseen_wh and not self.charging_s else round(self.charging_s)
+
+    @property
+    def peak_power_w(self) -> int | None:
+        """The highest power, unless no charging was seen."""
+        return None if self.unseen_wh and not self.peak_w else round(self.peak_w)
+
+    def book(self, energy_wh: float, price: float | None, currency: str | None) -> None:
+        """Bring the energy to a new value: a rise at a price per kWh, a fall in proportion."""
+        rise = energy_wh - self.energy_wh
+        if rise < 0:
+            share = energy_wh / self.energy_wh
+            self.priced_cost *= share
+            self.unpriced_wh *= share
+            self.unseen_wh = min(self.unseen_wh, energy_wh)
+        else:
+            if not self.priced_cost:
+                self.currency = currency or self.currency
+            if price is None or currency != self.currency:
+                self.unpriced_wh += rise
+            else:
+                self.priced_cost += rise * price / 1000
+        self.energy_wh = energy_wh
+
+    def figures(self, zone: tzinfo) -> dict[str, Any]:
+        """Return the session as actions and events show it. These names are public."""
+        return {
+            "serial": self.serial,
+            "start": _iso(self.start, zone),
+            "end": None if self.end is None else _iso(self.end, zone),
+            "energy_kwh": kwh(self.energy_wh),
+            "charging_time_s": self.charging_time_s,
+            "peak_power_w": self.peak_power_w,
+            "card": self.card,
+            "card_name": self.card_name,
+            "cost": self.cost,
+            "currency": self.currency,
+            "priced_cost": round(self.priced_cost, 4),
+            "unpriced_kwh": kwh(self.unpriced_wh),
+            "unseen": self.unseen,
+            "unseen_kwh": kwh(self.unseen_wh),
+        }
+
+
+def kwh(energy_wh: float) -> float:
+    """Convert to kWh, to the nearest Wh."""
+    return round(energy_wh / 1000, 3)
+
+
+def _iso(moment: float, zone: tzinfo) -> str:
+    return datetime.fromtimestamp(moment, zone).isoformat(timespec="seconds")
