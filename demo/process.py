@@ -13,6 +13,8 @@ from .errors import DemoError
 
 RESTART_EXIT_CODE = 100
 STOP_SECONDS = 60
+# It goes on running after these, but without the integration.
+FAILED_START = ("Activating recovery mode", "Further initialization aborted")
 
 
 @dataclass(frozen=True)
@@ -51,20 +53,17 @@ class HomeAssistantProcess:
             await self._process.wait()
 
     @property
-    def pid(self) -> int:
-        """The process id, which a restart changes."""
-        return self._process.pid
-
-    @property
     def log(self) -> str:
         """All that it has printed, Python's own warnings included."""
         return self.log_path.read_text(errors="replace")
 
     def raise_if_crashed(self) -> None:
-        """Raise, with the end of the log, if it has ended with an error."""
-        if self._supervisor.done() and (code := self._process.returncode):
-            tail = "\n".join(self.log.splitlines()[-30:])
-            raise DemoError(f"Home Assistant ended with status {code}:\n{tail}")
+        """Raise, with the end of the log, if it has ended with an error or given up starting."""
+        log = self.log
+        ended = self._supervisor.done() and self._process.returncode
+        if ended or any(sign in log for sign in FAILED_START):
+            tail = "\n".join(log.splitlines()[-30:])
+            raise DemoError(f"Home Assistant has failed:\n{tail}")
 
     async def wait(self) -> None:
         """Wait until it ends by itself."""
