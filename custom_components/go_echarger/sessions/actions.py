@@ -1,5 +1,6 @@
 """The actions that read the session log."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from html import escape
 from typing import Any
@@ -28,12 +29,10 @@ _GET_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("limit"): vol.All(vol.Coerce(in
 @callback
 def async_register(hass: HomeAssistant) -> None:
     """Register the actions."""
-    hass.services.async_register(
-        DOMAIN, "get_sessions", _async_get, _GET_SCHEMA, SupportsResponse.ONLY
-    )
-    hass.services.async_register(
-        DOMAIN, "export_sessions", _async_export, EXPORT_SCHEMA, SupportsResponse.OPTIONAL
-    )
+    # Home Assistant's releases differ in the schema type that they declare.
+    register: Callable[..., None] = hass.services.async_register
+    register(DOMAIN, "get_sessions", _async_get, _GET_SCHEMA, SupportsResponse.ONLY)
+    register(DOMAIN, "export_sessions", _async_export, EXPORT_SCHEMA, SupportsResponse.OPTIONAL)
 
 
 async def _async_get(call: ServiceCall) -> dict[str, Any]:

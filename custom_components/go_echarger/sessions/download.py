@@ -5,6 +5,7 @@ from http import HTTPStatus
 import voluptuous as vol
 from aiohttp import hdrs, web
 from homeassistant.components.http.auth import SIGN_QUERY_PARAM
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from yarl import URL
@@ -13,7 +14,7 @@ from ..const import DOMAIN
 from .filters import FILTER_SCHEMA, charger_devices, query_from
 from .log import LOG
 from .query import Query
-from .spreadsheet import LAYOUTS, render
+from .spreadsheet import LAYOUTS, Layout, render
 
 PATH = f"/api/{DOMAIN}/sessions.csv"
 EXPORT_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("language"): vol.In(list(LAYOUTS))})
@@ -36,16 +37,8 @@ class DownloadView(HomeAssistantView):
         except (vol.Invalid, ServiceValidationError) as error:
             return self.json_message(str(error), HTTPStatus.BAD_REQUEST)
         layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
-        sessions = hass.data[LOG].sessions()
-        names = {
-            device.serial_number: device.name_by_user or device.name
-            for device in charger_devices(hass).values()
-        }
-        body = await hass.async_add_executor_job(
-            lambda: render(query.select(sessions), names, layout, query.zone)
-        )
         return web.Response(
-            body=body,
+            body=await async_render(hass, query, layout),
             content_type="text/csv",
             charset="utf-8",
             headers={
@@ -53,6 +46,18 @@ class DownloadView(HomeAssistantView):
                 hdrs.CACHE_CONTROL: "no-store",
             },
         )
+
+
+async def async_render(hass: HomeAssistant, query: Query, layout: Layout) -> bytes:
+    """Return a query's file, made outside the event loop."""
+    sessions = hass.data[LOG].sessions()
+    names = {
+        device.serial_number: device.name_by_user or device.name
+        for device in charger_devices(hass).values()
+    }
+    return await hass.async_add_executor_job(
+        lambda: render(query.select(sessions), names, layout, query.zone)
+    )
 
 
 def path_for(query: Query, language: str | None) -> str:

@@ -25,6 +25,7 @@ class SessionFile(Store[dict[str, Any]]):
         super().__init__(
             hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True, serialize_in_event_loop=False
         )
+        self._refused = False
 
     async def async_read(self, take: Callable[[dict[str, Any]], None]) -> bool:
         """Hand the content, if any, to a function that runs in a thread.
@@ -39,6 +40,17 @@ class SessionFile(Store[dict[str, Any]]):
             await self._async_set_aside(error)
             return False
         return True
+
+    async def async_write(self, data: dict[str, Any]) -> bool:
+        """Save, and return False if the disk refused, which Home Assistant only logs."""
+        self._refused = False
+        await self.async_save(data)
+        return not self._refused
+
+    async def _async_write_data(self, data: dict[str, Any]) -> None:
+        self._refused = True
+        await super()._async_write_data(data)
+        self._refused = False
 
     async def _async_set_aside(self, error: Exception) -> None:
         stamp = dt_util.utcnow().strftime("%Y%m%dT%H%M%S%f")

@@ -12,6 +12,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
+from ..goe.model import CARD_SLOTS
 from .query import Query
 
 FILTER_SCHEMA = vol.Schema(
@@ -49,10 +50,13 @@ def query_from(hass: HomeAssistant, fields: Mapping[str, Any]) -> Query:
     first, last = fields.get("start_date"), fields.get("end_date")
     if first and last and first > last:
         raise _invalid("sessions_dates_reversed", start=str(first), end=str(last))
+    card = fields.get("card", "").strip()
+    if card.isdecimal() and len(card) <= 2 and int(card) not in (0, *CARD_SLOTS):
+        raise _invalid("sessions_no_such_slot", slot=card)
     return Query(
         zone=dt_util.get_default_time_zone(),
         serials=frozenset(serials) or None,
-        card=fields.get("card") or None,
+        card=card or None,
         first_day=first,
         last_day=last,
     )

@@ -14,6 +14,7 @@ from .tariff import Tariff
 LATE_READINGS = 3
 """Readings after an unplug in which a rise of the total still belongs to that session."""
 SHORTEST_VISIT_S = 60.0
+LONGEST_STAY_S = 7 * 86_400.0
 
 
 class Ledger:
@@ -63,7 +64,7 @@ class Ledger:
         if session is not None and self.adopting and counter is not None:
             self.adopting = False
             meter.adopt(now, counter)
-            price = self._tariff.settle(since, now, evenly=False)
+            price = self._tariff.settle(now - LONGEST_STAY_S, now, evenly=False)
             self._book_unseen(session, meter.counted, price)
             return
         price = self._tariff.settle(since, now, evenly=True)

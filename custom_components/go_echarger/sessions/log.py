@@ -45,15 +45,19 @@ class SessionLog:
         self._years.setdefault(year, {})[session.serial, session.start] = session
         self._unsaved.add(year)
 
-    async def async_save(self) -> None:
-        """Write the years that have changed."""
+    async def async_save(self) -> bool:
+        """Write the years that have changed. Returns False if one has to be tried again."""
         async with self._lock:
             while self._unsaved:
                 year = min(self._unsaved)
                 file = self._files.get(year) or await self._async_open(year)
                 self._unsaved.discard(year)
                 sessions = list(self._years[year].values())
-                await file.async_save(await self._hass.async_add_executor_job(_dump, sessions))
+                data = await self._hass.async_add_executor_job(_dump, sessions)
+                if not await file.async_write(data):
+                    self._unsaved.add(year)
+                    return False
+        return True
 
     @callback
     def sessions(self) -> list[Session]:

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.const import ATTR_DEVICE_ID, CONF_TYPE, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
@@ -27,7 +26,7 @@ from .price import async_follow_price
 from .record import Session
 from .signals import Signal
 from .tariff import Tariff
-from .tracker import UNPLUG_S, Tracker
+from .tracker import Tracker
 
 EVENT = f"{DOMAIN}_event"
 MONITORS: HassKey[dict[str, SessionMonitor]] = HassKey(f"{DOMAIN}_session_monitors")
@@ -71,7 +70,6 @@ class SessionMonitor:
         self._signals: list[tuple[Signal, Session | None]] = []
         self._shown_for: object = None
         self._show_at = 0.0
-        self._cancel_recheck: CALLBACK_TYPE | None = None
 
     async def async_start(self) -> None:
         """Carry on where the last run stopped, until the entry is unloaded."""
@@ -79,7 +77,7 @@ class SessionMonitor:
         await self._file.async_read(self._restore)
         async_follow_price(hass, entry, self.tariff)
         self.current = copy(self._tracker.ledger.current)
-        entry.async_on_unload(self._async_stop)
+        entry.async_on_unload(self._async_save)
         entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save))
         entry.async_on_unload(coordinator.async_add_reading_listener(self._read))
         entry.async_on_unload(coordinator.async_add_listener(self._check_reach))
@@ -108,10 +106,6 @@ class SessionMonitor:
         ):
             self._shown_for = situation
             self._show(now)
-        if tracker.undecided and self._coordinator.update_interval is None:
-            self._cancel_recheck = self._cancel_recheck or async_call_later(
-                self._hass, UNPLUG_S, self._recheck
-            )
 
     @callback
     def _show(self, now: float) -> None:
@@ -122,13 +116,6 @@ class SessionMonitor:
         signals, self._signals = self._signals, []
         for signal, subject in signals:
             self._announce(signal, subject)
-
-    @callback
-    def _recheck(self, _now: object) -> None:
-        """Repeat the last reading on a connection that sends only changes."""
-        self._cancel_recheck = None
-        if self._coordinator.last_update_success:
-            self._read(self._coordinator.data)
 
     @callback
     def _check_reach(self) -> None:
@@ -173,14 +160,9 @@ class SessionMonitor:
         """Write the log first: a crash in between then loses no session."""
         async with self._save_lock:
             data = self._dump()
-            await self._log.async_save()
-            await self._file.async_save(data)
+            if await self._log.async_save():
+                await self._file.async_save(data)
 
     @callback
     def _save(self, _event: object = None) -> None:
         self._entry.async_create_task(self._hass, self._async_save(), "save sessions")
-
-    async def _async_stop(self) -> None:
-        if self._cancel_recheck:
-            self._cancel_recheck()
-        await self._async_save()

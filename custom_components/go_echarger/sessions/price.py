@@ -30,11 +30,10 @@ def async_follow_price(hass: HomeAssistant, entry: ConfigEntry, tariff: Tariff) 
         found = state and parse_price(
             state.state, state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), hass.config.currency
         )
-        if found:
-            price, tariff.currency = found
-            tariff.change(time.time(), price)
+        if state and found:
+            tariff.change(state.last_updated_timestamp, *found)
         elif hass.state is CoreState.running:
-            tariff.change(time.time(), None)
+            tariff.change(state.last_updated_timestamp if state else time.time(), None)
 
     tariff.currency = tariff.currency or hass.config.currency
     read()

@@ -25,7 +25,7 @@ class Query:
         """Return the matching sessions, oldest first. A session counts on the day it began."""
         earliest = self._moment(self.first_day, time.min) if self.first_day else -inf
         latest = self._moment(self.last_day, time.max) if self.last_day else inf
-        card = None if self.card is None else self.card.strip().casefold()
+        card = None if self.card is None else self.card.casefold()
         return sorted(
             (
                 session

@@ -1,11 +1,13 @@
 """Electricity prices: their units, and their mean between two readings."""
 
-import math
 import re
 
 BRIEF_S = 30.0
 """Readings this close together simply take the latest price."""
+BLIP_S = 5.0
+"""A price that is missing for no longer than this, between two readings, was not missed."""
 
+_ABSURD = 1e7
 _KWH_PER_UNIT = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
 _HUNDREDTHS = re.compile(
     r"(?:eur|euro|€)?[ -]?(?:c|ct|cts|cent|cents|¢)€?|snt|p|gbx|pence|rp|rappen|öre|øre|gr"
@@ -39,7 +41,7 @@ def parse_price(value: str, unit: object, home_currency: str) -> tuple[float, st
         number = float(value)
     except ValueError:
         return None
-    if not math.isfinite(number) or (parsed := parse_unit(unit, home_currency)) is None:
+    if not abs(number) < _ABSURD or (parsed := parse_unit(unit, home_currency)) is None:
         return None
     return number * parsed[0], parsed[1]
 
@@ -57,8 +59,10 @@ class Tariff:
         """Take a price that also held while nobody was looking."""
         self.price, self.currency = price, currency
 
-    def change(self, now: float, price: float | None) -> None:
-        """Take a new price."""
+    def change(self, now: float, price: float | None, currency: str | None = None) -> None:
+        """Take a new price. Those in another currency can no longer be used."""
+        if currency not in (None, self.currency):
+            self.price, self.currency, self._earlier = None, currency, []
         if price != self.price:
             self._earlier.append((now, self.price))
             self.price = price
@@ -70,18 +74,17 @@ class Tariff:
         """
         if not self._earlier:
             return self.price
-        steps = [*self._earlier, (end, self.price)]
+        steps = [*(step for step in self._earlier if step[0] > start), (end, self.price)]
         self._earlier.clear()
-        if not evenly:
+        if not evenly and len(steps) > 1:
             return None
-        if end - start <= BRIEF_S:
+        if len(steps) == 1 or end - start <= BRIEF_S:
             return self.price
-        weighted, since = 0.0, start
+        weighted, known, since = 0.0, 0.0, start
         for until, price in steps:
-            if (seconds := min(until, end) - since) <= 0:
-                continue
-            if price is None:
-                return None
-            weighted += price * seconds
+            seconds = max(0.0, min(until, end) - since)
             since += seconds
-        return weighted / (end - start)
+            if price is not None:
+                weighted += price * seconds
+                known += seconds
+        return weighted / known if end - start - known <= BLIP_S else None

@@ -58,11 +58,6 @@ class Tracker:
         self._saved: tuple[object, object] = ((0, None), None)
         self._saved_at = 0.0
 
-    @property
-    def undecided(self) -> bool:
-        """Whether an unplug or an outage waits for further readings."""
-        return self.seen.left_at is not None or self._outage is not None
-
     def save_is_due(self, now: float) -> bool:
         """Tell, once each time, whether a crash would now lose something that counters cannot."""
         ledger = self.ledger

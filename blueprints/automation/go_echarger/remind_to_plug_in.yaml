@@ -1,0 +1,105 @@
+blueprint:
+  name: "go-e Charger: remind to plug in"
+  description: >-
+    Sends a reminder at a time of day if no car is plugged in. A charger that is offline sends
+    none, because nobody knows.
+  domain: automation
+  homeassistant:
+    min_version: 2026.6.0
+  input:
+    car_connected:
+      name: Car connected
+      description: The charger's sensor of that name.
+      selector:
+        entity:
+          filter:
+            integration: go_echarger
+            domain: binary_sensor
+            device_class: plug
+    at:
+      name: Time
+      description: When to check.
+      default: "21:00:00"
+      selector:
+        time:
+    days:
+      name: Days
+      description: The days on which to check.
+      default: [mon, tue, wed, thu, fri, sat, sun]
+      selector:
+        select:
+          multiple: true
+          options:
+            - { label: Monday, value: mon }
+            - { label: Tuesday, value: tue }
+            - { label: Wednesday, value: wed }
+            - { label: Thursday, value: thu }
+            - { label: Friday, value: fri }
+            - { label: Saturday, value: sat }
+            - { label: Sunday, value: sun }
+    at_home:
+      name: Only when at home
+      description: Remind only if one of these people or cars is at home. With none, always.
+      default: []
+      selector:
+        entity:
+          multiple: true
+          filter:
+            domain: [person, device_tracker]
+    message:
+      name: Message
+      description: The reminder's text.
+      default: The car is not plugged in.
+      selector:
+        text:
+    recipients:
+      name: Recipients
+      description: Where to send the reminder. With none, it appears in Home Assistant's sidebar.
+      default: []
+      selector:
+        entity:
+          multiple: true
+          filter:
+            domain: notify
+    extra_actions:
+      name: Further actions
+      description: Anything else to do. Templates can use `title` and `message`.
+      default: []
+      selector:
+        action:
+
+triggers:
+  - trigger: time
+    at: !input at
+
+variables:
+  car_connected: !input car_connected
+  at_home: !input at_home
+  recipients: !input recipients
+  message: !input message
+  title: "{{ device_name(car_connected) }}"
+
+conditions:
+  - condition: time
+    weekday: !input days
+  - condition: state
+    entity_id: !input car_connected
+    state: "off"
+  - "{{ not at_home or at_home | select('is_state', 'home') | list | count > 0 }}"
+
+actions:
+  - if: "{{ recipients | count > 0 }}"
+    then:
+      - action: notify.send_message
+        continue_on_error: true
+        target:
+          entity_id: "{{ recipients }}"
+        data:
+          title: "{{ title }}"
+          message: "{{ message }}"
+    else:
+      - action: persistent_notification.create
+        data:
+          title: "{{ title }}"
+          message: "{{ message }}"
+  - sequence: !input extra_actions
