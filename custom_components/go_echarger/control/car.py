@@ -58,7 +58,7 @@ class Car:
         self._ceiling_at = -inf
         self.uptake = 1.0
         """The part of an offer that it turns into power."""
-        self.peak_w = 0.0
+        self.peak_w = self.peak_a = 0.0
         self._drawing_since: float | None = None
 
     def observe(self, now: float, state: ChargerState) -> None:
@@ -106,7 +106,7 @@ class Car:
     def _learn(self, now: float, amps: int, phases: int, warm: bool) -> None:
         used = sum(current > DRAWING_A for current in self.load.amps)
         drawn = max(self.load.amps)
-        self.peak_w = max(self.peak_w, self.load.watts)
+        self.peak_w, self.peak_a = max(self.peak_w, self.load.watts), max(self.peak_a, drawn)
         if phases > 1:
             self.phases = self.last_phases = max(used, self.phases or 0)
             self.phases_certain |= warm

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..goe.model import NOMINAL_VOLTAGE
-from . import modes, orders
+from . import modes, orders, planned
 from .car import UNPLUG_S
 from .house import INCREASE_WAIT_S, Surplus
 from .ledger import ALLOW
@@ -12,12 +11,10 @@ from .model import Meters, Mode, Order, Rules, Slot, Span, Status
 from .modes import Want
 from .point import Point
 from .sharing import Limit, split
-from .solar import STARTS_PER_HOUR, WRITES_FOR_A_START, next_allowed
+from .solar import STARTS_PER_HOUR, SWITCHES_PER_HOUR, next_allowed
 
 # After a limit has paused a car; ten times as long once that happens again and again.
 PAUSE_S = 60
-# The slowest that cars commonly charge, in A on one phase.
-_SLOW_CAR_A = 16
 
 _LIMITED = {Limit.FUSE: Status.LIMITED_BY_FUSE, Limit.CAP: Status.LIMITED_BY_CAP}
 _PAUSED = {Limit.FUSE: Status.PAUSED_BY_FUSE, Limit.CAP: Status.PAUSED_BY_CAP}
@@ -69,6 +66,8 @@ class Controller:
         result = {}
         for key, point in self.points.items():
             order = None
+            if point.online and point not in wants:
+                point.granted = None
             if point in targets:
                 order = self._charge(now, point, wants[point], targets[point])
             elif point in wants and not wants[point].amps:
@@ -76,7 +75,7 @@ class Controller:
             elif point.controllable and not point.car.connected and not waiting:
                 order = self._give_back_unplugged(now, point, charging)
             if order and self._may_send(now, point, order):
-                point.ledger.send(now, order)
+                point.ledger.send(now, order, point.abilities.free_current)
                 point.advance(now)
                 result[key] = order
             elif point.ledger.failures and (order or now < point.ledger.retry_at):
@@ -121,7 +120,7 @@ class Controller:
         for point in ready:
             want = None
             if point.preferences.mode is Mode.PLANNED:
-                want = self._planned(now, point, ready, prices)
+                want = planned.want(now, point, ready, prices, self._limits)
             if point.ledger.steering and want:
                 wants[point] = want
             elif point.ledger.steering:
@@ -135,8 +134,6 @@ class Controller:
                     wants[point] = modes.without_meter(point, self._rules)
             return wants
         self._had_grid = True
-        if not following:
-            return wants
 
         low = high = 0.0
         for point in following:
@@ -144,53 +141,17 @@ class Controller:
             watts = [load.watts for load in loads]
             low, high = low + min(watts), high + max(watts)
         surplus, cap_w = self._surplus, self._limits.lasting_cap_w
-        surplus.update(grid, meters.battery_w, meters.battery_level, Span(low, high))
-        # Delays smooth over a wrong guess, so only a decision without one has to be wary.
-        sudden = any(point.follower.running is None for point in following)
-        total = surplus.span.low if sudden else sum(surplus.span) / 2
-        shares = split([modes.bid(now, point, cap_w) for point in following], total)
-        for point, watts_each in zip(following, shares, strict=True):
-            want = wants[point] = modes.on_surplus(now, point, watts_each, cap_w)
+        surplus.update(now, grid, meters.battery_w, meters.battery_level, Span(low, high))
+        # In doubt, a car is not started. For one that runs, the stop delay outlasts the doubt.
+        bids = [modes.bid(now, point, cap_w) for point in following]
+        totals = {False: surplus.span.low, True: sum(surplus.span) / 2, None: surplus.recent}
+        for index, point in enumerate(following):
+            share_w = split(bids, totals[point.follower.running])[index]
+            want = wants[point] = modes.on_surplus(now, point, share_w, cap_w)
             charging_battery = surplus.battery_first and meters.battery_w < -100
             if want.status is Status.WAITING_FOR_SURPLUS and charging_battery:
                 want.status = Status.BATTERY_FIRST
         return wants
-
-    def _planned(
-        self, now: float, point: Point, ready: list[Point], prices: Sequence[Slot] | None
-    ) -> Want | None:
-        """Return what a plan wants, or None where it leaves the time to the surplus."""
-        goal, abilities = point.goal, point.abilities
-        missing_wh = goal.count(now, point.state, point.preferences)
-        if missing_wh <= 0:
-            return Want(0, point.phases, Status.TARGET_REACHED)
-        if prices is None:
-            return Want(point.offer, point.phases, Status.WAITING_FOR_PLAN)
-        if goal.needs_plan(now, prices):
-            goal.replan(now, prices, missing_wh, *self._expected_power(point, ready))
-        was_due = goal.due
-        may_pause = not abilities.stops_wear or abilities.writes_left >= WRITES_FOR_A_START
-        if goal.is_due(now, may_pause=may_pause):
-            return modes.full_power(point, self._limits.lasting_cap_w)
-        if was_due:
-            point.follower.reset(running=None)
-        return None
-
-    def _expected_power(self, point: Point, ready: list[Point]) -> tuple[float, float]:
-        """Return the power to plan with, and the power that this car is sure to take."""
-        # Plans pick the same cheap hours, so they have to expect each other there.
-        rivals = {
-            other: modes.full_power(other, self._limits.cap_w)
-            for other in ready
-            if other is point or (other.goal.progress and not other.goal.reached)
-        }
-        car, phases = point.car, rivals[point].phases
-        amps: float = self._limits.usual_amps(rivals)[point]
-        if car.ceiling is not None:
-            amps = min(amps, car.ceiling / car.uptake)
-        power_w = amps * point.watts_per_amp(phases)
-        slow_w = _SLOW_CAR_A * min(phases, car.phases or 1) * NOMINAL_VOLTAGE
-        return power_w, max(slow_w, car.peak_w)
 
     def _restrain(
         self, now: float, point: Point, want: Want, wants: dict[Point, Want], waiting: bool
@@ -204,10 +165,17 @@ class Controller:
                 want.amps, want.status = safe, Status.METER_UNAVAILABLE
         if want.amps and want.phases > point.phases:
             amps = min(want.amps, point.abilities.minimum)
-            if waiting or not self._limits.fits(point, amps, want.phases, wants):
+            switches = point.ledger.switches
+            # A plan cannot wait out the hour, but a wavering cap must not wear the relays.
+            hasty = point.ledger.steering and (
+                now < next_allowed(switches, SWITCHES_PER_HOUR)
+                and now - switches[-1] < 10 * PAUSE_S
+            )
+            if waiting or hasty or not self._limits.fits(point, amps, want.phases, wants):
                 want.phases = point.phases
 
     def _stop(self, now: float, point: Point, want: Want) -> Order | None:
+        point.granted = None
         if point.car.plugged or not point.ledger.steering:
             point.status = want.status
         blind = want.status is Status.METER_UNAVAILABLE and self._limits.blind
@@ -230,6 +198,7 @@ class Controller:
         switching = bool(ledger.switches) and now - ledger.switches[-1] < UNPLUG_S
         if offer and (switching or want.phases != point.phases):
             amps = min(amps, offer)
+        point.granted = amps
         if amps < offer and protective and target.limit in _LIMITED:
             self._hold(now, point, amps, target.limit)
         if car.plugged and not (switching and ledger.steering):
@@ -246,7 +215,9 @@ class Controller:
             writes = []
         else:
             writes = orders.to_charge(point, amps, want.phases)
-        return Order(tuple(writes), protective and amps < offer) if writes else None
+        fewer_phases = want.phases < point.phases and self._limits.exceeded_by(point)
+        urgent = (protective and amps < offer) or fewer_phases
+        return Order(tuple(writes), urgent) if writes else None
 
     def _hold(self, now: float, point: Point, amps: int, limit: Limit) -> None:
         """Keep a charger from being raised again right after a limit has lowered it."""

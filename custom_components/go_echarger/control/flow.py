@@ -50,11 +50,16 @@ def _preset(key: str) -> vol.Optional:
     return vol.Optional(key, default=getattr(_DEFAULTS, key))
 
 
+def _schema(fields: dict[vol.Optional, Any]) -> Any:
+    """Return a schema. Its type differs between releases of Home Assistant."""
+    return vol.Schema(fields)
+
+
 def _section(fields: dict[vol.Optional, Any]) -> section:
-    return section(vol.Schema(fields), {"collapsed": True})
+    return section(_schema(fields), {"collapsed": True})
 
 
-SCHEMA = vol.Schema(
+SCHEMA = _schema(
     {
         vol.Optional(keys.GRID_POWER): _meter("power"),
         vol.Optional(keys.GRID_INVERTED, default=False): selector.BooleanSelector(),

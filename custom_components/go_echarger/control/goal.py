@@ -117,9 +117,9 @@ class Goal:
                 Slot(start // 60 * 60, ceil(end / 60) * 60, price) for start, end, price in periods
             )
 
-    def is_due(self, now: float, *, may_pause: bool) -> bool:
+    def is_due(self, now: float, *, running: bool, may_pause: bool) -> bool:
         """Update `due`, and return it."""
-        soon = now + (SHORTEST_S if self.due else 0)
+        soon = now + (SHORTEST_S if running else 0)
         due = (
             self.behind
             or self._probing

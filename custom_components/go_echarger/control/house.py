@@ -12,7 +12,8 @@ from .model import Meters, Reading, Rules, Span
 
 # An increase needs room that has been there for this long.
 INCREASE_WAIT_S = 30
-SURPLUS_WAIT_S = 5
+# Long enough for a poll to show whether a new surplus is only a car that has stopped.
+SURPLUS_WAIT_S = 6
 _HIGHEST_VOLTAGE = 253
 _AVERAGE_S = 900
 _BATTERY_HYSTERESIS = 2
@@ -22,19 +23,19 @@ _BATTERY_FIRST_EXPORT_W = 150
 
 
 class Peak:
-    """The highest of the recent readings. The newest may be revised, and never expires."""
+    """The highest value that has held lately. The newest reading may be revised."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
         self._readings: deque[Reading] = deque()
 
-    def update(self, value: float, at: float) -> float:
+    def update(self, now: float, value: float, at: float) -> float:
         """Add or revise a reading, and return the peak."""
         readings = self._readings
         if readings and readings[-1].at == at:
             readings.pop()
         readings.append(Reading(value, at))
-        while readings[0].at < at - self._seconds:
+        while len(readings) > 1 and readings[1].at <= now - self._seconds:
             readings.popleft()
         return max(reading.value for reading in readings)
 
@@ -63,7 +64,9 @@ class Line:
         """What it may lately have been. Increases go by this."""
         self.usual = 0.0
 
-    def update(self, meter: Reading, chargers: Span, offered: float, drawn: float) -> None:
+    def update(
+        self, now: float, meter: Reading, chargers: Span, offered: float, drawn: float
+    ) -> None:
         """Take in a meter reading.
 
         Of the chargers' load, `offered` is the most that will remain without a new command,
@@ -88,7 +91,7 @@ class Line:
         self.exceeded = meter.value > self._fuse
         self.least = max(least, self._proven)
         self.feared = max(self.least, feared)
-        self.most = self._peak.update(max(self.feared, meter.value - chargers.low), meter.at)
+        self.most = self._peak.update(now, max(self.feared, meter.value - chargers.low), meter.at)
 
     def lose(self) -> None:
         """Go on without a meter, assuming the house as it was last seen."""
@@ -121,11 +124,16 @@ class Surplus:
         self._priority = rules.battery_priority
         self._deficit = Peak(SURPLUS_WAIT_S)
         self.battery_first = True
+        self._best = Peak(rules.meter_delay + SURPLUS_WAIT_S)
         self.span = Span(0, 0)
+        self.recent = 0.0
+        """The most that it has surely been lately: what there was before a car began to ramp."""
         self.lasting = 0.0
         """The least that it has lately been."""
 
-    def update(self, grid: Reading, battery_w: float, level: float | None, chargers: Span) -> None:
+    def update(
+        self, now: float, grid: Reading, battery_w: float, level: float | None, chargers: Span
+    ) -> None:
         """Take in the meters and what those chargers drew meanwhile."""
         threshold = self._priority - (0 if self.battery_first else _BATTERY_HYSTERESIS)
         self.battery_first = self._priority > 0 and (level is None or level < threshold)
@@ -133,4 +141,5 @@ class Surplus:
             battery_w = max(0, battery_w) + _BATTERY_FIRST_EXPORT_W
         drawn = grid.value + battery_w
         self.span = Span(chargers.low - drawn, chargers.high - drawn)
-        self.lasting = -self._deficit.update(-self.span.low, grid.at)
+        self.recent = self._best.update(now, self.span.low, grid.at)
+        self.lasting = -self._deficit.update(now, -self.span.low, grid.at)

@@ -10,6 +10,7 @@ from .model import Order, Value
 ALLOW = Setting.ALLOW_CHARGING
 CURRENT = Setting.CHARGING_CURRENT
 PHASES = Setting.PHASE_MODE
+STORED = Setting.STORED_CURRENT
 
 # A write that was not confirmed may still show up this much later.
 _LATE_S = 60
@@ -64,6 +65,9 @@ class Ledger:
             self.owed.pop(ALLOW, None)
         if before is None:
             return []
+        stored = state.stored_current
+        if stored != before.stored_current and not (stored and self.is_ours(now, CURRENT, stored)):
+            self.before_mode.pop(STORED, None)
         if after_gap or _restarted(before, state):
             self._restarted_at = now
         just_restarted = now - self._restarted_at < _BURST_S
@@ -138,6 +142,8 @@ class Ledger:
             self._doubt(now)
             self.order = None
         self.before_mode.pop(setting, None)
+        if setting is CURRENT and int(value) > int(self.before_mode.get(STORED, value)):
+            self.before_mode[STORED] = value
         self.overridden |= override
         if self.owed or self.steering:
             self.owed[setting] = value
@@ -153,9 +159,13 @@ class Ledger:
             self.before_mode = {}
         self.steering = steering
 
-    def send(self, now: float, order: Order) -> None:
+    def send(self, now: float, order: Order, free_current: int) -> None:
         """Note an order that is going out, in place of any that is under way."""
         originals = self.before_mode if self.steering else self.owed
+        # Firmware 042 gives no more than its stored current, so that is raised along the way.
+        stored = self.reported(STORED)
+        if self.steering and stored and 0 < free_current < int(dict(order.writes).get(CURRENT, 0)):
+            originals.setdefault(STORED, stored)
         for setting, value in order.writes:
             if (original := self.value(setting)) is not None:
                 originals.setdefault(setting, original)
@@ -163,7 +173,7 @@ class Ledger:
                 self.switches.append(now)
             elif setting is CURRENT:
                 self.current_set_at = now
-            elif value:
+            elif setting is ALLOW and value:
                 self.starts.append(now)
         self._doubt(now)
         self.order, self._pending = order, dict(order.writes)

@@ -53,7 +53,7 @@ class Limits:
         self.blind = meters.cap_w is None
         if meters.cap_w is not None:
             self.cap_w = meters.cap_w
-            self.lasting_cap_w = -self._lowest_cap.update(-meters.cap_w, now)
+            self.lasting_cap_w = -self._lowest_cap.update(now, -meters.cap_w, now)
         for index, line in enumerate(self._lines):
             meter = imported(meters, index)
             if meter is None or now - meter.at > self._rules.meter_timeout:
@@ -67,7 +67,7 @@ class Limits:
                 low, high = low + min(amps), high + max(amps)
                 offered += min(max(amps), point.offer)
                 drawn += min(point.on_line(point.car.load, index), point.offer)
-            line.update(meter, Span(low, high), offered, drawn)
+            line.update(now, meter, Span(low, high), offered, drawn)
 
     def exceeded_by(self, point: Point) -> bool:
         """Return whether a charger is drawing on a limit that measurements show to be passed."""
@@ -169,6 +169,13 @@ class Limits:
         free = self._safe_room((), wants)
         targets = {}
         for (point, want), claim, low, high in zip(wants.items(), wary, lower, upper, strict=True):
+            if point.granted is not None and point.offer > point.granted:
+                # A restart or a person has raised it, and that is an increase like any other.
+                most = max(point.granted, 0 if self._now < point.held_until else low.amps)
+                if most < high.amps:
+                    high.amps, high.limit = most, low.limit or point.held_for
+            if want.phases > point.phases and high.amps > max(low.amps, claim.minimum):
+                high.amps, high.limit = max(low.amps, claim.minimum), None
             if not claim.usable and not high.amps:
                 high.amps = min(point.offer, claim.minimum)
             if high.amps < point.offer:

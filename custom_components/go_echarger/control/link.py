@@ -1,26 +1,28 @@
 """The tie between one loaded charger and the decisions: readings in, orders out."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.core import callback
 
-from ..goe.charger import Charger
+from ..coordinator import GoeCoordinator
+from ..goe.charger import PUSH_WAIT_S, Charger
 from ..goe.commands import Origin
-from ..goe.enums import ForceState
+from ..goe.enums import ForceState, Generation
 from ..goe.errors import GoeError
 from ..goe.model import Setting, SitePower
 from .ledger import ALLOW, CURRENT, PHASES
 from .model import Abilities, Order
 from .point import Point
 
-if TYPE_CHECKING:
-    from ..coordinator import GoeCoordinator
-
 _LOGGER = logging.getLogger(__name__)
+
+_FRESH_S = 1
 
 
 def abilities(coordinator: GoeCoordinator, now: float) -> Abilities:
@@ -51,6 +53,7 @@ class Link:
         self.point = point
         self._wake = wake
         self._feeding = False
+        self._news = asyncio.Event()
         self._unsubscribe = [
             coordinator.async_add_reading_listener(self._on_reading),
             coordinator.async_add_listener(self._on_update),
@@ -70,6 +73,7 @@ class Link:
     def _on_reading(self, *_: object) -> None:
         now = time.time()
         self.point.observe(now, self.coordinator.data, abilities(self.coordinator, now))
+        self._news.set()
         self._wake()
 
     @callback
@@ -95,6 +99,8 @@ class Link:
         ledger, succeeded = self.point.ledger, False
         origin = Origin.PROTECTION if order.protective else Origin.AUTOMATION
         try:
+            if not order.protective:
+                await self._look_first()
             for setting, value in order.writes:
                 if ledger.order is not order or not self.point.online:
                     return
@@ -107,6 +113,19 @@ class Link:
         finally:
             ledger.finish(time.time(), order, succeeded=succeeded)
             self._wake()
+
+    async def _look_first(self) -> None:
+        """Get a fresh reading, so as not to overwrite what was just changed in the app."""
+        if time.time() - self.point.car.load.at < _FRESH_S:
+            return
+        if not self.coordinator.charger.connection.pushes:
+            await self.coordinator.async_refresh()
+        elif self.point.state.generation is Generation.OLD:
+            # New hardware publishes a change at once, old hardware every 5 s.
+            self._news.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(PUSH_WAIT_S):
+                    await self._news.wait()
 
     async def feed(self, power: SitePower) -> None:
         """Pass the house's readings on. One that is lost is replaced by the next."""

@@ -1,8 +1,10 @@
 """Turning a target into the fewest writes, in an order that never passes through more current."""
 
+from math import inf
+
 from ..goe.enums import PhaseMode
 from ..goe.model import Setting
-from .ledger import ALLOW, CURRENT, PHASES
+from .ledger import ALLOW, CURRENT, PHASES, STORED
 from .model import Order, Value
 from .point import Point, phases_of
 from .solar import WRITES_FOR_A_START
@@ -17,6 +19,8 @@ type Writes = list[tuple[Setting, Value]]
 def paced(now: float, point: Point, amps: int) -> int:
     """Return the current to follow the surplus with, on hardware where changing it wears."""
     abilities, offer = point.abilities, point.offer
+    spare = amps - offer >= _WEARING_STEP_A and offer > 0
+    point.spare_since = min(point.spare_since, now) if spare else inf
     if abilities.free_current or not (amps and offer) or amps == offer:
         return amps
     if amps < offer:
@@ -25,7 +29,8 @@ def paced(now: float, point: Point, amps: int) -> int:
         return amps if abilities.writes_left >= WRITES_FOR_A_START else abilities.minimum
     rested = now - point.ledger.current_set_at >= WEARING_CHANGE_S
     affordable = abilities.writes_left >= 2 * WRITES_FOR_A_START
-    return amps if rested and affordable and amps - offer >= _WEARING_STEP_A else offer
+    lasting = now - point.spare_since >= WEARING_CHANGE_S / 3
+    return amps if rested and affordable and lasting else offer
 
 
 def to_charge(point: Point, amps: int, phases: int) -> Writes:
@@ -63,6 +68,8 @@ def to_give_back(point: Point) -> Writes:
         owed[CURRENT] = min(int(owed[CURRENT]), point.abilities.maximum)
     turn = [PHASES, CURRENT] if int(owed.get(CURRENT, 0)) > point.current else [CURRENT, PHASES]
     turn.insert(2 if owed.get(ALLOW) else 0, ALLOW)
+    if int(owed.get(STORED, 0)) >= int(owed.get(CURRENT, point.current)):
+        turn.append(STORED)
     return [
         (name, owed[name]) for name in turn if name in owed and owed[name] != ledger.value(name)
     ]

@@ -3,7 +3,7 @@
 from datetime import tzinfo
 from math import inf
 
-from ..goe.enums import AccessControl, ChargerMode, PhaseMode
+from ..goe.enums import AccessControl, ChargerMode, ChargingReason, PhaseMode
 from ..goe.model import ChargerState, Setting
 from .car import Car, Load
 from .goal import Goal
@@ -12,11 +12,21 @@ from .model import Abilities, Mode, PhaseOrder, Preferences, Rules, Status, Valu
 from .sharing import Claim, Limit
 from .solar import Follower
 
+_PAUSED = (Status.PAUSED_BY_FUSE, Status.PAUSED_BY_CAP)
+_HELD = (*_PAUSED, Status.LIMITED_BY_FUSE, Status.LIMITED_BY_CAP)
 _OWN_MODES = (
     ChargerMode.ECO,
     ChargerMode.NEXT_TRIP,
     AccessControl.ELECTRICITY_PRICE,
     AccessControl.SCHEDULER,
+)
+# The mode is read only now and then over HTTP, the reason with every poll.
+_OWN_REASONS = (
+    ChargingReason.SURPLUS,
+    ChargingReason.PRICE_LOW,
+    ChargingReason.WAITING_FOR_PRICE_OR_SURPLUS,
+    ChargingReason.NEXT_TRIP,
+    ChargingReason.WAITING_FOR_NEXT_TRIP,
 )
 
 
@@ -39,6 +49,10 @@ class Point:
         self.follower = Follower(rules)
         self.goal = Goal(zone)
         self.status = Status.MANUAL
+        self.granted: int | None = None
+        """The current that it was last given, while it takes part in the sharing."""
+        self.spare_since = inf
+        """From when the surplus has allowed clearly more than it offers."""
         self.held_until = -inf
         """After a limit has lowered or paused it, nothing is raised before this time."""
         self.held_for = Limit.FUSE
@@ -53,14 +67,18 @@ class Point:
             self.follower.reset(running=bool(state.allow_charging))
         elif arrived and state.car_connected:
             self.follower.reset(running=None)
+            if self.ledger.steering or self.ledger.owed:
+                self.granted = abilities.minimum
         for setting in changed:
             self.yield_to(now, setting, getattr(state, setting))
 
     def yield_to(self, now: float, setting: Setting, value: Value) -> None:
         """Accept a change that someone else made."""
         override = self.preferences.mode is not Mode.MANUAL and not self.built_in
-        if self.ledger.steering and self.status in (Status.PAUSED_BY_FUSE, Status.PAUSED_BY_CAP):
+        if self.ledger.steering and self.status in _PAUSED:
             self.ledger.owed[ALLOW] = True
+        if self.status not in _HELD:
+            self.granted = None
         self.ledger.yield_to(now, setting, value, override=override)
 
     def choose(self, now: float, preferences: Preferences) -> None:
@@ -93,7 +111,12 @@ class Point:
     @property
     def built_in(self) -> bool:
         """Whether the charger follows a mode of its own."""
-        return self.state.charger_mode in _OWN_MODES or self.state.access_control in _OWN_MODES
+        state = self.state
+        return (
+            state.charger_mode in _OWN_MODES
+            or state.access_control in _OWN_MODES
+            or state.charging_reason in _OWN_REASONS
+        )
 
     @property
     def controllable(self) -> bool:

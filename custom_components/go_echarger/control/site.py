@@ -7,7 +7,7 @@ from collections.abc import Callable, Coroutine
 from datetime import timedelta
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
@@ -63,11 +63,11 @@ class Site:
     async def async_start(self) -> None:
         """Recall the chargers, and begin to follow them and the meters."""
         hass = self._hass
-        serials = {entry.unique_id for entry in hass.config_entries.async_entries(DOMAIN)}
         for serial, record in (await self._store.async_load() or {}).items():
-            if serial in serials:
-                self._add_point(serial, record)
+            self._add_point(serial, record)
+        self._forget_removed()
         self._unsubscribe = [
+            async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._forget_removed),
             async_dispatcher_connect(hass, SIGNAL_CHARGERS_CHANGED, self._find_chargers),
             async_track_state_change_event(hass, self.meters.entity_ids, self._wake),
             async_track_time_interval(hass, self._tick, TICK, cancel_on_shutdown=True),
@@ -135,6 +135,15 @@ class Site:
         """Decide once the sensors that change together have all been written."""
         if self._next_step is None and self._unsubscribe:
             self._next_step = self._hass.loop.call_soon(self._step)
+
+    @callback
+    def _forget_removed(self, *_: object) -> None:
+        """Let a charger that is deleted and added again start in manual mode."""
+        points = self._controller.points
+        for serial in points.keys() - self.links.keys():
+            if not self._hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial):
+                del points[serial]
+                self._store.async_delay_save(self.records, _SAVE_DELAY_S)
 
     @callback
     def _tick(self, *_: object) -> None:

@@ -9,7 +9,8 @@ from .model import HOUR, Rules, Status
 STARTS_PER_HOUR = 4
 SWITCHES_PER_HOUR = 2
 # Old hardware affords about nine starts a day, so there it takes a steadier sun.
-WEAR_DELAY_FACTOR = 4
+_WEAR_START_FACTOR = 4
+_WEAR_STOP_FACTOR = 2
 # A start must be followed by a stop, and something is kept for a plan or a hand-back.
 WRITES_FOR_A_START = 6
 
@@ -22,7 +23,7 @@ _THREE_PHASE_MARGIN = 1.05
 _SLACK_S = 30
 _AVERAGE_S = 1200
 _HOVER = 0.05
-_NOISE_S = 15
+_NOISE_S = 10
 _WAIT_FOR_START_S = 600
 
 
@@ -113,7 +114,9 @@ class Follower:
         if phases < most and now - self._plenty_since >= _SWITCH_DELAY_S:
             if self._may_switch(now, seen, most):
                 phases = most
-        elif deficit > 0 and self._bridged_s >= self._rules.stop_delay * _patience(seen):
+        elif deficit > 0 and self._bridged_s >= self._rules.stop_delay * (
+            _WEAR_STOP_FACTOR if seen.wears else 1
+        ):
             fits = seen.always or seen.watts >= seen.least_w[fewest]
             if phases > fewest and fits and self._may_switch(now, seen, fewest):
                 phases = fewest
@@ -129,7 +132,7 @@ class Follower:
         needed = seen.least_w[phases]
         if seen.watts >= needed:
             self._short = False
-        elif seen.watts < needed * (1 - _HOVER) and (seen.always or self._bridged_s > _NOISE_S):
+        elif seen.watts < needed * (1 - _HOVER) and (seen.always or self._bridged_s >= _NOISE_S):
             self._short = True
         if not self._short:
             return Status.FOLLOWING_SURPLUS
@@ -153,4 +156,4 @@ class Follower:
 
 
 def _patience(seen: Situation) -> float:
-    return WEAR_DELAY_FACTOR if seen.wears else 1
+    return _WEAR_START_FACTOR if seen.wears else 1

@@ -7,6 +7,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..goe.enums import PhaseMode
@@ -88,8 +89,10 @@ def restore(point: Point, serial: str, record: dict[str, Any]) -> None:
     )
     ledger = point.ledger
     ledger.before_mode, ledger.owed, ledger.overridden = before_mode, owed, overridden
-    ledger.starts.extend(starts)
-    ledger.switches.extend(switches)
+    # Times ahead of the clock stem from before it was set back.
+    now = dt_util.utcnow().timestamp()
+    ledger.starts.extend(moment for moment in starts if moment <= now)
+    ledger.switches.extend(moment for moment in switches if moment <= now)
 
 
 def _settings(stored: dict[str, Any]) -> dict[Setting, Value]:

@@ -1,0 +1,1 @@
+"""A simulated house with chargers, run second by second against the real decisions."""

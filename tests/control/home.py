@@ -1,0 +1,163 @@
+"""A house around simulated chargers, whose meters are ordinary Home Assistant states."""
+
+import asyncio
+
+from ..lab import DOMAIN, turns, until
+from ..simulator import Car
+
+FAST_WAYS = [
+    (profile, via)
+    for via in ("local_http", "custom_mqtt", "modbus")
+    for profile in ("041", "gemini")
+]
+GRID = {"grid_power": "sensor.grid"}
+CURRENTS = {f"grid_current_l{n}": f"sensor.grid_l{n}" for n in (1, 2, 3)}
+
+
+def fuse(amps, **more):
+    return {"limits": {"main_fuse": amps, **CURRENTS, **more}}
+
+
+class Home:
+    def __init__(self, lab):
+        self.lab = lab
+        self.hass = lab.hass
+        self.rigs = []
+        self.entry = None
+        self.sun_w = 0
+        self.house_a = [0, 0, 0]
+        self.battery_w = 0
+        self.wiring = {}
+        """The grid phases of a charger's own, by serial, where they are not in order."""
+        self.metering = True
+        self.publish()
+
+    @property
+    def amps(self):
+        amps = list(self.house_a)
+        for rig in self.rigs:
+            lines = self.wiring.get(rig.sim.serial, (0, 1, 2))
+            for line, current in zip(lines, rig.sim.currents, strict=True):
+                amps[line] += current
+        return amps
+
+    @property
+    def grid_w(self):
+        return sum(self.amps) * 230 - self.sun_w - self.battery_w
+
+    def put(self, entity_id, value, unit=None, **attributes):
+        self.hass.states.async_set(entity_id, value, {"unit_of_measurement": unit, **attributes})
+
+    def publish(self):
+        watts = self.grid_w
+        self.put("sensor.grid", watts, "W")
+        self.put("sensor.feed_in", -watts / 1000, "kW")
+        self.put("sensor.bought", max(0, watts) / 1000, "kW")
+        if watts < 0 or self.hass.states.get("sensor.sold") is None or self.sold:
+            self.sold = max(0, -watts)
+            self.put("sensor.sold", self.sold, "W")
+        self.put("sensor.battery", self.battery_w, "W")
+        for line, amps in enumerate(self.amps, 1):
+            self.put(f"sensor.grid_l{line}", abs(amps - self.sun_w / 690), "A")
+
+    async def charger(self, profile="gemini", via="local_http", *, car=True, amps=16):
+        """Add a charger that is set to a current, with a car that is charging."""
+        rig = await self.lab.serve(profile, via, serial=f"01234{len(self.rigs)}")
+        rig.sim.set("amp", amps)
+        if rig.sim.profile.old:
+            rig.sim.set("amx", amps)
+        if car:
+            rig.sim.plug_in(Car() if car is True else car)
+            rig.sim.advance(20)
+        self.rigs.append(await rig.add())
+        self.publish()
+        return rig
+
+    async def submit(self, form):
+        flows = self.hass.config_entries.flow
+        flow = await flows.async_init(DOMAIN, context={"source": "user"})
+        result = await flows.async_configure(flow["flow_id"], {"next_step_id": "smart_charging"})
+        if result["type"] == "form":
+            result = await flows.async_configure(flow["flow_id"], form)
+        return result
+
+    async def site(self, grid=GRID, **form):
+        self.publish()
+        result = await self.submit({**grid, **form})
+        assert result["type"] == "create_entry", result
+        self.entry = result["result"]
+        await self.settle()
+
+    async def finish(self, awaitable):
+        """Await something that writes to chargers."""
+        if not any(rig.via == "custom_mqtt" for rig in self.rigs):
+            return await self.lab.clock.hurry(awaitable)
+        task = asyncio.ensure_future(awaitable)
+
+        async def nudge():
+            for rig in self.rigs:
+                if rig.via == "custom_mqtt":
+                    await rig.nudge()
+
+        await until(task.done, nudge)
+        return task.result()
+
+    async def settle(self):
+        """Wait for the polls and the writes under way."""
+        for _ in range(20):
+            await turns(4)
+            entries = [rig.entry for rig in self.rigs if rig.via != "custom_mqtt"]
+            tasks = [
+                task
+                for entry in (*entries, self.entry)
+                if entry
+                for task in entry._background_tasks
+            ]
+            if not tasks:
+                break
+            await self.finish(asyncio.wait(tasks))
+        await self.hass.async_block_till_done()
+
+    async def meter_update(self):
+        """Report the meters once, with no time passing."""
+        self.publish()
+        await self.settle()
+
+    async def run(self, seconds, step=5):
+        for _ in range(seconds // step):
+            for rig in self.rigs:
+                rig.sim.advance(step)
+            self.lab.clock.jump(step)
+            # New hardware publishes changes at once. All other news comes after the meter's.
+            await self._deliver(old=False)
+            if self.metering:
+                self.publish()
+            await self._deliver(old=True)
+            await self.settle()
+
+    async def _deliver(self, *, old):
+        for rig in self.rigs:
+            if rig.via == "custom_mqtt" and rig.sim.profile.old == old:
+                await self.lab.deliver(rig.server)
+
+    async def set(self, rig, key, value, *, by_person=True):
+        context = await self.lab.person() if by_person else None
+        await self.finish(rig.command(key, value, context=context))
+        await self.settle()
+
+    async def reload(self):
+        await self.finish(self.hass.config_entries.async_reload(self.entry.entry_id))
+        await self.settle()
+
+    async def remove(self):
+        await self.finish(self.hass.config_entries.async_remove(self.entry.entry_id))
+        self.entry = None
+        await self.settle()
+
+
+def status(rig):
+    return rig.state("smart_charging_status")
+
+
+def offer(rig):
+    return rig.sim.offered_current
