@@ -7,6 +7,7 @@ from unittest.mock import PropertyMock, patch
 
 import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
+from aiohttp import ThreadedResolver
 from freezegun import freeze_time
 from homeassistant.util import dt as dt_util
 
@@ -38,7 +39,13 @@ async def lab(clock, hass, enable_custom_integrations, socket_enabled, tmp_path)
     """Adds simulated chargers through the real config flow. See tests/lab.py."""
     hass.config.config_dir = str(tmp_path)
     (tmp_path / "configuration.yaml").touch()
+    # The plugin's resolver is closed after the first test; this one knows "localhost".
+    resolver = ThreadedResolver()
+    resolver.real_close = resolver.close
     async with AsyncExitStack() as servers:
+        servers.enter_context(
+            patch("homeassistant.helpers.aiohttp_client._async_make_resolver", lambda _: resolver)
+        )
         yield Lab(hass, clock, servers)
         for domain in ("go_echarger", "mqtt"):
             for entry in hass.config_entries.async_entries(domain):

@@ -4,6 +4,7 @@ import asyncio
 import os
 from contextlib import AsyncExitStack, contextmanager
 from dataclasses import dataclass, field
+from datetime import timedelta
 from uuid import uuid4
 
 import pytest
@@ -14,6 +15,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.recorder import async_initialize_recorder, get_instance
+from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from .simulator import (
@@ -73,7 +76,7 @@ class Clock:
         self._frozen = frozen
 
     def jump(self, seconds):
-        self._frozen.tick(seconds)
+        self._frozen.move_to(self._frozen() + timedelta(seconds=seconds))
 
     async def hurry(self, awaitable, step=0.25):
         """Await something that waits for time to pass, without the test waiting as long."""
@@ -108,8 +111,12 @@ class Rig:
         return self.entry.runtime_data
 
     @property
+    def device(self):
+        return dr.async_entries_for_config_entry(dr.async_get(self.hass), self.entry.entry_id)[0]
+
+    @property
     def device_id(self):
-        return dr.async_entries_for_config_entry(dr.async_get(self.hass), self.entry.entry_id)[0].id
+        return self.device.id
 
     @property
     def entities(self):
@@ -138,6 +145,7 @@ class Rig:
 
         Home Assistant's clock moves on to its next poll, even where that is further away.
         """
+        await turns(5)
         self.sim.advance(seconds)
         if self.via == "custom_mqtt":
             await self._publish(seconds)
@@ -147,7 +155,14 @@ class Rig:
             await turns(3)
             if refresh := [t for t in self.entry._background_tasks if "refresh" in t.get_name()]:
                 await self.wait_for(asyncio.wait(refresh))
+            if self.via == "cloud_mqtt":
+                await until(self._caught_up)
         await self.hass.async_block_till_done()
+
+    def _caught_up(self):
+        """A status from before can still be on its way through the broker."""
+        missed = self.coordinator._misses or not self.coordinator.last_update_success
+        return missed or self.coordinator.data.uptime_s == self.sim.uptime_ms / 1000
 
     async def polls(self, count, seconds=5):
         for _ in range(count):
@@ -251,13 +266,15 @@ class Rig:
         await self.ready()
         return self
 
+    async def start_reconfiguring(self):
+        context = {"source": "reconfigure", "entry_id": self.entry.entry_id}
+        return await self.hass.config_entries.flow.async_init(DOMAIN, context=context)
+
     async def move(self, via):
         """Reconfigure to another connection, and return the rig for that."""
         other = await self.lab.serve(self.sim, via)
         other.entry = self.entry
-        context = {"source": "reconfigure", "entry_id": self.entry.entry_id}
-        flow = await self.hass.config_entries.flow.async_init(DOMAIN, context=context)
-        result = await other.submit(flow)
+        result = await other.submit(await self.start_reconfiguring())
         assert result.get("reason") == "reconfigure_successful", result
         await other.ready()
         return other
@@ -331,6 +348,16 @@ class Lab:
         entry.add_to_hass(self.hass)
         assert await self.hass.config_entries.async_setup(entry.entry_id)
         await until(lambda: mqtt.is_connected(self.hass))
+
+    async def set_up_recorder(self, **config):
+        """Start the real recorder on a file. The plugin's own fixture fails on Python 3.14."""
+        async_initialize_recorder(self.hass)
+        config = {"recorder": {"auto_purge": False, **config}}
+        assert await async_setup_component(self.hass, "recorder", config)
+        assert await async_setup_component(self.hass, "sensor", {})
+        recorder = get_instance(self.hass)
+        await recorder.async_recorder_ready.wait()
+        return recorder
 
     async def deliver(self, link):
         """Publish, and wait until Home Assistant has had every message so far."""

@@ -79,6 +79,15 @@ class SettingEntity(GoeEntity):
         self._setting = description.setting
 
     @property
+    def available(self) -> bool:
+        """A setting can go out of reach, when the charger is left with only its other API."""
+        coordinator = self.coordinator
+        return (
+            coordinator.last_update_success
+            and self._setting in coordinator.charger.connection.codec.writers
+        )
+
+    @property
     def _value(self) -> Any:
         return getattr(self.coordinator.data, self._setting, None)
 

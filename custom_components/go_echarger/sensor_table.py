@@ -150,7 +150,9 @@ DESCRIPTIONS = (
     _sensor("controller_temperature", **_CELSIUS, **RARE),
     _sensor("temperature_current_limit", **_AMPERES, **RARE),
     _sensor("cable_current", **_AMPERES, **RARE),
-    _sensor("max_current", unless_writable=Setting.MAX_CURRENT, **_AMPERES, **DETAIL),
+    _sensor(
+        "highest_current", "max_current", unless_writable=Setting.MAX_CURRENT, **_AMPERES, **DETAIL
+    ),
     _sensor("card_slot", attributes_fn=_card_name, **RARE),
     _sensor("price_countdown", "price_countdown_s", deadband=60, **_SECONDS, **RARE),
     _sensor(
@@ -159,7 +161,13 @@ DESCRIPTIONS = (
     _sensor("raw_schedule", **RARE),
     *map(_schedule, ("schedule_weekdays", "schedule_saturday", "schedule_sunday")),
     _sensor("load_group", **RARE),
-    _sensor("load_group_current", unless_writable=Setting.LOAD_GROUP_CURRENT, **_AMPERES, **RARE),
+    _sensor(
+        "load_group_limit",
+        "load_group_current",
+        unless_writable=Setting.LOAD_GROUP_CURRENT,
+        **_AMPERES,
+        **RARE,
+    ),
     _sensor("load_allowed_current", **_AMPERES, **RARE),
     _sensor("load_expected_chargers", **RARE),
     _sensor("idle_time", "idle_time_s", deadband=60, **_SECONDS, **RARE),

@@ -118,6 +118,57 @@ configure_mqtt:
       selector:
         boolean:
 
+copy_energy_history:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: go_echarger
+    source:
+      required: true
+      example: sensor.goe_012345_eto
+      selector:
+        statistic:
+    dry_run:
+      default: false
+      selector:
+        boolean:
+    special_cases:
+      collapsed: true
+      fields:
+        card:
+          selector:
+            number:
+              min: 1
+              max: 10
+              mode: box
+        correction_factor:
+          example: 1.08
+          selector:
+            number:
+              min: 0.5
+              max: 2
+              step: any
+              mode: box
+        source_unit:
+          selector:
+            select:
+              options:
+                - Wh
+                - kWh
+        gap:
+          selector:
+            select:
+              translation_key: history_gap
+              options:
+                - count
+                - skip
+        fix_spikes:
+          default: false
+          selector:
+            boolean:
+
 get_sessions:
   fields:
     device_id:

@@ -77,7 +77,7 @@ def parse_url(text: str, secure: str, plain: str) -> URL:
         if url.scheme not in (secure, plain) or url.user or url.password or not url.port:
             raise ValueError
         _host(url.raw_host or "")
-    except ValueError:
+    except ValueError, IndexError:  # yarl raises the second for some stray brackets.
         raise InvalidInputError("invalid_url", scheme=secure) from None
     return url.with_path(url.path.rstrip("/"))
 

@@ -116,8 +116,7 @@ class HttpV2(Connection):
     async def _update(self, requests: list[_Request]) -> Raw:
         status = await self._fetch(requests)
         if status["sse"] != self._status.get("sse"):
-            self._polls = _POLLS_PER_SURVEY
-            return {"sse": status["sse"]}
+            return await self._survey()
         if "car" not in status:
             raise InvalidReplyError
         if status.get("rbc") != self._status.get("rbc"):

@@ -51,6 +51,7 @@ class Modbus(Connection):
         self._orders = (swap_bytes, high_word_first)
         self._client: AsyncModbusTcpClient | None = None
         self._lock = asyncio.Lock()
+        self._waiting: asyncio.Timeout | None = None
         self._closed = False
         self._blocks = list(BLOCKS)
         self._words: dict[str, Sequence[int]] = {}
@@ -151,16 +152,25 @@ class Modbus(Connection):
     ) -> ModbusPDU:
         token = _OURS.set(True)
         try:
-            return await request(await self._connected())
+            client = await self._connected()
+            async with asyncio.timeout(TIMEOUT_S) as self._waiting:
+                return await request(client)
         except ModbusException, OSError:
             # A late answer would be taken for the next one's, so the connection starts afresh.
+            self._waiting = None
             self._disconnect()
             # pymodbus reports a cancellation as one of its own errors.
             if (task := asyncio.current_task()) and task.cancelling():
                 raise asyncio.CancelledError from None
             raise NoReplyError from None
         finally:
+            self._waiting = None
             _OURS.reset(token)
+
+    def _connection_changed(self, connected: bool) -> None:
+        """Stop waiting for an answer once the socket has closed, which pymodbus would not."""
+        if not connected and self._waiting and not self._waiting.expired():
+            self._waiting.reschedule(0)
 
     async def _connected(self) -> AsyncModbusTcpClient:
         if self._client and self._client.connected:
@@ -170,7 +180,12 @@ class Modbus(Connection):
             raise CommunicationError
         # No retries, which would repeat a write, and no reconnecting behind our back.
         client = self._client = AsyncModbusTcpClient(
-            self._host, port=self._port, timeout=TIMEOUT_S, retries=0, reconnect_delay=0
+            self._host,
+            port=self._port,
+            timeout=TIMEOUT_S + 1,
+            retries=0,
+            reconnect_delay=0,
+            trace_connect=self._connection_changed,
         )
         if not await client.connect():
             raise CommunicationError
