@@ -21,13 +21,14 @@ SETUPS = {
 
 
 class Row(NamedTuple):
-    """One figure. Without a verdict it is only for information."""
+    """One figure. Without a target it is only for information."""
 
     figure: str
     ours: str
     baseline: str = ""
     target: str = ""
     holds: bool | None = None
+    counts: bool = True
 
 
 def _percent(values: Sequence[float], worst: Callable[[Sequence[float]], float]) -> str:
@@ -39,7 +40,7 @@ def _solar_rows(name: str, setup: solar.Setup, *, cloudy: bool) -> Iterator[Row]
     plain = [solar.run(seed, setup, cloudy=cloudy, baseline=True) for seed in SEEDS]
     least, most = (0.85, 0.10) if cloudy else (0.97, 0.02)
     # Old hardware cannot afford the starts that the targets for broken cloud presume, so its
-    # figures there are shown without a verdict.
+    # misses there are shown but do not fail the run.
     judged = not (setup.old and cloudy)
     yield Row(f"{'Broken cloud' if cloudy else 'Clear day'}, {name}", "")
     captured, foreign = [day.captured for day in ours], [day.foreign for day in ours]
@@ -47,15 +48,17 @@ def _solar_rows(name: str, setup: solar.Setup, *, cloudy: bool) -> Iterator[Row]
         "  solar captured, mean (worst)",
         _percent(captured, min),
         _percent([day.captured for day in plain], min),
-        f">= {least:.0%}" if judged else "",
-        mean(captured) >= least if judged else None,
+        f">= {least:.0%}",
+        mean(captured) >= least,
+        judged,
     )
     yield Row(
         "  from grid or battery, mean (worst)",
         _percent(foreign, max),
         _percent([day.foreign for day in plain], max),
-        f"<= {most:.0%}" if judged else "",
-        mean(foreign) <= most if judged else None,
+        f"<= {most:.0%}",
+        mean(foreign) <= most,
+        judged,
     )
     counts = [("starts in any hour", "starts", 4)]
     if setup.old:
@@ -111,9 +114,11 @@ def main() -> bool:
     print(line("Smart charging", "ours", "baseline", "target", "").rstrip())
     missed = False
     for row in _rows():
-        verdict = {None: "", True: "ok", False: "MISSED"}[row.holds]
+        verdict = {None: "", True: "ok", False: "MISSED" if row.counts else "missed, known"}[
+            row.holds
+        ]
         print(line(*row[:4], verdict).rstrip(), flush=True)
-        missed |= row.holds is False
+        missed |= row.holds is False and row.counts
     return not missed
 
 
