@@ -2,13 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
 from tests.simulator import Charger, HttpServer, ModbusServer, Mosquitto, MqttLink, run_in_real_time
 
-from .client import Client
+from .client import AlreadyConfiguredError, Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
 
 # Name: the simulator's firmware profile, the serial, and the option in the config flow's menu.
@@ -53,14 +53,12 @@ async def serve_chargers(configuration: Configuration) -> AsyncIterator[dict[str
 async def add_chargers(
     client: Client, chargers: dict[str, DemoCharger], configuration: Configuration
 ) -> None:
-    """Go through the config flow for each charger that an earlier run has not added."""
-    unique_ids = await client.entity_ids(DOMAIN)
+    """Go through the config flow for each charger, which an earlier run may have added."""
     for name, charger in chargers.items():
-        if f"{charger.simulator.serial}_power" in unique_ids:
-            continue
         if charger.connection == "custom_mqtt" and not await client.entries("mqtt"):
             await _add_broker(client, configuration.port_for(name))
-        await client.add_entry(DOMAIN, {"next_step_id": charger.connection}, charger.form)
+        with suppress(AlreadyConfiguredError):
+            await client.add_entry(DOMAIN, {"next_step_id": charger.connection}, charger.form)
 
 
 async def _serve(

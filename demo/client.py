@@ -12,6 +12,10 @@ class ApiError(DemoError):
     """Home Assistant refused a request."""
 
 
+class AlreadyConfiguredError(ApiError):
+    """A config flow found that its device has an entry."""
+
+
 class Client:
     """Does what the interface does, as the user who has logged in."""
 
@@ -87,7 +91,8 @@ class Client:
             step = await self.post(f"{flows}/{step['flow_id']}", answer)
         if step["type"] != "create_entry":
             why = step.get("errors") or step.get("reason") or step
-            raise ApiError(f"The config flow of {domain} made no entry from {answers}: {why}")
+            error = AlreadyConfiguredError if why == "already_configured" else ApiError
+            raise error(f"The config flow of {domain} made no entry from {answers}: {why}")
         return step["result"]
 
     async def _fetch_tokens(self, **grant: str) -> None:

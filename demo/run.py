@@ -56,4 +56,17 @@ async def run_demo(
         client = Client(session, f"http://{LOOPBACK}:{port}")
         await onboard(client, process, language)
         await add_chargers(client, chargers, configuration)
-        yield Demo(client, process, configuration, chargers)
+        demo = Demo(client, process, configuration, chargers)
+        for name in chargers:
+            await _until_live(demo, name)
+        yield demo
+
+
+async def _until_live(demo: Demo, charger: str) -> None:
+    """Wait for a first reading, which over MQTT comes after the entry is set up."""
+    power = await demo.entity_id(charger, "power")
+
+    async def has_value() -> bool:
+        return await demo.client.state(power) not in ("unknown", "unavailable")
+
+    await until(has_value, f"a reading from the {charger} charger")
