@@ -22,6 +22,7 @@ from homeassistant.util.unit_conversion import EnergyConverter
 from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
+from .history import History
 from .model import RefusedError, Row
 
 type Table = type[Statistics | StatisticsShortTerm]
@@ -29,7 +30,7 @@ type Work[T] = Callable[[Recorder, Session], T]
 
 HOURS: Table = Statistics
 FIVE_MINUTES: Table = StatisticsShortTerm
-_BATCH = 1000
+_BATCH = 250
 
 
 def has_recorder(hass: HomeAssistant) -> bool:
@@ -93,7 +94,7 @@ class Statistic:
     def _per_kwh(self) -> float:
         return EnergyConverter.convert(1.0, UnitOfEnergy.KILO_WATT_HOUR, self.unit)
 
-    def rows(self, table: Table, *, limit: int | None = None, newest: bool = False) -> list[Row]:
+    def rows(self, table: Table, *, limit: int | None = None, newest: bool = False) -> History:
         """Return the periods that have a sum, from the oldest or from the newest."""
         query = (
             select(table.start_ts, table.state, table.sum)
@@ -104,7 +105,9 @@ class Statistic:
         )
         scale = self._per_kwh
         found: Iterable[Any] = self.session.execute(query)
-        return [Row(start, (state or 0.0) / scale, total / scale) for start, state, total in found]
+        return History(
+            Row(start, (state or 0.0) / scale, total / scale) for start, state, total in found
+        )
 
     def insert(self, table: Table, rows: Iterable[Row]) -> None:
         """Add periods that the statistic does not have."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from .history import History
 from .model import ONE_CHARGE, RefusedError, Request, Row, amount, moment, thousandfold
 from .seam import energy_between, first_reading
 from .spikes import without_spikes
@@ -49,7 +50,7 @@ def plan_copy(
     between = energy_between(hours, mended[count:], first, ours, request)
     if factor := request.factor:
         # The energy stays corrected. The readings become the charger's own, as ours begin.
-        hours = [Row(row.start, row.state / factor, row.sum) for row in hours]
+        hours = History(Row(row.start, row.state / factor, row.sum) for row in hours)
     return Plan(hours, between, len(spikes))
 
 

@@ -1,9 +1,11 @@
 """Works out what was charged between the last copied hour and our sensor's first reading."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from .model import (
     HOUR,
+    ONE_CHARGE,
     STEP,
     Gap,
     RefusedError,
@@ -55,6 +57,8 @@ def energy_between(
             raise differ
         if request.factor is None and request.source.endswith("_corrected"):
             raise RefusedError("factor_needed")
+        if by_counter > STEP and _counts_sessions(copied):
+            raise differ
 
     moved_at = next(
         (row.start + HOUR for row in reversed(copied) if row.state != last.state), copied[0].start
@@ -66,6 +70,13 @@ def energy_between(
             "gap", energy=amount(by_counter), start=moment(moved_at), end=moment(first.start)
         )
     return max(0.0, by_counter)
+
+
+def _counts_sessions(rows: Sequence[Row]) -> bool:
+    """Return whether a counter starts over, so that its distance from ours is no gap."""
+    return all(row.state <= ONE_CHARGE for row in rows) and any(
+        before.state - after.state > STEP for before, after in pairwise(rows)
+    )
 
 
 def _same_energy(shared: Sequence[tuple[Row, Row]]) -> bool:
