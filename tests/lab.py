@@ -177,8 +177,10 @@ class Rig:
             await self.lab.deliver(self.server)
         clock.jump(max(seconds, 5))
         await self.lab.deliver(self.server)
-        clock.jump(0.2)
-        await turns(3)
+        for wait in (0.2, 5):  # Measurements are combined, and shown at most every 5 s.
+            if self.coordinator.charger.connection._flush_timer:
+                clock.jump(wait)
+                await turns(3)
 
     async def wait_for(self, awaitable):
         """Await a poll or a command, skipping its waits where no real broker is involved."""

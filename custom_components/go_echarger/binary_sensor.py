@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -80,7 +81,7 @@ async def async_setup_entry(
         async_add_entities,
         DESCRIPTIONS,
         lambda coordinator, description: description.value_fn(coordinator.data) is not None,
-        GoeBinarySensor,
+        partial(GoeBinarySensor, steady=True),
     )
     control_entities.async_setup_platform(hass, entry, Platform.BINARY_SENSOR, async_add_entities)
 

@@ -4,8 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import fields
 from datetime import timedelta
-from operator import attrgetter
-from typing import Any
+from operator import itemgetter
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL
@@ -18,7 +17,7 @@ from .errors import translated
 from .goe.charger import Charger
 from .goe.connections.base import Connection
 from .goe.errors import AuthError, GoeError, UnusableError
-from .goe.model import MIN_CURRENT, ChargerState
+from .goe.model import LIVE_FIELDS, MIN_CURRENT, ChargerState
 from .issues import Issues
 from .storage import ChargerMemory
 
@@ -26,6 +25,10 @@ type GoeConfigEntry = ConfigEntry[GoeCoordinator]
 
 LOCAL_BACKOFF_S = 60
 CLOUD_BACKOFF_S = 300
+
+STEADY = object()
+"""The context of a listener that reads none of the model's live fields."""
+_steady_values = itemgetter(*(f.name for f in fields(ChargerState) if f.name not in LIVE_FIELDS))
 
 
 class _Novelty:
@@ -38,14 +41,12 @@ class _Novelty:
 
     def _watch(self, unseen: list[str]) -> None:
         self._unseen = unseen
-        # The serial pads the list, because attrgetter gives no tuple for a single name.
-        self._get: Callable[[ChargerState], tuple[Any, ...]] = attrgetter(
-            "serial", "serial", *unseen
-        )
+        # The serial pads the list, because itemgetter gives no tuple for a single name.
+        self._get = itemgetter("serial", "serial", *unseen)
         self._blank = (None,) * len(unseen)
 
     def found_in(self, state: ChargerState) -> bool:
-        found = self._get(state)[2:] != self._blank
+        found = self._get(vars(state))[2:] != self._blank
         if found:
             self._watch([name for name in self._unseen if getattr(state, name) is None])
         if state.cards is not self._lists[0] or state.temperatures is not self._lists[1]:
@@ -88,6 +89,7 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._identity: object = None
         self._reading_listeners: list[Callable[[ChargerState], None]] = []
         self._novelty_listeners: list[CALLBACK_TYPE] = []
+        self._steady: object = None
 
     async def async_start(self) -> None:
         """Read for the first time, or begin to wait for a charger that only pushes."""
@@ -136,6 +138,18 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._issues.async_command(error)
         if isinstance(error, AuthError):
             self.config_entry.async_start_reauth(self.hass)
+
+    @callback
+    def async_update_listeners(self) -> None:
+        """Call the listeners, sparing the steady ones when only live readings have moved."""
+        steady = (self.last_update_success, self._identity, _steady_values(vars(self.data)))
+        if steady != self._steady:
+            self._steady = steady
+            super().async_update_listeners()
+            return
+        for listener, context in tuple(self._listeners.values()):
+            if context is not STEADY:
+                listener()
 
     async def _async_update_data(self) -> ChargerState:
         try:

@@ -6,6 +6,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.typing import UNDEFINED
 
 from .const import DOMAIN
 from .coordinator import GoeCoordinator
@@ -27,20 +28,15 @@ def _model(state: ChargerState) -> str | None:
 def async_describe_device(coordinator: GoeCoordinator) -> None:
     """Create or update the charger's device. What this connection does not know stays."""
     state = coordinator.data
-    info = dr.DeviceInfo(
+    dr.async_get(coordinator.hass).async_get_or_create(
+        config_entry_id=coordinator.config_entry.entry_id,
         identifiers={(DOMAIN, coordinator.serial)},
+        connections={(dr.CONNECTION_NETWORK_MAC, state.mac)} if state.mac else set(),
         manufacturer="go-e",
+        model=_model(state) or UNDEFINED,
         name=coordinator.config_entry.title,
         serial_number=coordinator.serial,
-    )
-    if model := _model(state):
-        info["model"] = model
-    if state.firmware:
-        info["sw_version"] = state.firmware
-    if state.mac:
-        info["connections"] = {(dr.CONNECTION_NETWORK_MAC, state.mac)}
-    dr.async_get(coordinator.hass).async_get_or_create(
-        config_entry_id=coordinator.config_entry.entry_id, **info
+        sw_version=state.firmware or UNDEFINED,
     )
 
 

@@ -12,7 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
-from .coordinator import GoeConfigEntry, GoeCoordinator
+from .coordinator import STEADY, GoeConfigEntry, GoeCoordinator
 from .errors import translated_errors
 from .goe.commands import Origin
 from .goe.model import Setting
@@ -34,8 +34,11 @@ class GoeEntity(CoordinatorEntity[GoeCoordinator]):
 
     _attr_has_entity_name = True
 
-    def __init__(self, coordinator: GoeCoordinator, description: EntityDescription) -> None:
-        super().__init__(coordinator)
+    def __init__(
+        self, coordinator: GoeCoordinator, description: EntityDescription, *, steady: bool = False
+    ) -> None:
+        """A steady entity shows none of the model's live fields, and is looked at less often."""
+        super().__init__(coordinator, STEADY if steady else None)
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = f"{coordinator.serial}_{description.key}"
@@ -48,7 +51,7 @@ class GoeEntity(CoordinatorEntity[GoeCoordinator]):
         return self.entity_description.key
 
     def _snapshot(self) -> object:
-        """Return everything that the entity shows."""
+        """Bring the entity up to date, and return everything that it shows."""
         raise NotImplementedError
 
     async def async_added_to_hass(self) -> None:
@@ -75,7 +78,7 @@ class SettingEntity(GoeEntity):
     """Shows a setting as the charger reports it, never as it was asked for."""
 
     def __init__(self, coordinator: GoeCoordinator, description: SettingDescription) -> None:
-        super().__init__(coordinator, description)
+        super().__init__(coordinator, description, steady=True)
         self._setting = description.setting
 
     @property

@@ -48,50 +48,42 @@ class GoeSensor(GoeEntity, SensorEntity):
 
     entity_description: GoeSensorDescription
 
-    @property
-    def native_value(self) -> Any:
-        """Return the reading."""
-        return self.entity_description.value_fn(self.coordinator.data)
+    def __init__(self, coordinator: GoeCoordinator, description: GoeSensorDescription) -> None:
+        super().__init__(coordinator, description, steady=not description.live)
+        self._reading: Any = None
 
-    @property
-    def extra_state_attributes(self) -> dict[str, Any] | None:
-        """Return the reading's details."""
-        details = self.entity_description.attributes_fn
-        return details(self.coordinator.data) if details else None
+    def _shown(self, reading: Any) -> Any:
+        """Return the state for a reading that differs from the one before."""
+        return reading
 
     def _snapshot(self) -> object:
         description, state = self.entity_description, self.coordinator.data
+        if (reading := description.value_fn(state)) != self._reading:
+            self._reading = reading
+            self._attr_native_value = self._shown(reading)
         if description.attributes_fn:
-            return description.value_fn(state), description.attributes_fn(state)
-        return description.value_fn(state)
+            self._attr_extra_state_attributes = description.attributes_fn(state)
+            return self._attr_native_value, self._attr_extra_state_attributes
+        return self._attr_native_value
 
 
 class CalmSensor(GoeSensor):
     """A noisy reading, which keeps its last value until it has moved by its deadband."""
 
-    def __init__(self, coordinator: GoeCoordinator, description: GoeSensorDescription) -> None:
-        super().__init__(coordinator, description)
-        self._latest = self._shown = description.value_fn(coordinator.data)
-        self._shown_at = time.monotonic()
+    _kept: float | None = None
+    _kept_at = 0.0
 
-    @property
-    def native_value(self) -> Any:
-        """Return a real reading, at the device's precision."""
-        return self._shown
-
-    def _snapshot(self) -> object:
-        value = self.entity_description.value_fn(self.coordinator.data)
-        if value != self._latest:
-            self._latest = value
-            now = time.monotonic()
-            if (
-                not value  # Zero and unknown always pass: "off" must read as off.
-                or self._shown is None
-                or abs(value - self._shown) >= self.entity_description.deadband
-                or now - self._shown_at >= DEADBAND_S
-            ):
-                self._shown, self._shown_at = value, now
-        return self._shown
+    def _shown(self, reading: float | None) -> float | None:
+        description, kept, now = self.entity_description, self._kept, time.monotonic()
+        if (
+            not reading  # Zero and unknown always pass: "off" must read as off.
+            or kept is None
+            or abs(reading - kept)
+            >= max(description.deadband, kept * description.relative_deadband)
+            or now - self._kept_at >= DEADBAND_S
+        ):
+            self._kept, self._kept_at = reading, now
+        return self._kept
 
 
 class AgeSensor(GoeSensor):
@@ -99,22 +91,11 @@ class AgeSensor(GoeSensor):
 
     def __init__(self, coordinator: GoeCoordinator, description: GoeSensorDescription) -> None:
         super().__init__(coordinator, description)
-        self._steady = ignore_variance(self._moment, timedelta(minutes=1))
-        self._age: float | None = None
-        self._shown: datetime | None = None
+        self._steadied = ignore_variance(_moment, timedelta(minutes=1))
 
-    @staticmethod
-    def _moment(age: float) -> datetime:
-        return dt_util.utcnow().replace(microsecond=0) - timedelta(seconds=round(age))
+    def _shown(self, reading: float | None) -> datetime | None:
+        return None if reading is None or reading > 10**9 else self._steadied(reading)
 
-    @property
-    def native_value(self) -> datetime | None:
-        """Return the time."""
-        age = self.entity_description.value_fn(self.coordinator.data)
-        if age != self._age:
-            self._age = age
-            self._shown = None if age is None or age > 10**9 else self._steady(age)
-        return self._shown
 
-    def _snapshot(self) -> object:
-        return self.native_value
+def _moment(age: float) -> datetime:
+    return dt_util.utcnow().replace(microsecond=0) - timedelta(seconds=round(age))

@@ -25,7 +25,7 @@ from homeassistant.const import (
 
 from .entity import DETAIL, RARE
 from .goe.enums import CarState, ChargingReason, Fault, LockState, ScheduleMode
-from .goe.model import ChargerState, Setting
+from .goe.model import LIVE_FIELDS, ChargerState, Setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +33,13 @@ class GoeSensorDescription(SensorEntityDescription):
     """A sensor, which exists once it has had a value."""
 
     value_fn: Callable[[ChargerState], Any]
+    live: bool
+    """It reads one of the model's live fields."""
     attributes_fn: Callable[[ChargerState], dict[str, Any]] | None = None
     deadband: float = 0
     """The change that is worth a new state. Only for noisy readings, never for energy."""
+    relative_deadband: float = 0
+    """The same as a share of the value. The larger of the two applies."""
     age: bool = False
     """The value is the seconds since the timestamp to show."""
     unless_writable: Setting | None = None
@@ -49,7 +53,7 @@ def kilo(value: float | None) -> float | None:
 
 def _sensor(key: str, field: str | None = None, **options: Any) -> GoeSensorDescription:
     options.setdefault("value_fn", attrgetter(field or key))
-    return GoeSensorDescription(key=key, **options)
+    return GoeSensorDescription(key=key, live=(field or key) in LIVE_FIELDS, **options)
 
 
 def _enum(values: type[StrEnum]) -> dict[str, Any]:
@@ -66,7 +70,7 @@ def _measured(kind: SensorDeviceClass, unit: str, digits: int, deadband: float) 
     }
 
 
-_POWER = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 0, 25)
+_POWER = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 0, 25) | {"relative_deadband": 0.01}
 _VOLTAGE = _measured(SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 0, 3.5)
 _CURRENT = _measured(SensorDeviceClass.CURRENT, UnitOfElectricCurrent.AMPERE, 1, 0.15)
 _FACTOR = _measured(SensorDeviceClass.POWER_FACTOR, PERCENTAGE, 0, 2)
@@ -119,9 +123,15 @@ DESCRIPTIONS = (
     _sensor("power", "power_w", **_POWER),
     # No state class: the charger's own session counter dips and resets, which statistics would
     # book as energy.
-    _sensor("session_energy", value_fn=lambda state: kilo(state.session_energy_wh), **_ENERGY),
+    _sensor(
+        "session_energy",
+        "session_energy_wh",
+        value_fn=lambda state: kilo(state.session_energy_wh),
+        **_ENERGY,
+    ),
     _sensor(
         "total_energy",
+        "total_energy_wh",
         value_fn=lambda state: kilo(state.total_energy_wh),
         state_class=SensorStateClass.TOTAL_INCREASING,
         **_ENERGY,
@@ -144,7 +154,13 @@ DESCRIPTIONS = (
     ),
     _sensor("supply_phases", **RARE),
     *(
-        _sensor(f"temperature_{index + 1}", value_fn=_temperature(index), **_CELSIUS, **RARE)
+        _sensor(
+            f"temperature_{index + 1}",
+            "temperatures",
+            value_fn=_temperature(index),
+            **_CELSIUS,
+            **RARE,
+        )
         for index in range(6)
     ),
     _sensor("controller_temperature", **_CELSIUS, **RARE),

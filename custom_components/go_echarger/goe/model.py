@@ -1,6 +1,6 @@
 """A charger's state in W, Wh, V and A, and the settings that can be written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime, time
 from enum import StrEnum, auto
 from typing import Any, Self
@@ -203,6 +203,16 @@ class ChargerState:
         values.update(changes)
         object.__setattr__(copy, "__dict__", values)
         return copy
+
+
+LIVE_FIELDS = frozenset(
+    field.name
+    for field in fields(ChargerState)
+    if field.name.startswith(("voltage_", "current_", "power_", "temperature", "controller_"))
+    or field.name.endswith("_s")
+    or field.name in ("session_energy_wh", "total_energy_wh", "frequency", "signal_strength")
+)
+"""What moves from one poll to the next. The rest changes seldom, and is cheaper to watch."""
 
 
 class Setting(StrEnum):

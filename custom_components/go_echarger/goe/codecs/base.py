@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
+from operator import ne
 from typing import Any
 
 from ..commands import Raw, Write
@@ -11,7 +13,7 @@ from ..model import ChargerState, Setting
 _ABSENT = object()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True)
 class Row:
     """Reads some state fields. It returns all of its fields each time, and never raises."""
 
@@ -102,15 +104,10 @@ class Codec:
 
     def update(self, state: ChargerState, before: Raw, raw: Raw) -> ChargerState:
         """Return decode(raw), reading only what differs from the status behind `state`."""
-        if before.keys() != raw.keys():
+        if [*before] != [*raw]:
             return self.decode(raw)
-        readers = self.readers
         values: dict[str, Any] = {}
-        for entry in {
-            entry
-            for key, value in raw.items()
-            if value != before[key] and key in readers
-            for entry in readers[key]
-        }:
-            values.update(entry.read(raw))
+        for key in compress(raw, map(ne, raw.values(), before.values(), strict=True)):
+            for entry in self.readers.get(key, ()):
+                values.update(entry.read(raw))
         return state.evolve(**values) if values else state

@@ -1,6 +1,8 @@
 """Electrical readings and temperatures, which every protocol lays out alike."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
+from operator import le, truediv
 from typing import Any
 
 from .values import number
@@ -10,7 +12,16 @@ type Phases = tuple[bool, bool, bool]
 ACTIVE_CURRENT = 1.0
 """Idle phases show 0.1 A."""
 _NUMBERS = {int, float}
-_MAX_POWER = 50_000
+_LOWEST = (*[0] * 4, *[-1] * 3, *[-50_000] * 5, *[-200] * 4)
+_HIGHEST = (*[999] * 4, *[99] * 3, *[50_000] * 5, *[200] * 4)
+_V1_UNITS = (*[1] * 4, *[0.1] * 3, *[100] * 4, 10, *[1] * 4)
+type _Scale = tuple[Sequence[float], Sequence[float], Sequence[float]]
+_V1: _Scale = (
+    _V1_UNITS,
+    [*map(truediv, _LOWEST, _V1_UNITS, strict=True)],
+    [*map(truediv, _HIGHEST, _V1_UNITS, strict=True)],
+)
+_V2: _Scale = ((), _LOWEST, _HIGHEST)
 # Honest power passes voltage times current by a few percent, or by 1.73 on an IT grid.
 _POWER_MARGIN = 2.5
 _IDLE_POWER = 300
@@ -18,21 +29,25 @@ _IDLE_POWER = 300
 
 def electrical(readings: Any, supply: Phases | None, *, v1_units: bool) -> dict[str, Any]:
     """Read the 16 values: V of L1 to N, A of L1 to L3, power of L1 to N and in all, factors."""
-    if type(readings) is not list:
-        readings = [None] * 16
-    elif len(readings) != 16 or not _NUMBERS.issuperset(map(type, readings)):
-        readings = [*map(number, readings[:16]), *[None] * (16 - len(readings))]
-    u1, u2, u3, un = [u if u is not None and 0 <= u < 1000 else None for u in readings[:4]]
-    amps, watts = readings[4:7], readings[7:12]
-    if v1_units:
-        amps = [None if i is None or not -10 < i < 1000 else i / 10 for i in amps]
-        watts = [
-            None if p is None else p * unit
-            for p, unit in zip(watts, (100, 100, 100, 100, 10), strict=True)
+    units, lowest, highest = _V1 if v1_units else _V2
+    if not (
+        type(readings) is list
+        and len(readings) == 16
+        and _NUMBERS.issuperset(map(type, readings))
+        and all(map(le, lowest, readings, strict=True))
+        and all(map(le, readings, highest, strict=True))
+    ):
+        listed = [*map(number, readings[:16])] if type(readings) is list else []
+        readings = [
+            value if value is not None and low <= value <= high else None
+            for value, low, high in zip_longest(listed, lowest, highest)
         ]
-    i1, i2, i3 = amps = [i if i is not None and -1 < i < 100 else None for i in amps]
-    p1, p2, p3, pn, total = [p if p is not None and abs(p) < _MAX_POWER else None for p in watts]
-    f1, f2, f3, fn = [f if f is not None and abs(f) <= 200 else None for f in readings[12:]]
+    if units:
+        readings = [
+            v if v is None or unit == 1 else v * unit if unit > 1 else v / 10
+            for v, unit in zip(readings, units, strict=True)
+        ]
+    u1, u2, u3, un, i1, i2, i3, p1, p2, p3, pn, total, f1, f2, f3, fn = readings
 
     if u1 is not None and un is not None and un > u1 and _single_phase(supply, un, u2, u3):
         # With the plug reversed, the one live wire shows on N.

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from urllib.parse import quote
 
 import aiohttp
+from multidict import CIMultiDict
 from yarl import URL
 
 from ..codecs import reply
@@ -43,9 +44,8 @@ class Web:
     ) -> None:
         self._session = session
         self._base = str(base).rstrip("/")
-        # Not rounded up to the second, which is aiohttp's habit for timeouts this long.
-        self._timeout = aiohttp.ClientTimeout(total=timeout, ceil_threshold=timeout + 1)
-        self._headers = {"Accept-Encoding": "identity", **(headers or {})}
+        self._timeout = aiohttp.ClientTimeout(total=timeout)
+        self._headers = CIMultiDict({"Accept-Encoding": "identity", **(headers or {})})
         self._lock = asyncio.Lock()
 
     def url(self, path: str, encoded_query: str = "") -> URL:

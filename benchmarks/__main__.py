@@ -1,0 +1,23 @@
+"""Runs each benchmark in a process of its own, so that none inherits another's heap."""
+
+import argparse
+import subprocess
+import sys
+
+PARTS = ("polling", "session_log", "smart_charging")
+
+
+def main() -> int:
+    """Return 1 if any target was missed."""
+    parser = argparse.ArgumentParser(prog="scripts/benchmark")
+    parser.add_argument("parts", nargs="*", choices=PARTS, help="default: all")
+    missed = []
+    for part in parser.parse_args().parts or PARTS:
+        print(f"\n## {part}\n", flush=True)
+        if subprocess.run([sys.executable, "-u", "-m", f"benchmarks.{part}"]).returncode:
+            missed.append(part)
+    print(f"\nTargets missed in: {', '.join(missed)}" if missed else "\nEvery target holds.")
+    return bool(missed)
+
+
+sys.exit(main())

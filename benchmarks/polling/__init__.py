@@ -1,0 +1,1 @@
+"""What a charger costs the real Home Assistant, with the simulator in another process."""
