@@ -12,6 +12,7 @@ from benchmarks.site import fuse, planning, solar
 from benchmarks.site.world import Loop, Station, grid_only
 from custom_components.go_echarger.control.model import (
     HOUR,
+    Abilities,
     Meters,
     Mode,
     Preferences,
@@ -20,8 +21,10 @@ from custom_components.go_echarger.control.model import (
     Slot,
 )
 from custom_components.go_echarger.control.planner import next_deadline, periods, plan
+from custom_components.go_echarger.control.point import Point
 from custom_components.go_echarger.control.prices import from_attributes, from_rows
 from custom_components.go_echarger.control.sharing import Bid, Claim, Room, share, split
+from custom_components.go_echarger.goe.model import ChargerState
 
 BERLIN = ZoneInfo("Europe/Berlin")
 seeded = settings(derandomize=True, max_examples=150, deadline=None, database=None)
@@ -186,3 +189,21 @@ def test_two_plans_under_one_cap_expect_each_other():
     loop.prices = [Slot(n * HOUR, (n + 1) * HOUR, 4 - n) for n in range(3)]
     run(loop, 3 * 3600, lambda now: Meters(grid=Reading(20_000, now), cap_w=11_100))
     assert [station.energy_wh for station in stations] == pytest.approx([8000] * 2, abs=50)
+
+
+@pytest.mark.parametrize("cause", [{"car_connected": False}, {"restarts": 2}, {}])
+def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
+    point = Point(Rules(), UTC, Preferences(mode=Mode.SOLAR))
+    state = ChargerState(car_connected=True, allow_charging=False, restarts=1)
+    point.observe(0, state, Abilities())
+    point.observe(10, state := state.evolve(allow_charging=True), Abilities())
+    point.observe(10.1, state.evolve(**cause), Abilities())
+    assert point.ledger.overridden == (not cause)
+
+
+def test_a_spent_wear_budget_allows_a_stop_but_no_start():
+    station = Station(Preferences(mode=Mode.MIN_SOLAR), old=True, writes_left=0)
+    loop = Loop(Rules(), [station])
+    run(loop, 600, lambda now: Meters(grid=Reading(0, now), cap_w=0 if now < 60 else 9000))
+    assert (station.allowed, station.flash_writes) == (False, 1)
+    assert loop.controller.points["0"].status == "sparing_memory"

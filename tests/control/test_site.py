@@ -82,3 +82,18 @@ async def test_a_charger_that_was_deleted_comes_back_in_manual_mode(home):
     await home.hass.config_entries.async_remove(rig.entry.entry_id)
     await rig.add()
     assert rig.state("charge_mode") == "manual"
+
+
+async def test_the_fuse_is_still_watched_after_the_clock_is_set_back(home):
+    rig = await home.charger()
+    await home.site(**fuse(25))
+    await home.run(10)
+    home.lab.clock.jump(-3600)
+    home.house_a = [1, 0, 0]
+    await home.meter_update()
+    home.house_a = [15, 0, 0]
+    await home.meter_update()
+    assert offer(rig) == 10
+    home.house_a = [0, 0, 0]
+    await home.run(80, step=10)
+    assert offer(rig) == 16
