@@ -12,13 +12,13 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.util import dt as dt_util
 
-from custom_components.go_echarger.goe.budget import FairUse
+from custom_components.go_echarger.goe.budget import FairUse, RequestWindow
 from custom_components.go_echarger.goe.connections.cloud_mqtt import WINDOW_COST
 from custom_components.go_echarger.goe.enums import CarState
 from custom_components.go_echarger.goe.model import ChargerState
 
 from .lab import fails_with, turns, until
-from .simulator import Car
+from .simulator import Car, mosquitto
 
 DAY = 86_400
 MONTH = 31 * DAY
@@ -284,6 +284,26 @@ async def test_cloud_mqtt_names_a_dead_broker_and_a_silent_charger(lab):
     assert (await lab.clock.hurry(attempt))["errors"] == {"base": "charger_silent"}
     await lab.broker.stop()
     assert (await rig.try_to_add())["errors"] == {"base": "cannot_connect"}
+
+
+async def test_a_login_that_the_broker_refuses_starts_reauthentication(lab, monkeypatch):
+    rig = await lab.add("041", "cloud_mqtt")
+    await lab.hass.config_entries.async_unload(rig.entry.entry_id)
+    await lab.broker.stop()
+    closed = mosquitto._CONFIG.replace("allow_anonymous true", "allow_anonymous false")
+    monkeypatch.setattr(mosquitto, "_CONFIG", closed)
+    await lab.broker.start()
+    await rig.reload()
+    (flow,) = lab.hass.config_entries.flow.async_progress()
+    form = await lab.hass.config_entries.flow.async_configure(flow["flow_id"])
+    assert list(form["data_schema"].schema) == ["token", "password"]
+
+
+def test_a_clock_that_is_set_back_does_not_block_the_cloud():
+    window = RequestWindow()
+    window.take(1, DAY)
+    assert not window.has_room(1, DAY - 60)
+    assert window.has_room(1, 0)
 
 
 @pytest.mark.parametrize(("chargers", "hours_charging"), [(1, 3), (3, 24)])

@@ -3,8 +3,8 @@
 from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
-from homeassistant.core import Event, HomeAssistant
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.dispatcher import async_dispatcher_send
@@ -55,13 +55,6 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     await memory.async_load()
     try:
         connection = await async_connection(hass, entry.data, entry.options, entry.unique_id)
-
-        async def close(_event: Event) -> None:
-            await connection.close()
-
-        entry.async_on_unload(connection.close)
-        entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, close))
-        entry.async_on_unload(memory.async_flush)
         coordinator = GoeCoordinator(hass, entry, connection, memory)
         await coordinator.async_start()
     except GoeError as error:

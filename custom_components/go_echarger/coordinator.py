@@ -7,8 +7,8 @@ from datetime import timedelta
 from operator import itemgetter
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_SCAN_INTERVAL
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
@@ -93,11 +93,20 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
 
     async def async_start(self) -> None:
         """Read for the first time, or begin to wait for a charger that only pushes."""
+        entry = self.config_entry
+        entry.async_on_unload(self._async_close)
+        entry.async_on_unload(
+            self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_close)
+        )
         await self.charger.start(self)
         if self.charger.connection.interval(self.data, None) is None:
             self.last_update_success = False
         else:
             await self.async_config_entry_first_refresh()
+
+    async def _async_close(self, _event: Event | None = None) -> None:
+        await self.charger.close()
+        await self._memory.async_flush()
 
     @callback
     def async_add_reading_listener(self, listener: Callable[[ChargerState], None]) -> CALLBACK_TYPE:

@@ -74,6 +74,9 @@ class RequestWindow:
         # The service stamps a request later than we do, hence the margin.
         while self._times and self._times[0] < now - WINDOW_S - 15:
             self._times.popleft()
+        # These were stamped by a clock that has since been set back.
+        while self._times and self._times[-1] > now + WINDOW_S:
+            self._times.pop()
         return len(self._times) < limit
 
     def take(self, limit: int, now: float) -> None:

@@ -72,6 +72,11 @@ class Charger:
         self._observer = observer
         await self.connection.start(self._pushed, self._lost)
 
+    async def close(self) -> None:
+        """Let go of the connection. A command that is still under way tells nobody any more."""
+        self._observer = None
+        await self.connection.close()
+
     async def refresh(self) -> ChargerState:
         """Poll once."""
         try:

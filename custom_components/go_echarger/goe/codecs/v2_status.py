@@ -352,7 +352,7 @@ ROWS = (
 )
 
 FAST_KEYS = (
-    *("sse", "car", "modelStatus", "err", "alw", "acu", "amp", "frc", "psm"),
+    *("sse", "car", "modelStatus", "err", "alw", "acu", "amp", "frc", "psm", "lmo"),
     *("nrg", "pha", "cbl", "eto", "wh", "trx", "rbc", "rbt"),
 )
 """Read on every poll. The other keys take turns."""
