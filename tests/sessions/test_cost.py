@@ -103,6 +103,17 @@ async def test_an_unknown_price_is_not_free(lab, hass, value, unit):
     assert answer["totals"]["priced_cost"] == pytest.approx(0.57, abs=0.002)
 
 
+async def test_a_first_fixed_price_covers_the_running_session_but_a_new_one_does_not(lab):
+    rig = await lab.add("gemini")
+    await arrive(rig)
+    await rig.poll(300)
+    await rig.options(price=0.3)
+    cost = rig.number("current_session_cost")
+    assert cost == pytest.approx(rig.sim.session_wh * 0.0003, abs=0.001)
+    await rig.options(price=0.9)
+    assert rig.number("current_session_cost") == cost
+
+
 async def test_no_price_means_no_cost(lab):
     rig = await lab.add("gemini")
     await visit(rig, 500)

@@ -118,7 +118,7 @@ class Ledger:
 
         if latest is not None:
             meter.counted += latest
-            meter.leftover = session is None
+            meter.leftover, meter.doubted = session is None, True
             self.revision += 1
         meter.counted = energy = meter.estimate()
         self._was_charging = state.car_state is CarState.CHARGING

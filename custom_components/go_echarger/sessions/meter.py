@@ -160,7 +160,6 @@ class Meter:
         room = max(room, unexplained_wh + self.step)
         anew = abs(counter - mark) > 1 if self.leftover else counter < mark - SLACK_WH
         if anew or unexplained_wh - (counter - mark) >= self.margin:
-            self.leftover, self.doubted = False, True
             return counter if counter <= room else 0.0
         if 0 < counter - mark <= room:
             self.counted += counter - mark

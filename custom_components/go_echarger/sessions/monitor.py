@@ -21,6 +21,7 @@ from . import stored
 from .cards import card_in
 from .files import SessionFile
 from .log import LOG
+from .options import CONF_PRICE
 from .outage import BRIEF_S
 from .price import async_follow_price
 from .record import Session
@@ -76,7 +77,11 @@ class SessionMonitor:
         hass, entry, coordinator = self._hass, self._entry, self._coordinator
         await self._file.async_read(self._restore)
         async_follow_price(hass, entry, self.tariff)
-        self.current = copy(self._tracker.ledger.current)
+        session = self._tracker.ledger.current
+        if session and session.currency is None and CONF_PRICE in entry.options:
+            # The first fixed price was already true before it was typed in.
+            session.reprice(self.tariff.price, self.tariff.currency)
+        self.current = copy(session)
         entry.async_on_unload(self._async_save)
         entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save))
         entry.async_on_unload(coordinator.async_add_reading_listener(self._read))

@@ -64,6 +64,12 @@ class Session:
                 self.priced_cost += rise * price / 1000
         self.energy_wh = energy_wh
 
+    def reprice(self, price: float | None, currency: str | None) -> None:
+        """Book all energy so far anew, at one price."""
+        energy_wh = self.energy_wh
+        self.energy_wh = self.priced_cost = self.unpriced_wh = 0.0
+        self.book(energy_wh, price, currency)
+
     def figures(self, zone: tzinfo) -> dict[str, Any]:
         """Return the session as actions and events show it. These names are public."""
         return {

@@ -67,7 +67,8 @@ def render(
         return datetime.fromtimestamp(moment, zone).strftime(layout.time_format)
 
     buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=layout.delimiter)
+    # LibreOffice splits at commas and semicolons alike, unless they are in quotes.
+    writer = csv.writer(buffer, delimiter=layout.delimiter, quoting=csv.QUOTE_ALL)
     writer.writerow(layout.headings)
     for session in sessions:
         writer.writerow(
