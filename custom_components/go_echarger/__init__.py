@@ -10,7 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import ConfigType
 
-from . import control, moving, sessions
+from . import control, dashboard, moving, sessions
 from .connect import async_connection
 from .const import CONF_CONNECTION, CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED, SMART_CHARGING
 from .coordinator import GoeConfigEntry, GoeCoordinator
@@ -42,6 +42,7 @@ def _is_site(entry: ConfigEntry) -> bool:
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     async_setup_services(hass)
+    dashboard.async_setup(hass)
     moving.async_setup(hass)
     await sessions.async_setup(hass)
     return True

@@ -46,7 +46,7 @@ class _Novelty:
         self._blank = (None,) * len(unseen)
 
     def found_in(self, state: ChargerState) -> bool:
-        found = self._get(vars(state))[2:] != self._blank
+        found: bool = self._get(vars(state))[2:] != self._blank
         if found:
             self._watch([name for name in self._unseen if getattr(state, name) is None])
         if state.cards is not self._lists[0] or state.temperatures is not self._lists[1]:

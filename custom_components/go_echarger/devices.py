@@ -1,19 +1,19 @@
 """Chargers as devices: describing them, and finding them again."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.typing import UNDEFINED
 
 from .const import DOMAIN
 from .coordinator import GoeCoordinator
 from .goe.enums import Generation
 from .goe.model import ChargerState
 
-_FAMILIES = {Generation.OLD: "V1 or V2", Generation.NEW: "V3 or later"}
+_FAMILIES = {Generation.OLD: "V1/V2", Generation.NEW: "V3/Gemini/PRO/CORE"}
 _RATINGS = {16: "11 kW", 32: "22 kW"}
 _COORDINATORS = f"{DOMAIN}_coordinators"
 
@@ -28,15 +28,15 @@ def _model(state: ChargerState) -> str | None:
 def async_describe_device(coordinator: GoeCoordinator) -> None:
     """Create or update the charger's device. What this connection does not know stays."""
     state = coordinator.data
+    details: dict[str, Any] = {"model": _model(state), "sw_version": state.firmware}
     dr.async_get(coordinator.hass).async_get_or_create(
         config_entry_id=coordinator.config_entry.entry_id,
         identifiers={(DOMAIN, coordinator.serial)},
         connections={(dr.CONNECTION_NETWORK_MAC, state.mac)} if state.mac else set(),
         manufacturer="go-e",
-        model=_model(state) or UNDEFINED,
         name=coordinator.config_entry.title,
         serial_number=coordinator.serial,
-        sw_version=state.firmware or UNDEFINED,
+        **{name: value for name, value in details.items() if value},
     )
 
 

@@ -47,7 +47,8 @@ _TEXT = TextSelector()
 _SECRET = TextSelector(TextSelectorConfig(type=TextSelectorType.PASSWORD))
 
 
-def _box(low: float, high: float, step: float = 1, unit: str | None = None) -> NumberSelector:
+def number_box(low: float, high: float, unit: str = "", step: float = 1) -> NumberSelector:
+    """Return a field for typing a number."""
     config = NumberSelectorConfig(min=low, max=high, step=step, mode=NumberSelectorMode.BOX)
     if unit:
         config["unit_of_measurement"] = unit
@@ -63,8 +64,8 @@ CONNECTION_FIELDS: dict[Via, dict[vol.Marker, Any]] = {
     Via.CUSTOM_MQTT: {vol.Required(CONF_TOPIC): _TEXT, vol.Optional(CONF_SERIAL): _TEXT},
     Via.MODBUS: {
         vol.Required(CONF_HOST): _TEXT,
-        vol.Optional(CONF_PORT, default=DEFAULT_PORT): _box(1, 65535),
-        vol.Optional(CONF_UNIT_ID, default=DEFAULT_UNIT): _box(0, 255),
+        vol.Optional(CONF_PORT, default=DEFAULT_PORT): number_box(1, 65535),
+        vol.Optional(CONF_UNIT_ID, default=DEFAULT_UNIT): number_box(0, 255),
     },
     Via.CLOUD: {
         vol.Required(CONF_TOKEN): _SECRET,
@@ -85,7 +86,9 @@ CONNECTION_FIELDS: dict[Via, dict[vol.Marker, Any]] = {
 }
 SECRET_FIELDS = (CONF_TOKEN, CONF_PASSWORD)
 
-_POLLED = {vol.Optional(CONF_SCAN_INTERVAL, default=LOCAL_INTERVAL_S): _box(1, 3600, unit="s")}
+_POLLED = {
+    vol.Optional(CONF_SCAN_INTERVAL, default=LOCAL_INTERVAL_S): number_box(1, 3600, unit="s")
+}
 _CONNECTION_OPTIONS: dict[Via, dict[Any, Any]] = {
     Via.LOCAL_HTTP: _POLLED,
     Via.MODBUS: {
@@ -93,7 +96,7 @@ _CONNECTION_OPTIONS: dict[Via, dict[Any, Any]] = {
         vol.Optional(CONF_BYTE_ORDER, default="auto"): _choice(CONF_BYTE_ORDER, BYTE_ORDERS),
         vol.Optional(CONF_WORD_ORDER, default="auto"): _choice(CONF_WORD_ORDER, WORD_ORDERS),
     },
-    Via.CLOUD: {vol.Optional(CONF_SCAN_INTERVAL): _box(5, 3600, unit="s")},
+    Via.CLOUD: {vol.Optional(CONF_SCAN_INTERVAL): number_box(5, 3600, unit="s")},
     Via.CLOUD_MQTT: {vol.Optional(CONF_CONTINUOUS, default=False): BooleanSelector()},
 }
 CONNECTION_OPTIONS = frozenset(str(key) for keys in _CONNECTION_OPTIONS.values() for key in keys)
@@ -104,6 +107,8 @@ def option_fields(data: Mapping[str, Any]) -> dict[Any, Any]:
     """Return the options of a charger that is reached this way."""
     return {
         **_CONNECTION_OPTIONS.get(Via(data[CONF_CONNECTION]), {}),
-        vol.Optional(CONF_CORRECTION, default=1.0): _box(0.8, 1.2, 0.001),
-        vol.Optional(CONF_MINIMUM_CURRENT, default=MIN_CURRENT): _box(MIN_CURRENT, 16, unit="A"),
+        vol.Optional(CONF_CORRECTION, default=1.0): number_box(0.8, 1.2, step=0.001),
+        vol.Optional(CONF_MINIMUM_CURRENT, default=MIN_CURRENT): number_box(
+            MIN_CURRENT, 16, unit="A"
+        ),
     }

@@ -70,7 +70,9 @@ def _measured(kind: SensorDeviceClass, unit: str, digits: int, deadband: float) 
     }
 
 
-_POWER = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 0, 25) | {"relative_deadband": 0.01}
+_POWER: dict[str, Any] = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 0, 25) | {
+    "relative_deadband": 0.01
+}
 _VOLTAGE = _measured(SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 0, 3.5)
 _CURRENT = _measured(SensorDeviceClass.CURRENT, UnitOfElectricCurrent.AMPERE, 1, 0.15)
 _FACTOR = _measured(SensorDeviceClass.POWER_FACTOR, PERCENTAGE, 0, 2)

@@ -118,6 +118,8 @@ configure_mqtt:
       selector:
         boolean:
 
+get_dashboard:
+
 copy_energy_history:
   fields:
     device_id:

@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
 from ..const import CONF_CONNECTION, DOMAIN, SMART_CHARGING
+from ..forms import number_box
 from ..goe.model import MAX_CURRENT, MIN_CURRENT
 from . import config as keys
 from .config import SiteConfig
@@ -33,33 +34,16 @@ def _meter(device_class: str, *domains: str) -> selector.EntitySelector:
     )
 
 
-def _number(low: float, high: float, unit: str, step: float = 1) -> selector.NumberSelector:
-    return selector.NumberSelector(
-        selector.NumberSelectorConfig(
-            min=low,
-            max=high,
-            step=step,
-            unit_of_measurement=unit,
-            mode=selector.NumberSelectorMode.BOX,
-        )
-    )
-
-
 def _preset(key: str) -> vol.Optional:
     """Return a field that starts at the default of the rule with the same name."""
     return vol.Optional(key, default=getattr(_DEFAULTS, key))
 
 
-def _schema(fields: dict[vol.Optional, Any]) -> Any:
-    """Return a schema. Its type differs between releases of Home Assistant."""
-    return vol.Schema(fields)
-
-
 def _section(fields: dict[vol.Optional, Any]) -> section:
-    return section(_schema(fields), {"collapsed": True})
+    return section(vol.Schema(fields), {"collapsed": True})
 
 
-SCHEMA = _schema(
+SCHEMA = vol.Schema(
     {
         vol.Optional(keys.GRID_POWER): _meter("power"),
         vol.Optional(keys.GRID_INVERTED, default=False): selector.BooleanSelector(),
@@ -71,27 +55,27 @@ SCHEMA = _schema(
                 vol.Optional(keys.BATTERY_POWER): _meter("power"),
                 vol.Optional(keys.BATTERY_INVERTED, default=False): selector.BooleanSelector(),
                 vol.Optional(keys.BATTERY_LEVEL): _meter("battery"),
-                _preset(keys.BATTERY_PRIORITY): _number(0, 100, PERCENTAGE),
+                _preset(keys.BATTERY_PRIORITY): number_box(0, 100, PERCENTAGE),
             }
         ),
         vol.Optional(keys.LIMITS): _section(
             {
-                vol.Optional(keys.MAIN_FUSE): _number(MIN_CURRENT, 1000, "A"),
+                vol.Optional(keys.MAIN_FUSE): number_box(MIN_CURRENT, 1000, "A"),
                 **{vol.Optional(key): _meter("current") for key in keys.GRID_CURRENTS},
-                vol.Optional(keys.POWER_CAP): _number(0, 1000, "kW", 0.1),
+                vol.Optional(keys.POWER_CAP): number_box(0, 1000, "kW", 0.1),
                 vol.Optional(keys.POWER_CAP_ENTITY): _meter(
                     "power", "number", *keys.ON_OFF_DOMAINS
                 ),
-                _preset(keys.SAFE_CURRENT): _number(0, MAX_CURRENT, "A"),
+                _preset(keys.SAFE_CURRENT): number_box(0, MAX_CURRENT, "A"),
             }
         ),
         vol.Optional(keys.TIMING): _section(
             {
-                _preset(keys.START_DELAY): _number(0, 3600, "s"),
-                _preset(keys.STOP_DELAY): _number(0, 3600, "s"),
-                _preset(keys.MINIMUM_RUN): _number(0, 7200, "s"),
-                _preset(keys.METER_TIMEOUT): _number(10, 900, "s"),
-                _preset(keys.METER_DELAY): _number(1, 120, "s"),
+                _preset(keys.START_DELAY): number_box(0, 3600, "s"),
+                _preset(keys.STOP_DELAY): number_box(0, 3600, "s"),
+                _preset(keys.MINIMUM_RUN): number_box(0, 7200, "s"),
+                _preset(keys.METER_TIMEOUT): number_box(10, 900, "s"),
+                _preset(keys.METER_DELAY): number_box(1, 120, "s"),
             }
         ),
     }

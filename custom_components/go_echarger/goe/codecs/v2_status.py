@@ -124,7 +124,7 @@ _reason = coded(
     ChargingReason.OTHER,
 )
 _CORE = "go-eCharger_Phoenix"
-_MODELS = {"go-eCharger": "V3", "go-eCharger_V4": "Gemini", _CORE: "PRO or CORE"}
+_MODELS = {"go-eCharger": "V3", "go-eCharger_V4": "Gemini", _CORE: "PRO/CORE"}
 _force_state = coded(FORCE_STATES)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
