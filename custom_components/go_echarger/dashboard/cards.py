@@ -1,0 +1,104 @@
+"""The built-in cards, each made for one charger. A card whose entity is missing is None."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .chargers import Charger
+
+type Card = dict[str, Any]
+
+FULL, HALF = 12, 6
+NO_VALUE = ("unknown", "unavailable")
+
+# Only an entity id and our own texts go in. A person's names would be read as a template.
+_PLAN = """\
+{%- set periods = state_attr('ENTITY', 'periods') or [] -%}
+{%- for period in periods -%}
+{%- set start, end = as_local(as_datetime(period.start)), as_local(as_datetime(period.end)) -%}
+- **{{ start.strftime('%H:%M') }} – {{ end.strftime('%H:%M') }}**
+{%- if start.date() > now().date() %} TOMORROW{% endif %}
+{%- if period.price is not none %} · PRICE {{ period.price | round(3) | replace('.', 'POINT') }}
+{%- endif %}
+{% else -%}
+EMPTY
+{%- endfor %}"""
+
+
+@dataclass(frozen=True)
+class Cards:
+    """Makes cards from the keys of a charger's entities."""
+
+    charger: Charger
+    texts: Mapping[str, str]
+
+    def row(self, key: str, label: str | None = None) -> Card | None:
+        """Name an entity without its device: as its owner did, else by a text or its own name."""
+        if (entity := self.charger.entities.get(key)) is None:
+            return None
+        name = entity.name or (self.texts[label] if label else entity.original_name)
+        return {"entity": entity.entity_id, "name": name}
+
+    def tile(
+        self, key: str, label: str | None = None, *, columns: int = HALF, **options: Any
+    ) -> Card | None:
+        """Show a value."""
+        row = self.row(key, label)
+        return row and {"type": "tile", **row, "grid_options": {"columns": columns}, **options}
+
+    def control(self, key: str, feature: str, **options: Any) -> Card | None:
+        """Show a value, with the means to change it at its side."""
+        features = [{"type": feature, **options}]
+        return self.tile(key, columns=FULL, features=features, features_position="inline")
+
+    def power_graph(self, hours: int, *others: Card) -> Card | None:
+        """Draw the charger's power, and other sensors beside it."""
+        row = self.row("power")
+        return row and {
+            "type": "history-graph",
+            "hours_to_show": hours,
+            "min_y_axis": 0,
+            "fit_y_data": True,
+            "entities": [row, *others],
+        }
+
+    def daily_energy(self, days: int) -> Card | None:
+        """Draw what was charged on each day."""
+        row = self.row("total_energy", "energy")
+        return row and {
+            "type": "statistics-graph",
+            "chart_type": "bar",
+            "period": "day",
+            "days_to_show": days,
+            "stat_types": ["change"],
+            "hide_legend": True,
+            "entities": [row],
+        }
+
+    def plan(self) -> Card | None:
+        """List the periods in which the car is going to charge."""
+        if (row := self.row("plan_start")) is None:
+            return None
+        content = _PLAN
+        for mark in ("TOMORROW", "PRICE", "POINT", "EMPTY"):
+            content = content.replace(mark, self.texts[f"plan_{mark.lower()}"])
+        return {"type": "markdown", "content": content.replace("ENTITY", row["entity"])}
+
+    def when(self, card: Card | None, key: str, **states: Any) -> Card | None:
+        """Show a card only while an entity has a `state`, or a `state_not`."""
+        if card is None or (entity := self.charger.entities.get(key)) is None:
+            return card
+        condition = {"condition": "state", "entity": entity.entity_id, **states}
+        return {**card, "visibility": [condition]}
+
+    def known(self, key: str, label: str) -> Card | None:
+        """Show a value only while there is one."""
+        return self.when(self.tile(key, label), key, state_not=list(NO_VALUE))
+
+    def group(self, heading: str, icon: str, *cards: Card | None) -> list[Card]:
+        """Put a heading above those cards that exist, if any do."""
+        present = [card for card in cards if card]
+        return present and [
+            {"type": "heading", "heading": self.texts[heading], "icon": icon},
+            *present,
+        ]

@@ -1,0 +1,64 @@
+"""Finding what the dashboard can show, under whatever names and ids it has now."""
+
+from dataclasses import dataclass
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import ATTR_RESTORED
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+
+from ..const import DOMAIN
+from ..control.site import SITE
+from ..devices import running
+
+
+@dataclass(frozen=True)
+class Charger:
+    """A charger's device, and its entities that are in use."""
+
+    serial: str
+    name: str
+    entities: dict[str, er.RegistryEntry]
+    """By key."""
+
+
+@callback
+def async_chargers(hass: HomeAssistant) -> list[Charger]:
+    """Return the enabled chargers by name, those that cannot be reached included."""
+    chargers = [
+        Charger(
+            entry.unique_id,
+            device.name_by_user or device.name or entry.title,
+            _entities(hass, entry),
+        )
+        for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False)
+        for device in dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+        if entry.unique_id and not device.disabled
+    ]
+    return sorted(chargers, key=lambda charger: (charger.name.casefold(), charger.serial))
+
+
+@callback
+def async_grid_meters(hass: HomeAssistant) -> dict[str, str]:
+    """Return the ids of the site's grid power sensors, by the name of their field."""
+    if (site := hass.data.get(SITE)) is None:
+        return {}
+    fields = ("grid_power", "grid_import", "grid_export")
+    return {field: meter for field in fields if (meter := getattr(site.config, field))}
+
+
+def _entities(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, er.RegistryEntry]:
+    coordinator = running(hass).get(entry.entry_id)
+    has_answered = coordinator is not None and coordinator.charger.readings > 0
+
+    def is_left_over(entity: er.RegistryEntry) -> bool:
+        """The registry keeps what an earlier connection or option provided."""
+        state = hass.states.get(entity.entity_id)
+        return has_answered and (state is None or ATTR_RESTORED in state.attributes)
+
+    return {
+        entity.unique_id.removeprefix(f"{entry.unique_id}_"): entity
+        for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+        if not (entity.disabled or entity.hidden or is_left_over(entity))
+    }
