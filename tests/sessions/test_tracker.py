@@ -228,3 +228,16 @@ def test_a_big_visit_just_before_the_next_car_is_kept_apart():
     world.charger.plug_in(Car(900))
     world.run(HOUR)
     assert finish(world) == truth(world, 1000)
+
+
+def test_a_total_held_back_after_a_power_cut_counts_nothing_twice():
+    world = started("mqtt-v2")
+    charger = world.charger
+    charger.reported_total_wh = charger.total_wh
+    world.away("outage", charger.restart, 6 * HOUR)
+    world.run(8)
+    charger.reported_total_wh = None
+    world.run(400, every=20)
+    world.away("crash", 5 * HOUR)
+    world.run(60)
+    assert finish(world) == truth(world, 2)

@@ -159,7 +159,8 @@ class Meter:
             return None
         room = max(room, unexplained_wh + self.step)
         anew = abs(counter - mark) > 1 if self.leftover else counter < mark - SLACK_WH
-        if anew or unexplained_wh - (counter - mark) >= self.margin:
+        # It may have passed its old value since, but then the total has gained all of it.
+        if anew or unexplained_wh >= max(counter - mark + self.margin, counter - self.margin):
             return counter if counter <= room else 0.0
         if 0 < counter - mark <= room:
             self.counted += counter - mark

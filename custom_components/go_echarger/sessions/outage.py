@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..goe.counter import CONFIRM_S, STEP_WH
 from ..goe.model import ChargerState
-from .meter import most_energy
+from .meter import Meter, most_energy
 
 BRIEF_S = 600.0
 """Up to here, what changed is still news, and energy is taken to have flowed evenly."""
@@ -37,6 +37,7 @@ class Outage:
     lag_wh: float = 0.0
     """The counter's latest rise, if that was too large for the total to show it yet."""
     _read_at: float = 0.0
+    _total_rose: bool = False
     _readings: int = 0
     _steady_readings: int = 0
 
@@ -50,9 +51,11 @@ class Outage:
         """Whether it can hide a whole visit."""
         return self.end - self.start >= LONG_S
 
-    def settles(self, now: float, state: ChargerState, step_wh: float, *, rose: bool) -> bool:
+    def settles(self, now: float, state: ChargerState, meter: Meter) -> bool:
         """Take a reading, and return whether both counters can be believed by now."""
-        before, counter = self.counter, state.session_energy_wh
+        before, counter, step_wh = self.counter, state.session_energy_wh, meter.step
+        rose = meter.read_total(state)
+        self._total_rose |= rose
         if counter is None or before is None:
             steady = counter is before
         else:
@@ -65,7 +68,10 @@ class Outage:
         self._read_at = now
         self._readings += 1
         self._steady_readings = self._steady_readings + 1 if steady else 1
-        if self._steady_readings >= _SETTLING_READINGS and state.total_energy_wh is not None:
+        total_awaited = state.total_energy_wh is None or (
+            not self._total_rose and (counter or 0) - (meter.mark or 0) > STEP_WH
+        )
+        if self._steady_readings >= _SETTLING_READINGS and not total_awaited:
             return now - self.end >= _SETTLING_S
         return self._readings >= _PATIENCE_READINGS and now - self.end >= _PATIENCE_S
 

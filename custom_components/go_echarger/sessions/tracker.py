@@ -195,10 +195,8 @@ class Tracker:
         if (outage := self._outage) is None:
             self.ledger.read(now if seen.at is None else min(seen.at, now), now, state)
             seen.at, seen.restarts = now, state.restarts
-        else:
-            meter = self.ledger.meter
-            if outage.settles(now, state, meter.step, rose=meter.read_total(state)):
-                self._end_outage(outage, now, state)
+        elif outage.settles(now, state, self.ledger.meter):
+            self._end_outage(outage, now, state)
 
     def _end_outage(self, outage: Outage, now: float, state: ChargerState) -> None:
         seen, self._outage = self.seen, None
