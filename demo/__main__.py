@@ -20,7 +20,7 @@ from .run import Demo, run_demo
 
 NOT_ISOLATED = """\
 No network namespace can be made here. Home Assistant still serves on loopback only, but it
-listens for mDNS on your network, and fetches other integrations' logos when a page shows them."""
+listens for mDNS on your network."""
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -51,6 +51,7 @@ def announce(demo: Demo) -> None:
         print(f"  {serial}  firmware {firmware:<5}  {charger.connection}")
     if "mqtt" not in demo.chargers:
         print(f"  For one more, on MQTT: {Mosquitto.INSTALL}")
+    print("The sun always shines here: set a charger's charge mode to solar, and watch it follow.")
     print(f"Log: {demo.process.log_path}\n")
     print(f"Open {demo.client.url} and log in as {USERNAME}, password {PASSWORD}. Ctrl-C stops.")
 

@@ -7,6 +7,8 @@ import aiohttp
 
 from .errors import DemoError
 
+ALREADY_THERE = ("already_configured", "site_exists")
+
 
 class ApiError(DemoError):
     """Home Assistant refused a request."""
@@ -44,6 +46,10 @@ class Client:
     async def post(self, path: str, body: dict[str, Any]) -> Any:
         """POST to the REST API."""
         return await self._request("POST", path, headers=await self._headers(), json=body)
+
+    async def delete(self, path: str) -> Any:
+        """DELETE from the REST API."""
+        return await self._request("DELETE", path, headers=await self._headers())
 
     async def command(self, kind: str, /, **fields: Any) -> Any:
         """Send one WebSocket command, and return its result."""
@@ -91,7 +97,7 @@ class Client:
             step = await self.post(f"{flows}/{step['flow_id']}", answer)
         if step["type"] != "create_entry":
             why = step.get("errors") or step.get("reason") or step
-            error = AlreadyConfiguredError if why == "already_configured" else ApiError
+            error = AlreadyConfiguredError if why in ALREADY_THERE else ApiError
             raise error(f"The config flow of {domain} made no entry from {answers}: {why}")
         return step["result"]
 

@@ -10,6 +10,9 @@ import aiohttp
 from .chargers import DemoCharger, add_chargers, serve_chargers
 from .client import Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
+from .furnishing import furnish
+from .house import House
+from .logos import mark_logos_as_missing
 from .onboarding import onboard
 from .process import HomeAssistantProcess, Launcher
 from .waiting import until
@@ -17,12 +20,13 @@ from .waiting import until
 
 @dataclass(frozen=True)
 class Demo:
-    """A running Home Assistant, logged in to, and its chargers by name."""
+    """A running Home Assistant, logged in to, its chargers by name, and the house around them."""
 
     client: Client
     process: HomeAssistantProcess
     configuration: Configuration
     chargers: dict[str, DemoCharger]
+    house: House
 
     async def entity_id(self, charger: str, key: str) -> str:
         """Return the id of a charger's entity, such as `("old", "power")`, once it exists."""
@@ -46,6 +50,7 @@ async def run_demo(
     configuration = Configuration(directory)
     configuration.prepare()
     configuration.link_checkout()
+    mark_logos_as_missing(configuration.path)
     port = port or configuration.port_for("home_assistant")
     configuration.listen_on(port)
     async with (
@@ -56,10 +61,15 @@ async def run_demo(
         client = Client(session, f"http://{LOOPBACK}:{port}")
         await onboard(client, process, language)
         await add_chargers(client, chargers, configuration)
-        demo = Demo(client, process, configuration, chargers)
-        for name in chargers:
-            await _until_live(demo, name)
-        yield demo
+        simulators = [charger.simulator for charger in chargers.values()]
+        demo = Demo(client, process, configuration, chargers, House(simulators))
+        async with demo.house.metered(client, language):
+            for name in chargers:
+                await _until_live(demo, name)
+            await furnish(client, [simulator.serial for simulator in simulators])
+            for name in chargers:
+                await demo.entity_id(name, "charge_mode")
+            yield demo
 
 
 async def _until_live(demo: Demo, charger: str) -> None:

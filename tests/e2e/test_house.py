@@ -1,0 +1,53 @@
+"""The demo's house and sun."""
+
+import pytest
+
+from demo.house import GRID_POWER
+from demo.run import Demo
+from demo.waiting import until
+
+from .checks import complaints
+
+STEP_W = 3 * 230
+
+
+async def test_choosing_solar_makes_the_car_follow_the_sun(demo: Demo):
+    client, charger = demo.client, demo.chargers["old"].simulator
+    cars = [each.simulator for each in demo.chargers.values()]
+    await until(lambda: all(car.power_w == 16 * STEP_W for car in cars), "every car at 16 A")
+    assert demo.house.grid_w > 0
+    mode = await demo.entity_id("old", "charge_mode")
+    await client.call("select.select_option", entity_id=mode, option="solar")
+
+    balanced_at = set()
+
+    def has_followed() -> bool:
+        """The house has been in balance, to within a step, at currents 3 A apart."""
+        if abs(demo.house.grid_w) < STEP_W and 6 <= charger.power_w / STEP_W < 16:
+            balanced_at.add(charger.power_w / STEP_W)
+        return bool(balanced_at) and max(balanced_at) - min(balanced_at) >= 3
+
+    await until(has_followed, "the car to follow the surplus", 150)
+    status = await demo.entity_id("old", "smart_charging_status")
+    assert await client.state(status) == "following_surplus"
+    assert float(await client.state(GRID_POWER)) == pytest.approx(0, abs=2 * STEP_W)
+    assert charger.flash_writes == 0
+
+    await client.call("select.select_option", entity_id=mode, option="manual")
+    await until(lambda: charger.power_w == 16 * STEP_W, "the car to return to 16 A")
+    assert complaints(demo.process.log) == []
+
+
+async def test_the_energy_dashboard_accepts_the_house_and_every_charger(demo: Demo):
+    preferences = await demo.client.command("energy/get_prefs")
+    assert [source["type"] for source in preferences["energy_sources"]] == ["grid", "solar"]
+    assert [device["stat_consumption"] for device in preferences["device_consumption"]] == [
+        await demo.entity_id(name, "total_energy") for name in demo.chargers
+    ]
+
+    async def faults() -> set[str]:
+        report = await demo.client.command("energy/validate")
+        return {fault["type"] for part in report.values() for item in part for fault in item}
+
+    # Statistics begin at the next multiple of five minutes.
+    assert await faults() <= {"statistics_not_defined"}
