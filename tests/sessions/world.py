@@ -87,7 +87,6 @@ class World:
         self.log = {}
         self.signals = []
         self.saved = None
-        self._raw = self._state = None
         self.boot()
 
     @property
@@ -119,9 +118,7 @@ class World:
 
     def poll(self):
         codec, raw = self.link.read(self.charger)
-        self._state = codec.update(self._state, self._raw, raw) if self._raw else codec.decode(raw)
-        self._raw = raw
-        self.tracker.update(self.now, self.guard.apply(self._state, self.now))
+        self.tracker.update(self.now, self.guard.apply(codec.decode(raw), self.now))
         if self.tracker.save_is_due(self.now):
             self.save()
 
