@@ -155,9 +155,9 @@ async def test_without_a_charger_it_says_how_to_add_one(lab):
 @pytest.mark.parametrize(
     ("language", "words"),
     [
-        ("en", {"Charging", "Last hour", "Allow charging"}),
-        ("de", {"Laden", "Letzte Stunde", "Laden erlauben"}),
-        ("fr", {"Charging", "Last hour", "Allow charging"}),
+        ("en", {"Plugged in", "Last hour", "Allow charging"}),
+        ("de", {"Angesteckt", "Letzte Stunde", "Laden erlauben"}),
+        ("fr", {"Plugged in", "Last hour", "Allow charging"}),
     ],
 )
 async def test_it_speaks_the_systems_language(lab, language, words):
@@ -177,7 +177,7 @@ async def test_a_persons_names_never_get_into_a_template(lab):
 
     [view] = await views(lab.hass)
 
-    assert view["title"] == name
+    assert view["title"] == cards(view)[0]["heading"] == name
     [markdown] = [card for card in cards(view) if card["type"] == "markdown"]
     assert "bold" not in json.dumps(markdown)
 

@@ -95,10 +95,8 @@ class Cards:
         """Show a value only while there is one."""
         return self.when(self.tile(key, label), key, state_not=list(NO_VALUE))
 
-    def group(self, heading: str, icon: str, *cards: Card | None) -> list[Card]:
-        """Put a heading above those cards that exist, if any do."""
+    def group(self, label: str | None, icon: str, *cards: Card | None) -> list[Card]:
+        """Put a text, or else the charger's name, above those cards that exist, if any do."""
+        heading = self.texts[label] if label else self.charger.name
         present = [card for card in cards if card]
-        return present and [
-            {"type": "heading", "heading": self.texts[heading], "icon": icon},
-            *present,
-        ]
+        return present and [{"type": "heading", "heading": heading, "icon": icon}, *present]

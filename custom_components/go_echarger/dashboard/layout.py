@@ -38,8 +38,9 @@ def _charging(cards: Cards) -> list[Card]:
     authorize = cards.tile(
         "authorize", columns=FULL, hide_state=True, features=[{"type": "button"}]
     )
+    # On a phone, the charger's own tab may be scrolled out of sight.
     return cards.group(
-        "charging",
+        None,
         "mdi:ev-station",
         cards.when(fault, "error", state_not=["none", *NO_VALUE]),
         cards.tile("car_state"),
