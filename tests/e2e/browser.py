@@ -1,0 +1,67 @@
+"""Debian's Chromium in front of the demo."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from playwright.async_api import Browser, Page, async_playwright, expect
+
+from demo.configuration import DOMAIN
+from demo.onboarding import PASSWORD, USERNAME
+from demo.run import Demo
+
+from . import needs
+
+INTEGRATION_PAGE = f"/config/integrations/integration/{DOMAIN}"
+DESKTOP = {"width": 1280, "height": 900}
+PHONE = {"width": 360, "height": 740}
+PATIENCE_MS = 60_000
+"""Nothing waits this long but a failure, or a very busy machine."""
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@asynccontextmanager
+async def chromium() -> AsyncIterator[Browser]:
+    needs.namespace()
+    path = needs.program("chromium")
+    async with async_playwright() as playwright:
+        yield await playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+@asynccontextmanager
+async def logged_in(browser: Browser, demo: Demo, size=DESKTOP, **options) -> AsyncIterator[Page]:
+    """Open the printed address, fill in the login form, and wait for the dashboard."""
+    context = await browser.new_context(
+        base_url=demo.client.url,
+        viewport=size,
+        reduced_motion="reduce",
+        service_workers="block",
+        permissions=["clipboard-read", "clipboard-write"],
+        **options,
+    )
+    context.set_default_timeout(PATIENCE_MS)
+    async with context:
+        page = await context.new_page()
+        await page.goto("/")
+        await page.locator("input[name=username]").fill(USERNAME)
+        await page.locator("input[name=password]").fill(PASSWORD)
+        await page.keyboard.press("Enter")
+        await page.locator("hui-tile-card").first.wait_for()
+        yield page
+
+
+async def go_to(page: Page, path: str) -> None:
+    """Follow a link inside the interface, which is much faster than loading it again."""
+    await page.evaluate(
+        """path => {
+            history.pushState(null, "", path);
+            window.dispatchEvent(new CustomEvent("location-changed"));
+        }""",
+        path,
+    )
+
+
+async def device_id(demo: Demo, charger: str) -> str:
+    serial = demo.chargers[charger].simulator.serial
+    devices = await demo.client.command("config/device_registry/list")
+    return next(device["id"] for device in devices if device["serial_number"] == serial)

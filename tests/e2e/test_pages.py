@@ -1,0 +1,234 @@
+"""Every form and page, in English and German, on a desktop and on a phone."""
+
+from collections.abc import AsyncIterator
+
+import pytest
+from playwright.async_api import Page, expect
+
+from demo.configuration import DOMAIN, LOOPBACK, free_port
+from demo.furnishing import DASHBOARD
+from demo.house import GRID_POWER, NAMES
+from demo.run import Demo, run_demo
+from demo.waiting import until
+from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
+
+from . import needs
+from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in
+from .checks import complaints
+from .flows import WORDS, Flows
+from .reading import check_reads_well, translations
+
+CONNECTIONS = ("local_http", "custom_mqtt", "modbus", "cloud", "grid_operator", "cloud_mqtt")
+
+
+@pytest.fixture(scope="module", params=WORDS)
+def language(request) -> str:
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def texts(language) -> dict:
+    return translations(language)
+
+
+@pytest.fixture(scope="module")
+async def demo(namespace, language, tmp_path_factory) -> AsyncIterator[Demo]:
+    async with run_demo(tmp_path_factory.mktemp("demo"), language=language) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+async def tab(demo) -> AsyncIterator[Page]:
+    async with chromium() as browser, logged_in(browser, demo) as page:
+        yield page
+
+
+@pytest.fixture
+async def page(tab: Page) -> AsyncIterator[Page]:
+    """One tab serves all tests, since loading the interface takes longest."""
+    yield tab
+    if await tab.get_by_role("dialog").count():
+        await tab.reload()
+
+
+@pytest.fixture
+async def flows(page, language) -> Flows:
+    await go_to(page, INTEGRATION_PAGE)
+    return Flows(page, language)
+
+
+async def test_the_dashboard(demo: Demo, page: Page, texts):
+    own = texts["common"]
+    mode = await demo.entity_id("new", "charge_mode")
+    await demo.client.call("select.select_option", entity_id=mode, option="planned")
+    for name, charger in demo.chargers.items():
+        await go_to(page, f"/{DASHBOARD}/charger-{charger.simulator.serial}")
+        expected = [
+            texts["entity"]["number"]["charging_current"]["name"],
+            texts["entity"]["select"]["charge_mode"]["name"],
+            *(own[f"dashboard_{key}"] for key in ("current_session", "last_hour", "daily_energy")),
+        ]
+        if name == "new":
+            expected += [own["dashboard_plan_ready_by"], own["dashboard_plan_price"]]
+        await check_reads_well(page.locator("hui-view"), f"dashboard-{name}", expected)
+        await expect(page.locator("hui-error-card, hui-warning, ha-alert")).to_have_count(0)
+    await demo.client.call("select.select_option", entity_id=mode, option="manual")
+
+
+@pytest.mark.parametrize("name", ["old", "new"])
+async def test_the_device_page(demo: Demo, page: Page, texts, name):
+    device = await device_id(demo, name)
+    names = [
+        entity["original_name"]
+        for entity in await demo.client.command("config/entity_registry/list")
+        if entity["device_id"] == device and not entity["disabled_by"]
+    ]
+    assert texts["entity"]["switch"]["allow_charging"]["name"] in names
+    await go_to(page, f"/config/devices/device/{device}")
+    await check_reads_well(page.locator("ha-config-device-page"), f"device-{name}", names)
+
+
+@pytest.mark.parametrize("connection", CONNECTIONS)
+async def test_a_connections_form(flows: Flows, texts, connection):
+    if connection == "custom_mqtt":
+        needs.program("mosquitto")
+    steps = texts["config"]["step"]
+    await flows.add()
+    await flows.choose(steps["user"]["menu_options"][connection])
+    await flows.check_form(connection, steps[connection])
+    await flows.close()
+
+
+async def test_the_menu_and_an_error(flows: Flows, texts):
+    menu = texts["config"]["step"]["user"]
+    await flows.add()
+    await flows.check_menu("menu", menu)
+    await flows.choose(menu["menu_options"]["local_http"])
+    await flows.dialog.get_by_role("textbox").fill(f"{LOOPBACK}:{free_port()}")
+    await flows.submit()
+    await flows.check("error", [texts["config"]["error"]["cannot_connect"]])
+    await flows.close()
+
+
+async def test_reconfiguring(demo: Demo, flows: Flows, texts):
+    steps, charger = texts["config"]["step"], demo.chargers["old"]
+    await flows.reconfigure(charger.simulator.serial)
+    await flows.check_menu("reconfigure", steps["reconfigure"])
+    await flows.choose(steps["reconfigure"]["menu_options"]["local_http"])
+    await expect(flows.dialog.get_by_role("textbox")).to_have_value(charger.form["host"])
+    await flows.submit()
+    await flows.check("reconfigured", [WORDS[flows.language]["moved"]])
+    await flows.close()
+
+
+@pytest.mark.parametrize("name", ["old", "modbus"])
+async def test_a_chargers_options(demo: Demo, flows: Flows, texts, name):
+    await flows.options(demo.chargers[name].simulator.serial)
+    await flows.check_form(f"options-{name}", texts["options"]["step"]["init"])
+    await flows.close()
+
+
+async def test_smart_charging(demo: Demo, flows: Flows, texts):
+    steps, client = texts["config"]["step"], demo.client
+    [site] = [e for e in await client.entries(DOMAIN) if not e["title"].startswith("go-e")]
+    await flows.options(site["title"])
+    await flows.check_form("options-site", texts["options"]["step"]["site"])
+    await flows.close()
+
+    await client.delete(f"/api/config/config_entries/entry/{site['entry_id']}")
+    await flows.add()
+    await flows.choose(steps["user"]["menu_options"]["smart_charging"])
+    await flows.check_form("smart_charging", steps["smart_charging"])
+    await flows.dialog.locator("ha-entity-picker").first.get_by_role("button").first.click()
+    await flows.page.get_by_role("option", name=NAMES[GRID_POWER][flows.language]).click()
+    await flows.submit()
+    assert await client.state(await demo.entity_id("old", "charge_mode")) == "manual"
+    await flows.close()
+
+
+async def test_every_action_in_the_editor(demo: Demo, page: Page, texts):
+    actions = (await demo.client.command("get_services"))[DOMAIN]
+    assert len(actions) > 5
+    await go_to(page, "/config/tools/action")
+    editor = page.locator("ha-service-control")
+    for action, described in actions.items():
+        words = texts["services"][action]
+        await editor.locator("ha-service-picker").click()
+        await page.locator("ha-picker-combo-box").get_by_role("textbox").fill(f"{DOMAIN}.{action}")
+        await page.get_by_role("option", name=words["name"]).first.click()
+        expected, fields = [words["name"], words["description"]], []
+        for key, field in described["fields"].items():
+            fields += field.get("fields", [key])
+            if "fields" in field:
+                await editor.get_by_role("button", name=words["sections"][key]["name"]).click()
+        expected += [
+            words["fields"][key][part] for key in fields for part in ("name", "description")
+        ]
+        await check_reads_well(editor, f"action-{action}", expected)
+
+
+async def test_the_triggers_of_a_device(demo: Demo, page: Page, texts):
+    trigger = {"trigger": "device", "domain": DOMAIN, "device_id": await device_id(demo, "old")}
+    automation = {"alias": "Try", "triggers": [{**trigger, "type": "finished"}], "actions": []}
+    await demo.client.post("/api/config/automation/config/try", automation)
+    await go_to(page, "/config/automation/edit/try")
+    row, names = (
+        page.locator("ha-automation-trigger-row"),
+        texts["device_automation"]["trigger_type"],
+    )
+    await check_reads_well(row, "trigger", [names["finished"]])
+    await row.click()
+    await page.locator("ha-device-trigger-picker").click()
+    picker = page.locator("ha-picker-combo-box")
+    for name in names.values():
+        await picker.get_by_role("textbox").fill(name)
+        await expect(picker.get_by_role("option", name=name, exact=True)).to_be_visible()
+    await page.keyboard.press("Escape")
+
+
+async def test_a_repair_notice(demo: Demo, page: Page, texts):
+    charger = Charger("gemini", "206005")
+    charger.api_v2 = False
+    notice = texts["issues"]["use_api_v2"]
+    async with HttpServer(charger) as server:
+        menu, form = {"next_step_id": "local_http"}, {"host": server.address}
+        entry = await demo.client.add_entry(DOMAIN, menu, form)
+        await go_to(page, "/config/repairs")
+        await page.get_by_role("button", name=notice["title"].format(name=entry["title"])).click()
+        expected = [notice["title"], notice["description"]]
+        await check_reads_well(page.get_by_role("dialog"), "repair", expected)
+        await demo.client.delete(f"/api/config/config_entries/entry/{entry['entry_id']}")
+
+
+async def test_the_form_for_a_new_token(demo: Demo, page: Page, language, texts):
+    client, token = demo.client, "t" * 32
+    async with CloudServer() as cloud:
+        cloud.add(Charger("gemini", "206006"), token)
+        form = {"token": token, "serial": "206006", "url": cloud.url}
+        entry = await client.add_entry(DOMAIN, {"next_step_id": "cloud"}, form)
+        path = f"/api/config/config_entries/entry/{entry['entry_id']}"
+        cloud.fail_with(401)
+        await client.post(f"{path}/reload", {})
+        await until(lambda: client.command("config_entries/flow/progress"), "reauthentication")
+        await go_to(page, "/config/repairs")
+        await page.get_by_role("button", name=entry["title"]).first.click()
+        flows = Flows(page, language)
+        await flows.check_form("reauth", texts["config"]["step"]["reauth_confirm"])
+        await flows.close()
+        await client.delete(path)
+
+
+async def test_the_form_for_a_discovered_charger(demo: Demo, page: Page, language, texts):
+    needs.program("mosquitto")
+    async with MqttLink(Charger("041", "004107"), demo.configuration.port_for("mqtt"), interval=1):
+        await go_to(page, "/config/integrations/dashboard")
+        card = page.locator("ha-config-flow-card", has_text="004107")
+        await card.get_by_role("button", name=WORDS[language]["accept"], exact=True).click()
+        flows = Flows(page, language)
+        await flows.check_form("discovered", texts["config"]["step"]["confirm"])
+        await flows.close()
+
+
+def test_all_this_left_no_complaint_in_the_log(demo: Demo):
+    # The refused token was on purpose.
+    assert [each for each in complaints(demo.process.log) if "206006" not in each] == []
