@@ -1,5 +1,6 @@
 """Adding, discovering, moving and reauthenticating a charger."""
 
+from dataclasses import replace
 from ipaddress import ip_address
 from itertools import permutations
 
@@ -9,6 +10,7 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 from homeassistant.loader import async_get_integration
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 from zeroconf import service_type_name
 
 from .lab import CONNECTIONS, DOMAIN, fails_with, turns
@@ -128,6 +130,13 @@ async def test_old_hardware_that_hangs_on_api_v2_is_still_found(lab):
     assert (await rig.try_to_add())["type"] == "create_entry"
 
 
+async def test_a_v1_status_on_the_v2_path_is_not_read_in_v2_units(lab, monkeypatch):
+    rig = await lab.serve("041")
+    answer = rig.server._answer
+    monkeypatch.setattr(rig.server, "_answer", lambda r: answer(replace(r, path="/status")))
+    assert (await rig.add()).number("total_energy") == 1234
+
+
 @pytest.mark.parametrize(
     ("profile", "via", "changes", "error"),
     [
@@ -190,6 +199,12 @@ async def test_reconfiguring_drops_the_old_pace_and_refuses_another_charger(lab)
     rig = await rig.move("cloud")
     assert "scan_interval" not in rig.entry.options
     assert rig.entry.options["correction_factor"] == 1.05
+
+
+async def test_the_site_has_no_connection_to_change(lab):
+    site = MockConfigEntry(domain=DOMAIN, unique_id="site", data={"connection": "smart_charging"})
+    site.add_to_hass(lab.hass)
+    assert (await site.start_reconfigure_flow(lab.hass))["reason"] == "site_uses_options"
 
 
 async def test_the_poll_interval_is_five_seconds_and_adjustable(lab):

@@ -122,7 +122,7 @@ def test_only_entities_marked_live_read_live_fields():
     for name, description in DESCRIPTIONS.items():
         fields = fields_read_by(description)
         assert name.startswith("button.") or fields <= vars(ChargerState()).keys(), name
-        assert getattr(description, "live", False) == bool(fields & LIVE_FIELDS), name
+        assert {getattr(description, "live", None)} == (fields & LIVE_FIELDS or {None}), name
 
 
 def test_no_energy_or_state_has_a_deadband():

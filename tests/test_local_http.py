@@ -44,6 +44,15 @@ async def test_early_firmware_gets_lists_of_ten_keys_at_most(lab):
     assert {request.status for request in rig.server.requests} == {200}
 
 
+@pytest.mark.parametrize("profile", ["v3", "gemini"])
+async def test_faults_keep_their_names_although_firmware_60_renumbers_them(lab, profile):
+    rig = await lab.add(profile)
+    for fault in ("overheated", "lock_stuck_open", "no_communication", "contactor_stuck"):
+        rig.sim.set_fault(fault)
+        await rig.poll()
+        assert rig.state("error") == fault
+
+
 async def test_a_core_that_waits_for_authorization_shows_no_car(lab):
     rig = await lab.add("core")
     await rig.set("access_control", "authorization")

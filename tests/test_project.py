@@ -100,7 +100,7 @@ async def test_every_action_is_described_with_the_fields_that_it_takes(lab):
     pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     for name, action in described.items():
         fields = {}
-        for key, field in action.get("fields", {}).items():
+        for key, field in (action or {}).get("fields", {}).items():
             fields |= field.get("fields", {key: field})
         assert fields.keys() == ENGLISH["services"][name].get("fields", {}).keys(), name
         assert name in pages

@@ -6,7 +6,9 @@ import signal
 import time
 import tracemalloc
 from collections.abc import AsyncIterator
-from statistics import median
+from functools import partial
+from itertools import cycle, islice
+from statistics import mean, median
 from typing import Any
 
 from .bench import Bench, Figure
@@ -31,8 +33,9 @@ async def _cpu_each(bench: Bench, coordinators: list[Any]) -> float:
     rounds = []
     for _ in range(ROUNDS):
         await bench.settle()
-        count = POLLS_PER_ROUND // len(coordinators)
-        rounds.append(await cpu_us(lambda: bench.poll(*coordinators), count) / len(coordinators))
+        # Coordinators are staggered, so their polls come one by one.
+        turns = islice(cycle(coordinators), POLLS_PER_ROUND)
+        rounds.append(mean([await cpu_us(partial(bench.poll, each)) for each in turns]))
     return median(rounds)
 
 

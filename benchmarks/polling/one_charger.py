@@ -1,5 +1,6 @@
 """One charger: CPU and bytes per poll, state writes, recorder rows, and memory over time."""
 
+import asyncio
 import gc
 import sys
 import time
@@ -20,7 +21,8 @@ from .bench import POLL_S, Bench, Figure
 PROFILES = {"041": "v1", "gemini": "v2"}
 CHARGING = f"--step {POLL_S} --jitter 2 --car always"
 HOUR = 3600 // POLL_S
-ROUNDS = 30
+PAUSE_S = 0.004
+ROUNDS = 15
 POLLS_PER_ROUND = 120
 LONG_RUN = 100_000
 
@@ -39,12 +41,16 @@ def record_traffic(coordinator: Any) -> list[tuple[Any, int]]:
     return traffic
 
 
-async def cpu_us(work: Callable[[], Awaitable[Any]], count: int) -> float:
-    """Return the event loop thread's CPU time for one piece of work."""
+async def cpu_us(work: Callable[[], Awaitable[Any]]) -> float:
+    """Return the event loop thread's CPU time for work that, like a real poll, follows a pause.
+
+    Without the pause, the recorder's thread would still be busy with the poll before, and the
+    loop would spend its time contending for the interpreter.
+    """
+    await asyncio.sleep(PAUSE_S)
     started = time.thread_time()
-    for _ in range(count):
-        await work()
-    return (time.thread_time() - started) / count * 1e6
+    await work()
+    return (time.thread_time() - started) * 1e6
 
 
 async def _side_by_side(bench: Bench, coordinator: Any) -> tuple[float, float, float]:
@@ -62,8 +68,10 @@ async def _side_by_side(bench: Bench, coordinator: Any) -> tuple[float, float, f
 
         for _ in range(ROUNDS):
             await bench.settle()
-            plain = await cpu_us(bare, POLLS_PER_ROUND)
-            ours = await cpu_us(lambda: bench.poll(coordinator), POLLS_PER_ROUND)
+            plain = ours = 0.0
+            for _ in range(POLLS_PER_ROUND):
+                plain += await cpu_us(bare) / POLLS_PER_ROUND
+                ours += await cpu_us(lambda: bench.poll(coordinator)) / POLLS_PER_ROUND
             rounds.append((ours / plain, ours, plain))
     assert coordinator.data.power_w > 1000
     ratio, ours, plain = map(median, zip(*rounds, strict=True))
@@ -71,7 +79,7 @@ async def _side_by_side(bench: Bench, coordinator: Any) -> tuple[float, float, f
 
 
 async def cpu(bench: Bench) -> AsyncIterator[Figure]:
-    """Alternate rounds of polls with rounds of bare requests for the same URLs."""
+    """Alternate polls with bare requests for the same URLs."""
     for profile, api in PROFILES.items():
         for socket, flag in (("closed", ""), ("kept open", "--keep-alive")):
             async with bench.charger(profile, f"{CHARGING} {flag}") as coordinator:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -81,7 +80,7 @@ async def async_setup_entry(
         async_add_entities,
         DESCRIPTIONS,
         lambda coordinator, description: description.value_fn(coordinator.data) is not None,
-        partial(GoeBinarySensor, steady=True),
+        GoeBinarySensor,
     )
     control_entities.async_setup_platform(hass, entry, Platform.BINARY_SENSOR, async_add_entities)
 

@@ -2,9 +2,8 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import fields
 from datetime import timedelta
-from operator import itemgetter
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
@@ -26,38 +25,13 @@ type GoeConfigEntry = ConfigEntry[GoeCoordinator]
 LOCAL_BACKOFF_S = 60
 CLOUD_BACKOFF_S = 300
 
-STEADY = object()
-"""The context of a listener that reads none of the model's live fields."""
-_steady_values = itemgetter(*(f.name for f in fields(ChargerState) if f.name not in LIVE_FIELDS))
 
-
-class _Novelty:
-    """Tells, in about a microsecond, whether a state has something that none had before."""
-
-    def __init__(self) -> None:
-        self._shape: object = None
-        self._lists: tuple[object, object] = (None, None)
-        self._watch([field.name for field in fields(ChargerState)])
-
-    def _watch(self, unseen: list[str]) -> None:
-        self._unseen = unseen
-        # The serial pads the list, because itemgetter gives no tuple for a single name.
-        self._get = itemgetter("serial", "serial", *unseen)
-        self._blank = (None,) * len(unseen)
-
-    def found_in(self, state: ChargerState) -> bool:
-        found: bool = self._get(vars(state))[2:] != self._blank
-        if found:
-            self._watch([name for name in self._unseen if getattr(state, name) is None])
-        if state.cards is not self._lists[0] or state.temperatures is not self._lists[1]:
-            self._lists = (state.cards, state.temperatures)
-            shape = (
-                [(c.slot, c.learned, c.name, c.energy_wh is None) for c in state.cards or ()],
-                [value is None for value in state.temperatures or ()],
-            )
-            found |= shape != self._shape
-            self._shape = shape
-        return found
+def _shape(state: ChargerState) -> object:
+    """Return what decides which entities the lists in a state give, and what they are called."""
+    return (
+        [(c.slot, c.learned, c.name, c.energy_wh is None) for c in state.cards or ()],
+        [value is None for value in state.temperatures or ()],
+    )
 
 
 class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
@@ -85,11 +59,12 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._misses = 0
         self._readings = 0
         self._announce = False
-        self._novelty = _Novelty()
-        self._identity: object = None
+        self._seen: set[str] = set()
+        self._shape: object = None
+        self._situation: object = None
+        self._live_listeners: list[tuple[CALLBACK_TYPE, Any]] | None = None
         self._reading_listeners: list[Callable[[ChargerState], None]] = []
         self._novelty_listeners: list[CALLBACK_TYPE] = []
-        self._steady: object = None
 
     async def async_start(self) -> None:
         """Read for the first time, or begin to wait for a charger that only pushes."""
@@ -150,15 +125,38 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
 
     @callback
     def async_update_listeners(self) -> None:
-        """Call the listeners, sparing the steady ones when only live readings have moved."""
-        steady = (self.last_update_success, self._identity, _steady_values(vars(self.data)))
-        if steady != self._steady:
-            self._steady = steady
+        """Call the listeners. When only live fields have moved, call only those that show them.
+
+        A listener's context holds the live field that it shows, if any. With None it hears all.
+        """
+        changed = self.charger.changed
+        situation = (self.last_update_success, self.charger.connection.codec)
+        if situation != self._situation or not changed <= LIVE_FIELDS:
+            self._situation = situation
+            changed.clear()
             super().async_update_listeners()
             return
-        for listener, context in tuple(self._listeners.values()):
-            if context is not STEADY:
-                listener()
+        if self._live_listeners is None:
+            self._live_listeners = [entry for entry in self._listeners.values() if entry[1] != ()]
+        live: list[tuple[CALLBACK_TYPE, Any]] = self._live_listeners
+        self.charger.changed = set()
+        for call, shown in live:
+            if shown is None or shown[0] in changed:
+                call()
+
+    @callback
+    def async_add_listener(
+        self, update_callback: CALLBACK_TYPE, context: Any = None
+    ) -> CALLBACK_TYPE:
+        """Add a listener, and keep the short list for async_update_listeners() up to date."""
+        remove = super().async_add_listener(update_callback, context)
+        self._live_listeners = None
+
+        def remove_and_forget() -> None:
+            self._live_listeners = None
+            remove()
+
+        return remove_and_forget
 
     async def _async_update_data(self) -> ChargerState:
         try:
@@ -182,7 +180,13 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._announce = charger.readings != self._readings
         self._readings = charger.readings
         self._misses = 0
+        before = self.data
         self.data = self._memory.meter.apply(charger.state, time.time(), fresh=self._announce)
+        # A guarded counter can move on a reading that only repeats the charger's figure.
+        if self.data.total_energy_wh != before.total_energy_wh:
+            charger.changed.add("total_energy_wh")
+        if self.data.cards is not before.cards:
+            charger.changed.add("cards")
         self._memory.async_note_changes()
         self._issues.async_reading()
         self._pace()
@@ -208,8 +212,17 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
             except Exception:
                 # A fault in session tracking or smart charging must not freeze the entities.
                 LOGGER.exception("Unexpected error passing on a reading of %s", self.name)
-        identity = (self.charger.connection.codec, state.firmware, state.model)
-        if self._novelty.found_in(state) or identity != self._identity:
-            self._identity = identity
+        if self._has_news(state):
             for listener in tuple(self._novelty_listeners):
                 listener()
+
+    def _has_news(self, state: ChargerState) -> bool:
+        """Return whether a reading can call for more entities, or other names."""
+        changed = self.charger.changed
+        news = not changed <= self._seen or "firmware" in changed or "model" in changed
+        if news:
+            self._seen |= changed
+        if "cards" in changed or "temperatures" in changed:
+            shape, self._shape = self._shape, _shape(state)
+            news |= shape != self._shape
+        return news

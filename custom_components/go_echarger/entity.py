@@ -12,7 +12,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
-from .coordinator import STEADY, GoeConfigEntry, GoeCoordinator
+from .coordinator import GoeConfigEntry, GoeCoordinator
 from .errors import translated_errors
 from .goe.commands import Origin
 from .goe.model import Setting
@@ -35,10 +35,10 @@ class GoeEntity(CoordinatorEntity[GoeCoordinator]):
     _attr_has_entity_name = True
 
     def __init__(
-        self, coordinator: GoeCoordinator, description: EntityDescription, *, steady: bool = False
+        self, coordinator: GoeCoordinator, description: EntityDescription, live: str | None = None
     ) -> None:
-        """A steady entity shows none of the model's live fields, and is looked at less often."""
-        super().__init__(coordinator, STEADY if steady else None)
+        """`live` is the one of the model's live fields that the entity shows, if it shows one."""
+        super().__init__(coordinator, (live,) if live else ())
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = f"{coordinator.serial}_{description.key}"
@@ -78,7 +78,7 @@ class SettingEntity(GoeEntity):
     """Shows a setting as the charger reports it, never as it was asked for."""
 
     def __init__(self, coordinator: GoeCoordinator, description: SettingDescription) -> None:
-        super().__init__(coordinator, description, steady=True)
+        super().__init__(coordinator, description)
         self._setting = description.setting
 
     @property

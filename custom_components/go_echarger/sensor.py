@@ -49,7 +49,7 @@ class GoeSensor(GoeEntity, SensorEntity):
     entity_description: GoeSensorDescription
 
     def __init__(self, coordinator: GoeCoordinator, description: GoeSensorDescription) -> None:
-        super().__init__(coordinator, description, steady=not description.live)
+        super().__init__(coordinator, description, description.live)
         self._reading: Any = None
 
     def _shown(self, reading: Any) -> Any:

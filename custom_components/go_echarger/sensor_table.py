@@ -33,8 +33,8 @@ class GoeSensorDescription(SensorEntityDescription):
     """A sensor, which exists once it has had a value."""
 
     value_fn: Callable[[ChargerState], Any]
-    live: bool
-    """It reads one of the model's live fields."""
+    live: str | None
+    """The field that it reads, if that is one of the model's live fields."""
     attributes_fn: Callable[[ChargerState], dict[str, Any]] | None = None
     deadband: float = 0
     """The change that is worth a new state. Only for noisy readings, never for energy."""
@@ -52,8 +52,9 @@ def kilo(value: float | None) -> float | None:
 
 
 def _sensor(key: str, field: str | None = None, **options: Any) -> GoeSensorDescription:
-    options.setdefault("value_fn", attrgetter(field or key))
-    return GoeSensorDescription(key=key, live=(field or key) in LIVE_FIELDS, **options)
+    field = field or key
+    options.setdefault("value_fn", attrgetter(field))
+    return GoeSensorDescription(key=key, live=field if field in LIVE_FIELDS else None, **options)
 
 
 def _enum(values: type[StrEnum]) -> dict[str, Any]:

@@ -86,6 +86,7 @@ set_parameter:
       selector:
         text:
     confirm:
+      required: true
       default: false
       selector:
         boolean:
@@ -133,7 +134,8 @@ copy_energy_history:
       selector:
         statistic:
     dry_run:
-      default: false
+      required: true
+      default: true
       selector:
         boolean:
     special_cases:
@@ -167,7 +169,6 @@ copy_energy_history:
                 - count
                 - skip
         fix_spikes:
-          default: false
           selector:
             boolean:
 

@@ -82,7 +82,9 @@ def test_decoding_only_the_changes_gives_the_same_state(name, data):
     changes = st.dictionaries(st.sampled_from(sorted(codec.readers)), plain, max_size=10)
     before = dict.fromkeys(codec.readers, "2") | data.draw(changes)
     after = before | data.draw(changes)
-    assert codec.update(codec.decode(before), before, after) == codec.decode(after)
+    if swapped := data.draw(st.none() | st.sampled_from(sorted(before))):
+        after["unknown"] = after.pop(swapped)
+    assert codec.decode(before).evolve(**codec.changes(before, after)) == codec.decode(after)
 
 
 @seeded

@@ -26,6 +26,11 @@ def test_a_slow_connection_shows_a_large_rise_one_reading_late():
     assert run(CounterGuard(), readings, every=900) == [10_000, 10_000, 15_000, 20_000, 25_000]
 
 
+def test_a_dip_between_slow_readings_does_not_become_the_base():
+    readings = [100_000, 98_500, 102_000, 103_000, 103_000]
+    assert run(CounterGuard(), readings, every=900)[-1] == 103_000
+
+
 def test_a_stored_total_is_not_shown_before_a_reading_backs_it():
     guard = CounterGuard()
     run(guard, [500_000])
@@ -64,7 +69,7 @@ def test_energy_booked_late_counts_once_it_has_lasted():
 @pytest.mark.parametrize("seed", range(40))
 def test_a_random_month_books_what_was_charged(seed):
     rng = random.Random(seed)
-    resolution = rng.choice([1, 100, 1000])
+    resolution, every = rng.choice([1, 100, 1000]), rng.choice([5, 120, 900])
     guard, meter, now = CounterGuard(), 2_000_000.0, 0.0
     shown = [guard.update(meter, now)]
     for _ in range(300):
@@ -73,11 +78,12 @@ def test_a_random_month_books_what_was_charged(seed):
             guard = restarted(guard)
             pause = rng.uniform(60, 20_000)
             now, meter = now + pause, meter + watts * pause / 3600
-        glitch = rng.choice([0, None, meter / 2, meter - 3000, meter + 90_000, 2**32])
+        glitch = rng.choice([0, None, meter / 2, meter - 3000, meter - 1500, meter + 90_000, 2**32])
         for step in range(30):
-            now, meter = now + 5, meter + watts * 5 / 3600
+            now, meter = now + every, meter + watts * every / 3600
             value = glitch if step == 10 else meter // resolution * resolution
             if (total := guard.update(value, now)) is not None:
                 assert shown[-1] <= total <= meter
                 shown.append(total)
-    assert shown[-1] == pytest.approx(meter, abs=resolution)
+    settled = run(guard, [meter // resolution * resolution] * 2, now + every, every)
+    assert settled[-1] == pytest.approx(meter, abs=resolution)

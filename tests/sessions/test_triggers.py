@@ -3,6 +3,9 @@
 import pytest
 from homeassistant.components.device_automation import DeviceAutomationType
 from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.trigger import async_get_all_descriptions
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import (
     async_capture_events,
@@ -46,6 +49,36 @@ async def test_every_trigger_in_the_editor_fires_with_the_figures(lab, hass):
     assert heard["fault"]["fault"] == "overheated"
     assert rig.get("session").attributes["event_type"] == "fault"
     assert rig.get("session").attributes["event_types"] == ALL
+
+
+@pytest.mark.parametrize("by", ["device_id", "entity_id", "area_id"])
+async def test_the_same_triggers_take_a_target(lab, hass, by):
+    rig = await lab.add("v3")
+    other = await lab.add("041", serial="000002")
+    garage = ar.async_get(hass).async_create("Garage")
+    dr.async_get(hass).async_update_device(rig.device_id, area_id=garage.id)
+    target = {
+        "device_id": rig.device_id,
+        "entity_id": rig.entity_id("session"),
+        "area_id": garage.id,
+    }
+    calls = async_mock_service(hass, "test", "note")
+    automation = {
+        "triggers": [{"trigger": f"{DOMAIN}.{kind}", "target": {by: target[by]}} for kind in ALL],
+        "mode": "queued",
+        "actions": {"action": "test.note", "data": {"data": "{{ trigger.event.data }}"}},
+    }
+    assert await async_setup_component(hass, "automation", {"automation": automation})
+    assert {f"{DOMAIN}.{kind}" for kind in ALL} <= (await async_get_all_descriptions(hass)).keys()
+
+    await visit(other, 300)
+    await visit(rig, 1500, card=1)
+    rig.sim.set_fault("overheated")
+    await rig.polls(2)
+    await rig.reload()
+    await rig.polls(2)
+    assert [call.data["data"]["type"] for call in calls] == ALL
+    assert calls[-2].data["data"]["energy_kwh"] == 1.5
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,9 @@ from typing import Any
 
 from .charger import FAULTS, MISSING, Charger, Missing
 
+_FROM_FIRMWARE_60 = {11: 14, 12: 15, 13: 16, 14: 17, 15: 12, 16: 13}
+"""The vendor's key lists for firmware 60 give these faults other numbers."""
+
 
 def readings(charger: Charger) -> list[float]:
     """The sixteen entries of `nrg`, in V, A, W and percent."""
@@ -48,7 +51,8 @@ def counted(energy_wh: float | Missing, unit_wh: float) -> int | Missing:
 
 
 def fault_code(charger: Charger) -> int:
-    return FAULTS[charger.fault] if charger.fault else 0
+    code = FAULTS[charger.fault] if charger.fault else 0
+    return _FROM_FIRMWARE_60.get(code, code) if charger.profile.version >= 60 else code
 
 
 def overridden(charger: Charger, status: dict[str, Any]) -> dict[str, Any]:

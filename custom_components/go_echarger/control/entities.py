@@ -26,7 +26,7 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry, GoeCoordinator
-from ..entity import CONFIG, GoeEntity
+from ..entity import CONFIG, DETAIL, GoeEntity
 from ..goe.model import MAX_CURRENT, MIN_CURRENT, Setting
 from .model import Mode, PhaseOrder, Status
 from .point import Point
@@ -224,7 +224,9 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
         ),
         _Row(
             _PlanSensor,
-            SensorEntityDescription(key="plan_start", device_class=SensorDeviceClass.TIMESTAMP),
+            SensorEntityDescription(
+                key="plan_start", device_class=SensorDeviceClass.TIMESTAMP, **DETAIL
+            ),
         ),
         _Row(
             _RemainingSensor,
@@ -233,6 +235,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
                 device_class=SensorDeviceClass.ENERGY,
                 native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
                 suggested_display_precision=1,
+                **DETAIL,
             ),
         ),
     ),
@@ -247,6 +250,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
                 native_max_value=200,
                 native_step=0.1,
                 mode=NumberMode.BOX,
+                **CONFIG,
             ),
             "target_kwh",
         ),
@@ -257,6 +261,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
                 native_min_value=1,
                 native_max_value=10,
                 native_step=1,
+                mode=NumberMode.BOX,
                 **CONFIG,
             ),
             "priority",
@@ -270,6 +275,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
                 native_min_value=MIN_CURRENT,
                 native_max_value=MAX_CURRENT,
                 native_step=1,
+                mode=NumberMode.BOX,
                 **CONFIG,
             ),
             "maximum_current",
@@ -289,7 +295,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
             _writes(Setting.SITE_POWER),
         ),
     ),
-    Platform.TIME: (_Row(_Time, TimeEntityDescription(key="plan_ready_by"), "ready_by"),),
+    Platform.TIME: (_Row(_Time, TimeEntityDescription(key="plan_ready_by", **CONFIG), "ready_by"),),
 }
 
 

@@ -159,8 +159,11 @@ class SiteFlow(ConfigFlow):
         await self.async_set_unique_id("site", raise_on_progress=False)
         if self.hass.config_entries.async_entry_for_domain_unique_id(self.handler, "site"):
             return self.async_abort(reason="site_exists")
+        german = self.hass.config.language.startswith("de")
         return _form(self, SMART_CHARGING, user_input, {}) or self.async_create_entry(
-            title="Smart charging", data={CONF_CONNECTION: SMART_CHARGING}, options=user_input
+            title="Intelligentes Laden" if german else "Smart charging",
+            data={CONF_CONNECTION: SMART_CHARGING},
+            options=user_input,
         )
 
 

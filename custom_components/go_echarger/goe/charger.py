@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, MutableSet, Sequence
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -52,6 +52,8 @@ class Charger:
         self.state = ChargerState(serial=serial)
         self.raw: Raw = {}
         self.readings = 0
+        self.changed: MutableSet[str] = set()
+        """The fields of the state that have changed since the observer last cleared this."""
         self._observer: Observer | None = None
         self._decoded_by: Codec | None = None
         self._remembered: dict[str, Any] = {}
@@ -140,17 +142,20 @@ class Charger:
     def _take(self, raw: Raw) -> None:
         if raw is not self.raw:
             codec = self.connection.codec
-            if codec is self._decoded_by:
-                state = codec.update(self.state, self.raw, raw)
-            else:
-                state = codec.decode(raw)
-            if state.serial != self.serial:
-                raise WrongChargerError(expected=self.serial, found=state.serial or "?")
-            self.state = state.evolve(**self._remembered) if self._remembered else state
+            values = codec.changes(self.raw if codec is self._decoded_by else {}, raw)
+            if (serial := values.get("serial", self.serial)) != self.serial:
+                raise WrongChargerError(expected=self.serial, found=serial or "?")
+            self._change({**values, **self._remembered} if self._remembered else values)
             self.raw, self._decoded_by = raw, codec
             self.readings += 1
             self._wake()
         self._trouble = None
+
+    def _change(self, values: Mapping[str, Any]) -> None:
+        present = vars(self.state)
+        if changes := {name: value for name, value in values.items() if value != present[name]}:
+            self.state = self.state.evolve(**changes)
+            self.changed |= changes.keys()
 
     def _show(self, raw: Raw) -> None:
         try:
@@ -275,7 +280,7 @@ class Charger:
             outcome = await self._read_back(write, pauses, queue, lost)
         if write.remember and outcome is Outcome.CONFIRMED:
             self._remembered.update(write.remember)
-            self.state = self.state.evolve(**write.remember)
+            self._change(write.remember)
             self._show(self.raw)
         return outcome
 

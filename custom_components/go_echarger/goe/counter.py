@@ -85,7 +85,12 @@ class CounterGuard:
     def _lasted(self, value: float, now: float, factor: float) -> bool:
         """Follow a jump, and take it on up to the previous reading once it has lasted."""
         jump = self._jump
-        if jump is None or not -STEP_WH <= value - jump.latest <= _possible(now - jump.latest_at):
+        if (
+            jump is None
+            or not -STEP_WH <= value - jump.latest <= _possible(now - jump.latest_at)
+            # Between slow readings, the end of a dip looks like charging from the lower level.
+            or jump.first < self._raw < value
+        ):
             self._jump = self._judge(value, now, factor)
             return False
         jump.readings_needed -= 1

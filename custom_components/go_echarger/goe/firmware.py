@@ -10,9 +10,7 @@ _VERSION = re.compile(r"([0-9]{1,3})(?![0-9])(?:\.([0-9]{1,3}))?")
 
 def version(firmware: object) -> tuple[int, int] | None:
     """Return major and minor number, or None for anything that is no version."""
-    if isinstance(firmware, bool) or not isinstance(firmware, str | int | float):
-        return None
-    return _parse(str(firmware)[:16])
+    return _parse(str(firmware)[:16]) if type(firmware) in (str, int, float) else None
 
 
 @lru_cache(maxsize=32)

@@ -40,6 +40,9 @@ class Meter:
             self._guarded_total = self._guard(self._total, state.total_energy_wh, now)
             if state.cards is not self._reported_cards or now >= self._cards_due:
                 self._guard_cards(state.cards, now)
+        untouched = self._guarded_total == state.total_energy_wh and self.factor == 1
+        if untouched and self._guarded_cards is state.cards:
+            return state
         changes: dict[str, Any] = {
             "total_energy_wh": self._guarded_total,
             "cards": self._guarded_cards,
@@ -71,7 +74,9 @@ class Meter:
                     self._cards_due = now
             guarded.append(card)
         result = tuple(guarded) if cards is not None else None
-        if result != self._guarded_cards:
+        if result == cards:
+            self._guarded_cards = cards
+        elif result != self._guarded_cards:
             self._guarded_cards = result
 
     def dump(self) -> dict[str, Any]:

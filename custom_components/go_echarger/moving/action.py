@@ -3,7 +3,7 @@
 from functools import partial
 
 import voluptuous as vol
-from homeassistant.components.recorder import is_entity_recorded  # type: ignore[attr-defined]
+from homeassistant.components.recorder import is_entity_recorded
 from homeassistant.const import ATTR_DEVICE_ID, Platform, UnitOfEnergy
 from homeassistant.core import (
     HomeAssistant,

@@ -17,7 +17,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
 from ..coordinator import GoeConfigEntry, GoeCoordinator
-from ..entity import GoeEntity
+from ..entity import DETAIL, GoeEntity
 from .card_sensor import async_add_card_sensors
 from .monitor import MONITORS, SessionMonitor
 from .record import Session, kwh
@@ -85,9 +85,14 @@ FIGURES = (
     ),
 )
 
+# As details, so that the device page leads with the live readings.
 SENSORS = (
-    *(replace(item, key=f"current_session_{item.key}") for item in FIGURES if item.key != "end"),
-    *(replace(item, key=f"last_session_{item.key}", finished=True) for item in FIGURES),
+    *(
+        replace(item, key=f"current_session_{item.key}", **DETAIL)
+        for item in FIGURES
+        if item.key != "end"
+    ),
+    *(replace(item, key=f"last_session_{item.key}", finished=True, **DETAIL) for item in FIGURES),
 )
 
 

@@ -102,12 +102,16 @@ class Codec:
             values.update(entry.read(raw))
         return ChargerState(**values)
 
-    def update(self, state: ChargerState, before: Raw, raw: Raw) -> ChargerState:
-        """Return decode(raw), reading only what differs from the status behind `state`."""
-        if [*before] != [*raw]:
-            return self.decode(raw)
+    def changes(self, before: Raw, raw: Raw) -> Mapping[str, Any]:
+        """Return the fields of decode(raw) that can differ from those of decode(before)."""
+        if len(before) != len(raw):
+            return vars(self.decode(raw))
         values: dict[str, Any] = {}
-        for key in compress(raw, map(ne, raw.values(), before.values(), strict=True)):
+        # One pass at C speed. A charger keeps the order of its keys, so pairs line up.
+        differs = map(ne, raw.items(), before.items(), strict=True)
+        for key, former_key in compress(zip(raw, before, strict=True), differs):
+            if key != former_key:
+                return vars(self.decode(raw))
             for entry in self.readers.get(key, ()):
                 values.update(entry.read(raw))
-        return state.evolve(**values) if values else state
+        return values

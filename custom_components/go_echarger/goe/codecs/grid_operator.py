@@ -16,7 +16,6 @@ from .values import count, flag, integer, member, number, scaled, serial
 
 RECEIVED = "received_at"
 """Added to a status by the connection, because the planned charge counts from then."""
-MAX_AGE_S = 300
 
 _CAR_STATES = {
     "idle": CarState.IDLE,
@@ -36,8 +35,8 @@ def validated(status: dict[str, Any]) -> dict[str, Any]:
     """Return a reply if it is a current status."""
     if "car_state" not in status or not serial(status.get("serial")):
         raise InvalidReplyError
-    age = number(status.get("data_age_seconds"))
-    if status.get("data_is_live") is False if age is None else age > MAX_AGE_S:
+    # The service asks the charger first, so data that is not live means it could not be reached.
+    if status.get("data_is_live") is False:
         raise StaleError
     return status
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
-from operator import le, truediv
+from operator import le
 from typing import Any
 
 from .values import number
@@ -12,16 +12,14 @@ type Phases = tuple[bool, bool, bool]
 ACTIVE_CURRENT = 1.0
 """Idle phases show 0.1 A."""
 _NUMBERS = {int, float}
-_LOWEST = (*[0] * 4, *[-1] * 3, *[-50_000] * 5, *[-200] * 4)
-_HIGHEST = (*[999] * 4, *[99] * 3, *[50_000] * 5, *[200] * 4)
-_V1_UNITS = (*[1] * 4, *[0.1] * 3, *[100] * 4, 10, *[1] * 4)
-type _Scale = tuple[Sequence[float], Sequence[float], Sequence[float]]
-_V1: _Scale = (
-    _V1_UNITS,
-    [*map(truediv, _LOWEST, _V1_UNITS, strict=True)],
-    [*map(truediv, _HIGHEST, _V1_UNITS, strict=True)],
+_V2_RANGES = (
+    [0] * 4 + [-1] * 3 + [-50_000] * 5 + [-200] * 4,
+    [999] * 4 + [99] * 3 + [50_000] * 5 + [200] * 4,
 )
-_V2: _Scale = ((), _LOWEST, _HIGHEST)
+_V1_RANGES = (
+    [0] * 4 + [-10] * 3 + [-500] * 4 + [-5000] + [-200] * 4,
+    [999] * 4 + [990] * 3 + [500] * 4 + [5000] + [200] * 4,
+)
 # Honest power passes voltage times current by a few percent, or by 1.73 on an IT grid.
 _POWER_MARGIN = 2.5
 _IDLE_POWER = 300
@@ -29,25 +27,24 @@ _IDLE_POWER = 300
 
 def electrical(readings: Any, supply: Phases | None, *, v1_units: bool) -> dict[str, Any]:
     """Read the 16 values: V of L1 to N, A of L1 to L3, power of L1 to N and in all, factors."""
-    units, lowest, highest = _V1 if v1_units else _V2
+    lowest, highest = _V1_RANGES if v1_units else _V2_RANGES
     if not (
         type(readings) is list
         and len(readings) == 16
         and _NUMBERS.issuperset(map(type, readings))
-        and all(map(le, lowest, readings, strict=True))
-        and all(map(le, readings, highest, strict=True))
+        and all(map(le, lowest + readings, readings + highest, strict=True))
     ):
         listed = [*map(number, readings[:16])] if type(readings) is list else []
         readings = [
             value if value is not None and low <= value <= high else None
             for value, low, high in zip_longest(listed, lowest, highest)
         ]
-    if units:
-        readings = [
-            v if v is None or unit == 1 else v * unit if unit > 1 else v / 10
-            for v, unit in zip(readings, units, strict=True)
-        ]
     u1, u2, u3, un, i1, i2, i3, p1, p2, p3, pn, total, f1, f2, f3, fn = readings
+    if v1_units:
+        # "and" lets None and 0 through as they are.
+        i1, i2, i3 = i1 and i1 / 10, i2 and i2 / 10, i3 and i3 / 10
+        p1, p2, p3, pn = p1 and p1 * 100, p2 and p2 * 100, p3 and p3 * 100, pn and pn * 100
+        total = total and total * 10
 
     if u1 is not None and un is not None and un > u1 and _single_phase(supply, un, u2, u3):
         # With the plug reversed, the one live wire shows on N.

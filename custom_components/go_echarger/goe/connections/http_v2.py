@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from itertools import batched
+from itertools import batched, filterfalse
 from typing import Any
 from urllib.parse import quote
 
@@ -12,7 +12,7 @@ from .. import firmware
 from ..codecs import api_v2, v2_status
 from ..codecs.values import serial
 from ..commands import Raw, Write
-from ..errors import GoeError, InvalidReplyError
+from ..errors import ApiDisabledError, GoeError, InvalidReplyError
 from .base import Connection
 from .http_v1 import local_object
 from .web import Web
@@ -20,8 +20,8 @@ from .web import Web
 _IDENTITY = ("sse", "fwv", "typ")
 _LAST_LIST_FILTER = (51, 3)
 _LIST_FILTER_KEYS = 9
-_FILTER_KEYS = 24
 _KEYS_PER_TURN = 8
+_FILTER_KEYS = len(v2_status.FAST_KEYS) + _KEYS_PER_TURN
 _POLLS_PER_SURVEY = 360
 
 type _Request = tuple[tuple[str, ...], URL]
@@ -51,6 +51,9 @@ class HttpV2(Connection):
                 identity = await self._fetch(self._requests(_IDENTITY), {})
             finally:
                 self._list_filter = not self._list_filter
+        if "version" in identity:
+            # A v1 status, from a server or proxy that sends it whatever the path.
+            raise ApiDisabledError
         self._list_filter = (firmware.version(identity.get("fwv")) or (99, 0)) <= _LAST_LIST_FILTER
 
     async def read(self) -> Raw:
@@ -106,11 +109,9 @@ class HttpV2(Connection):
             answers.append((asked, answer))
         status = dict(self._status if base is None else base)
         for asked, answer in answers:
-            for key in asked:
-                if key in answer:
-                    status[key] = answer[key]
-                else:
-                    status.pop(key, None)
+            status.update(answer)
+            for key in filterfalse(answer.__contains__, asked):
+                status.pop(key, None)
         return status
 
     async def _update(self, requests: list[_Request]) -> Raw:
