@@ -164,3 +164,14 @@ async def test_the_actions_response_can_be_pasted_as_a_dashboard(demo: Demo, pag
     assert await until(saved, "the dashboard to be saved") == answer["service_response"]["views"]
     await page.goto("/my-copy/charger-004101")
     await expect(tile(page, "Car")).to_contain_text("Charging")
+
+
+async def test_a_chargers_page_leads_to_its_triggers(demo: Demo, page: Page):
+    await go_to(page, f"/config/devices/device/{await device_id(demo, 'old')}")
+    await page.get_by_role("button", name="Add to").click()
+    await page.get_by_role("button", name="Create as a new trigger").click()
+    for trigger in TEXTS["triggers"].values():
+        offered = page.get_by_role("button", name=f"{trigger['name']} go-e Charger 004101")
+        await expect(offered).to_be_visible()
+    await offered.click()
+    await expect(page.locator("ha-automation-trigger-row")).to_contain_text(trigger["name"])

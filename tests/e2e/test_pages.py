@@ -186,6 +186,16 @@ async def test_the_triggers_of_a_device(demo: Demo, page: Page, texts):
     await page.keyboard.press("Escape")
 
 
+async def test_the_triggers_by_target(demo: Demo, page: Page, texts):
+    target = {"device_id": await device_id(demo, "old")}
+    triggers = [{"trigger": f"{DOMAIN}.{kind}", "target": target} for kind in texts["triggers"]]
+    automation = {"alias": "All", "triggers": triggers, "actions": []}
+    await demo.client.post("/api/config/automation/config/all", automation)
+    await go_to(page, "/config/automation/edit/all")
+    names = [trigger["name"] for trigger in texts["triggers"].values()]
+    await check_reads_well(page.locator("ha-automation-trigger").first, "triggers", names)
+
+
 async def test_a_repair_notice(demo: Demo, page: Page, texts):
     charger = Charger("gemini", "206005")
     charger.api_v2 = False
