@@ -221,7 +221,7 @@ async def test_an_mqtt_log_replays(lab, name, caplog):
         assert rig.state("car_state") == "idle"
         assert rig.number("charging_current") == last["amp"]
         assert rig.number("total_energy") == last["eto"] / 1000
-        assert rig.number("voltage_l1") == pytest.approx(max(last["nrg"][::3][:2]), abs=3.5)
+        assert rig.number("voltage_l1") == pytest.approx(max(last["nrg"][::3][:2]), abs=5)
         assert rig.number("temperature") == pytest.approx(max(last["tma"]), abs=1)
     for key, value in MQTT.get(name.removeprefix("mqtt/"), {}).items():
         shown = rig.state(key) if isinstance(value, str) else rig.number(key)

@@ -5,6 +5,7 @@ from homeassistant.const import EVENT_STATE_CHANGED, EVENT_STATE_REPORTED
 from homeassistant.core import callback
 
 from .lab import EVERY_WAY
+from .simulator import Charger
 
 
 def count_writes(hass):
@@ -71,8 +72,9 @@ async def test_a_poll_in_which_nothing_changed_writes_no_state(lab, profile, via
 
 
 @pytest.mark.parametrize("profile", ["041", "gemini"])
-async def test_an_idle_hour_with_mains_jitter_stays_under_200_rows(lab, profile):
-    rig = await lab.add(profile)
+@pytest.mark.parametrize("seed", range(3))
+async def test_an_idle_hour_with_mains_jitter_stays_under_200_rows(lab, profile, seed):
+    rig = await lab.add(Charger(profile, seed=seed))
     rig.sim.jitter = 2
     writes = count_writes(lab.hass)
     await rig.polls(720)

@@ -30,9 +30,9 @@ async def main(names: list[str]) -> bool:
         for measure in MEASUREMENTS:
             if not names or measure.__name__ in names:
                 async for figure in measure(bench):
-                    verdict = "holds" if figure.holds else "MISSED"
+                    verdict = {True: "holds", False: "MISSED", None: ""}[figure.holds]
                     print(f"| {figure.name} | {figure.measured} | {figure.target} | {verdict} |")
-                    holds &= figure.holds
+                    holds &= figure.holds is not False
     return holds
 
 

@@ -28,7 +28,8 @@ class Figure:
     name: str
     measured: str
     target: str
-    holds: bool
+    holds: bool | None
+    """None for a figure without a target."""
 
 
 class Bench:

@@ -85,7 +85,9 @@ async def cpu(bench: Bench) -> AsyncIterator[Figure]:
             async with bench.charger(profile, f"{CHARGING} {flag}") as coordinator:
                 ratio, ours, plain = await _side_by_side(bench, coordinator)
             measured = f"{ratio:.2f}x ({ours:.0f} against {plain:.0f} µs)"
-            yield Figure(f"CPU per poll, {api}, socket {socket}", measured, "2.0x", ratio <= 2)
+            # The target is for a socket closed after each reply, as chargers were seen to do.
+            target, holds = ("", None) if flag else ("2.0x", ratio <= 2)
+            yield Figure(f"CPU per poll, {api}, socket {socket}", measured, target, holds)
 
 
 async def reply_size(bench: Bench) -> AsyncIterator[Figure]:

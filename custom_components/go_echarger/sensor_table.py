@@ -74,7 +74,7 @@ def _measured(kind: SensorDeviceClass, unit: str, digits: int, deadband: float) 
 _POWER: dict[str, Any] = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 0, 25) | {
     "relative_deadband": 0.01
 }
-_VOLTAGE = _measured(SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 0, 3.5)
+_VOLTAGE = _measured(SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 0, 5)
 _CURRENT = _measured(SensorDeviceClass.CURRENT, UnitOfElectricCurrent.AMPERE, 1, 0.15)
 _FACTOR = _measured(SensorDeviceClass.POWER_FACTOR, PERCENTAGE, 0, 2)
 _CELSIUS = _measured(SensorDeviceClass.TEMPERATURE, UnitOfTemperature.CELSIUS, 0, 1)

@@ -210,7 +210,8 @@ LIVE_FIELDS = frozenset(
     for field in fields(ChargerState)
     if field.name.startswith(("voltage_", "current_", "power_", "temperature", "controller_"))
     or field.name.endswith("_s")
-    or field.name in ("session_energy_wh", "total_energy_wh", "frequency", "signal_strength")
+    or field.name
+    in ("session_energy_wh", "total_energy_wh", "frequency", "signal_strength", "clock")
 )
 """What moves from one poll to the next. The rest changes seldom, and is cheaper to watch."""
 
