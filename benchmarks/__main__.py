@@ -16,7 +16,8 @@ def main() -> int:
         print(f"\n## {part}\n", flush=True)
         if subprocess.run([sys.executable, "-u", "-m", f"benchmarks.{part}"]).returncode:
             missed.append(part)
-    print(f"\nTargets missed in: {', '.join(missed)}" if missed else "\nEvery target holds.")
+    passed = "No target was missed, apart from any marked as known."
+    print(f"\nTargets missed in: {', '.join(missed)}" if missed else f"\n{passed}")
     return bool(missed)
 
 
