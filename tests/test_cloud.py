@@ -251,11 +251,18 @@ async def test_continuous_cloud_mqtt_renews_in_time_and_reconnects(lab):
     rig = await lab.add("041", "cloud_mqtt")
     await rig.options(continuous=True)
     rig.server.requests.clear()
-    await rig.polls(5)
+    statuses = rig.server.statuses
+    for _ in range(30):
+        lab.clock.jump(5.01)
+        rig.sim.advance(5)
+        await turns()
+        await rig.server.publish()
+        await until(rig._caught_up)
+    await until(lambda: len(rig.server.requests) >= 8)
     times = [r.time for r in rig.server.requests if r.topic == "iot-2/evt/sub/fmt/json"]
-    assert len(times) == 5
+    assert rig.server.statuses - statuses >= 30
     assert max(b - a for a, b in pairwise(times)) < 35
-    assert sum('"ping"' in request.payload for request in rig.server.requests) == 5
+    assert sum('"ping"' in request.payload for request in rig.server.requests) >= 4
 
     await lab.broker.stop()
     for _ in range(2):

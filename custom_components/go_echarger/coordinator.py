@@ -8,7 +8,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
-from homeassistant.exceptions import ConfigEntryAuthFailed
+from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .const import CONF_MINIMUM_CURRENT, LOGGER
@@ -76,8 +76,14 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         await self.charger.start(self)
         if self.charger.connection.interval(self.data, None) is None:
             self.last_update_success = False
-        else:
+            return
+        try:
             await self.async_config_entry_first_refresh()
+        except ConfigEntryNotReady:
+            # Older releases drop the translation of the cause.
+            if isinstance(cause := getattr(self.last_exception, "__cause__", None), GoeError):
+                raise translated(ConfigEntryNotReady, cause) from cause
+            raise
 
     async def _async_close(self, _event: Event | None = None) -> None:
         await self.charger.close()
@@ -99,13 +105,14 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
     @callback
     def on_status(self, state: ChargerState) -> None:
         """Show a state that was pushed or read back."""
+        pace = self._interval
         self._digest()
         if not self.last_update_success and self.last_exception:
             LOGGER.info("Fetching %s data recovered", self.name)
         self.last_update_success = True
         self._async_refresh_finished()
-        if not self.charger.fast:
-            # A command can change the pace that the cloud allows.
+        # Only a quicker pace moves the next poll, or steady pushes would put it off for good.
+        if pace and self._interval and self._interval < pace:
             self._schedule_refresh()
         self.async_update_listeners()
 

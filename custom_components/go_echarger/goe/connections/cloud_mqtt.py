@@ -24,7 +24,8 @@ from .cloud_broker import CloudBroker
 
 WINDOW_S = 34.0
 """A subscription lapses after 35 s."""
-RENEW_S = 30.0
+RENEW_S = 25.0
+"""Counted from the status that ends a poll, which can take 5 s to come."""
 WINDOW_COST = 10
 """The subscription, the ping, and a status every 5 s."""
 _WAIT_S = 15.0
@@ -87,7 +88,7 @@ class CloudMqtt(Connection):
     def interval(self, state: ChargerState, wanted: float | None) -> float:
         """Return the time until the next window, or the next renewal."""
         if self._continuous:
-            return RENEW_S - 1
+            return RENEW_S
         return self._fair_use.interval(state, time.time(), WINDOW_COST)
 
     async def read(self) -> Raw:
