@@ -1,6 +1,8 @@
 """Every form and page, in English and German, on a desktop and on a phone."""
 
 from collections.abc import AsyncIterator
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 from playwright.async_api import Page, expect
@@ -8,6 +10,7 @@ from playwright.async_api import Page, expect
 from demo.configuration import DOMAIN, LOOPBACK, free_port
 from demo.furnishing import DASHBOARD
 from demo.house import GRID_POWER, NAMES
+from demo.onboarding import HOME
 from demo.run import Demo, run_demo
 from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
@@ -60,6 +63,10 @@ async def flows(page, language) -> Flows:
 async def test_the_dashboard(demo: Demo, page: Page, texts):
     own = texts["common"]
     mode = await demo.entity_id("new", "charge_mode")
+    # Half a day ahead, whatever the hour: a plan that is already late shows no prices.
+    deadline = datetime.now(ZoneInfo(HOME["time_zone"])) + timedelta(hours=12)
+    ready_by = await demo.entity_id("new", "plan_ready_by")
+    await demo.client.call("time.set_value", entity_id=ready_by, time=f"{deadline:%H:%M}")
     await demo.client.call("select.select_option", entity_id=mode, option="planned")
     for name, charger in demo.chargers.items():
         await go_to(page, f"/{DASHBOARD}/charger-{charger.simulator.serial}")
