@@ -103,7 +103,7 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         return lambda: self._novelty_listeners.remove(listener)
 
     @callback
-    def on_status(self, state: ChargerState) -> None:
+    def on_status(self) -> None:
         """Show a state that was pushed or read back."""
         pace = self._interval
         self._digest()

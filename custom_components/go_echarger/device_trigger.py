@@ -9,7 +9,7 @@ from homeassistant.helpers.trigger import TriggerActionType, TriggerInfo
 from homeassistant.helpers.typing import ConfigType
 
 from .const import DOMAIN
-from .sessions.filters import charger_devices
+from .devices import charger_devices
 from .sessions.monitor import EVENT
 from .sessions.signals import Signal
 

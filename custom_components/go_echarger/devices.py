@@ -51,18 +51,28 @@ def loaded_coordinators(hass: HomeAssistant) -> list[GoeCoordinator]:
     return list(running(hass).values())
 
 
-def coordinators_for(hass: HomeAssistant, device_ids: Iterable[str]) -> list[GoeCoordinator]:
-    """Return the chargers that an action targets, or raise why one cannot be used."""
+@callback
+def charger_devices(hass: HomeAssistant) -> dict[str, dr.DeviceEntry]:
+    """Return the chargers by device id, also those that are offline or disabled."""
     registry = dr.async_get(hass)
-    entries = {
-        device.id: entry
+    return {
+        device.id: device
         for entry in hass.config_entries.async_entries(DOMAIN)
         for device in dr.async_entries_for_config_entry(registry, entry.entry_id)
-        if (DOMAIN, entry.unique_id) in device.identifiers
+        if device.serial_number
     }
+
+
+def coordinators_for(hass: HomeAssistant, device_ids: Iterable[str]) -> list[GoeCoordinator]:
+    """Return the chargers that an action targets, or raise why one cannot be used."""
+    devices = charger_devices(hass)
     coordinators = []
     for device_id in dict.fromkeys(device_ids):
-        entry = entries.get(device_id)
+        entry = None
+        if device := devices.get(device_id):
+            entry = hass.config_entries.async_entry_for_domain_unique_id(
+                DOMAIN, device.serial_number or ""
+            )
         if entry is None or entry.entry_id not in running(hass):
             loading = entry is not None and entry.state is not ConfigEntryState.LOADED
             raise ServiceValidationError(

@@ -24,14 +24,18 @@ def _is_healthy(entry: ConfigEntry) -> bool:
 def is_in_use(hass: HomeAssistant, address: Address) -> bool:
     """Return whether a working entry has this address, so that there is nothing to find."""
     return any(
-        entry.data[CONF_HOST] == (address.host if _via(entry) is Via.MODBUS else str(address))
-        and _is_healthy(entry)
+        entry.data[CONF_HOST] == _host_for(entry, address) and _is_healthy(entry)
         for entry in _local_entries(hass)
     )
 
 
 def _via(entry: ConfigEntry) -> Via:
     return Via(entry.data[CONF_CONNECTION])
+
+
+def _host_for(entry: ConfigEntry, address: Address) -> str:
+    """Return an address as this entry would store it: Modbus keeps its port apart."""
+    return address.host if _via(entry) is Via.MODBUS else str(address)
 
 
 async def async_identify(hass: HomeAssistant, address: Address) -> Found | None:
@@ -54,4 +58,4 @@ def address_update(entry: ConfigEntry | None, address: Address) -> dict[str, str
     # A name follows the charger by itself, as long as it works.
     if not is_ip_address(parse_address(entry.data[CONF_HOST]).host) and _is_healthy(entry):
         return None
-    return {CONF_HOST: address.host if _via(entry) is Via.MODBUS else str(address)}
+    return {CONF_HOST: _host_for(entry, address)}

@@ -26,6 +26,7 @@ from homeassistant.const import (
 from .entity import DETAIL, RARE
 from .goe.enums import CarState, ChargingReason, Fault, LockState, ScheduleMode
 from .goe.model import LIVE_FIELDS, ChargerState, Setting
+from .sessions.cards import card_in
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +103,8 @@ def _temperature(index: int) -> Callable[[ChargerState], float | None]:
 
 
 def _card_name(state: ChargerState) -> dict[str, Any]:
-    names = (card.name for card in state.cards or () if card.slot == state.card_slot)
-    return {"card_name": next(names, None) if state.card_slot else None}
+    card = card_in(state, state.card_slot)
+    return {"card_name": card.name if card else None}
 
 
 def _schedule(key: str) -> GoeSensorDescription:

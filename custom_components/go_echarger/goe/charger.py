@@ -32,8 +32,8 @@ type _Plan = Callable[[], Sequence[Write]]
 class Observer(Protocol):
     """Whoever shows the charger."""
 
-    def on_status(self, state: ChargerState) -> None:
-        """Take a state that came without a poll: pushed, or read back after a command."""
+    def on_status(self) -> None:
+        """Learn of a state that came without a poll: pushed, or read back after a command."""
 
     def on_lost(self, error: GoeError) -> None:
         """Learn that a pushing connection has no usable status any more."""
@@ -164,7 +164,7 @@ class Charger:
             self._lost(error)
             raise
         if self._observer:
-            self._observer.on_status(self.state)
+            self._observer.on_status()
 
     def _pushed(self, raw: Raw) -> None:
         with suppress(WrongChargerError):

@@ -11,7 +11,8 @@ from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from yarl import URL
 
 from ..const import DOMAIN
-from .filters import FILTER_SCHEMA, charger_devices, query_from
+from ..devices import charger_devices
+from .filters import FILTER_SCHEMA, query_from
 from .log import LOG
 from .query import Query
 from .spreadsheet import LAYOUTS, Layout, render

@@ -8,10 +8,10 @@ from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
+from ..devices import charger_devices
 from ..goe.model import CARD_SLOTS
 from .query import Query
 
@@ -24,18 +24,6 @@ FILTER_SCHEMA = vol.Schema(
         vol.Optional("end_date"): cv.date,
     }
 )
-
-
-@callback
-def charger_devices(hass: HomeAssistant) -> dict[str, dr.DeviceEntry]:
-    """Return the chargers by device id, also those that are offline or disabled."""
-    registry = dr.async_get(hass)
-    return {
-        device.id: device
-        for entry in hass.config_entries.async_entries(DOMAIN)
-        for device in dr.async_entries_for_config_entry(registry, entry.entry_id)
-        if device.serial_number
-    }
 
 
 @callback
