@@ -23,10 +23,10 @@ from custom_components.go_echarger.sessions import actions
 from custom_components.go_echarger.sessions.download import async_render
 from custom_components.go_echarger.sessions.log import LOG, SessionLog
 from custom_components.go_echarger.sessions.query import Query
-from custom_components.go_echarger.sessions.record import Session
 from custom_components.go_echarger.sessions.spreadsheet import LAYOUTS
-from custom_components.go_echarger.sessions.tariff import Tariff
-from custom_components.go_echarger.sessions.tracker import Tracker
+from custom_components.go_echarger.sessions.tracking.record import Session
+from custom_components.go_echarger.sessions.tracking.tariff import Tariff
+from custom_components.go_echarger.sessions.tracking.tracker import Tracker
 
 TEN_YEARS = 10_000
 """The target is for this many sessions. Ten times as many are measured for information."""

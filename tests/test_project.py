@@ -9,7 +9,8 @@ import homeassistant
 import pytest
 import yaml
 
-from custom_components.go_echarger import forms, issues
+from custom_components.go_echarger import issues
+from custom_components.go_echarger.flows import forms
 from custom_components.go_echarger.goe import errors
 
 from .test_entity_reference import DESCRIPTIONS
@@ -61,7 +62,11 @@ def test_every_error_of_the_charger_has_a_text():
         for kind in vars(errors).values()
         if isinstance(kind, type) and hasattr(kind, "key")
     }
-    for path in [*(SOURCE / "goe").rglob("*.py"), SOURCE / "probe.py", SOURCE / "services.py"]:
+    for path in [
+        *(SOURCE / "goe").rglob("*.py"),
+        SOURCE / "flows/probe.py",
+        SOURCE / "services.py",
+    ]:
         for node in ast.walk(ast.parse(path.read_text())):
             name = getattr(getattr(node, "func", None), "id", "")
             if hasattr(errors, name) and node.args:

@@ -4,7 +4,7 @@ import random
 from dataclasses import dataclass
 from datetime import time
 
-from custom_components.go_echarger.control.model import (
+from custom_components.go_echarger.smart_charging.decisions.model import (
     Meters,
     Mode,
     PhaseOrder,

@@ -6,8 +6,14 @@ from datetime import time
 from itertools import combinations
 from math import cos, pi
 
-from custom_components.go_echarger.control.model import HOUR, Mode, Preferences, Rules, Slot
-from custom_components.go_echarger.control.planner import plan
+from custom_components.go_echarger.prices.slot import Slot
+from custom_components.go_echarger.smart_charging.decisions.model import (
+    HOUR,
+    Mode,
+    Preferences,
+    Rules,
+)
+from custom_components.go_echarger.smart_charging.decisions.planner import plan
 
 from .world import VOLTS, Loop, Meter, Station, grid_only
 

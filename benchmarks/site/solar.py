@@ -4,7 +4,8 @@ import random
 from dataclasses import dataclass
 from math import pi, sin
 
-from custom_components.go_echarger.control.model import (
+from custom_components.go_echarger.goe.model import Setting
+from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Meters,
     Mode,
@@ -14,7 +15,6 @@ from custom_components.go_echarger.control.model import (
     Rules,
     Value,
 )
-from custom_components.go_echarger.goe.model import Setting
 
 from .world import POLL_S, VOLTS, Loop, Meter, Station, most_in_an_hour
 

@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from math import inf
 
-from custom_components.go_echarger.control.controller import Controller
-from custom_components.go_echarger.control.model import (
+from custom_components.go_echarger.goe.enums import Generation, PhaseMode
+from custom_components.go_echarger.goe.model import ChargerState, Setting
+from custom_components.go_echarger.prices.slot import Slot
+from custom_components.go_echarger.smart_charging.decisions.controller import Controller
+from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Abilities,
     Meters,
@@ -16,12 +19,9 @@ from custom_components.go_echarger.control.model import (
     Preferences,
     Reading,
     Rules,
-    Slot,
     Value,
 )
-from custom_components.go_echarger.control.point import Point
-from custom_components.go_echarger.goe.enums import Generation, PhaseMode
-from custom_components.go_echarger.goe.model import ChargerState, Setting
+from custom_components.go_echarger.smart_charging.decisions.point import Point
 
 VOLTS = 230.0
 POLL_S = 5

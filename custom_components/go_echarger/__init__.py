@@ -10,7 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import ConfigType
 
-from . import control, dashboard, moving, sessions
+from . import dashboard, history_import, sessions, smart_charging
 from .connect import async_connection
 from .const import CONF_CONNECTION, CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED, SMART_CHARGING
 from .coordinator import GoeConfigEntry, GoeCoordinator
@@ -43,7 +43,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     async_setup_services(hass)
     dashboard.async_setup(hass)
-    moving.async_setup(hass)
+    history_import.async_setup(hass)
     await sessions.async_setup(hass)
     return True
 
@@ -51,7 +51,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     """Set up a charger or the site. Nothing is written to a charger here."""
     if _is_site(entry):
-        return await control.async_setup_site(hass, entry)
+        return await smart_charging.async_setup_site(hass, entry)
     memory = ChargerMemory(hass, entry.unique_id or "", entry.options.get(CONF_CORRECTION, 1.0))
     await memory.async_load()
     try:
@@ -73,7 +73,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
 async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     """Unload a charger or the site."""
     if _is_site(entry):
-        return await control.async_unload_site(hass, entry)
+        return await smart_charging.async_unload_site(hass, entry)
     running(hass).pop(entry.entry_id, None)
     async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
     if entry.disabled_by:
@@ -84,6 +84,6 @@ async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool
 async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
     """Tidy up. A charger's counters stay, so that its total carries on if it is added again."""
     if _is_site(entry):
-        await control.async_remove_site(hass, entry)
+        await smart_charging.async_remove_site(hass, entry)
     else:
         async_clear_issues(hass, entry)

@@ -14,11 +14,11 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .control import entities as control_entities
 from .coordinator import GoeConfigEntry
 from .entity import DETAIL, RARE, GoeEntity, async_add_when
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
+from .smart_charging import entities as smart_charging_entities
 
 PARALLEL_UPDATES = 0
 
@@ -82,7 +82,9 @@ async def async_setup_entry(
         lambda coordinator, description: description.value_fn(coordinator.data) is not None,
         GoeBinarySensor,
     )
-    control_entities.async_setup_platform(hass, entry, Platform.BINARY_SENSOR, async_add_entities)
+    smart_charging_entities.async_setup_platform(
+        hass, entry, Platform.BINARY_SENSOR, async_add_entities
+    )
 
 
 class GoeBinarySensor(GoeEntity, BinarySensorEntity):

@@ -18,14 +18,14 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 
-from . import discovery, forms
 from .const import CONF_CONNECTION, CONF_SERIAL, CONF_TOPIC, DOMAIN, SMART_CHARGING, Via
-from .control.flow import SiteFlow, SiteOptionsFlow
 from .errors import placeholders
+from .flows import discovery, forms
+from .flows.probe import Found, async_find
 from .goe.address import Address, parse_address, serial_in_topic
 from .goe.errors import GoeError
-from .probe import Found, async_find
 from .sessions.options import price_fields, validate_price
+from .smart_charging.flow import SiteFlow, SiteOptionsFlow
 
 type Input = dict[str, Any] | None
 

@@ -11,7 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 from .const import DOMAIN
 from .devices import charger_devices
 from .sessions.monitor import EVENT
-from .sessions.signals import Signal
+from .sessions.tracking.signals import Signal
 
 TRIGGER_TYPES = [signal.value for signal in Signal]
 TRIGGER_SCHEMA = DEVICE_TRIGGER_BASE_SCHEMA.extend({vol.Required(CONF_TYPE): vol.In(TRIGGER_TYPES)})

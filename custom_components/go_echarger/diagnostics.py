@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
-from . import control
+from . import smart_charging
 from .const import CONF_API_VERSION, CONF_CONNECTION, CONF_UNIT_ID, SMART_CHARGING
 from .devices import running
 from .goe.model import Setting
@@ -20,7 +20,7 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Return what helps to find a fault, and nothing that opens or identifies a charger."""
     if entry.data[CONF_CONNECTION] == SMART_CHARGING:
-        return control.site_diagnostics(hass, entry)
+        return smart_charging.site_diagnostics(hass, entry)
     report: dict[str, Any] = {
         "entry": {key: entry.data[key] for key in _ENTRY_KEYS if key in entry.data},
         "options": dict(entry.options),

@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GoeConfigEntry
 from .entity import GoeEntity
 from .sessions.monitor import MONITORS
-from .sessions.signals import Signal
+from .sessions.tracking.signals import Signal
 
 PARALLEL_UPDATES = 0
 

@@ -19,10 +19,10 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .control import entities as control_entities
 from .coordinator import GoeConfigEntry
 from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import BUTTON_LEVELS, Setting
+from .smart_charging import entities as smart_charging_entities
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -85,7 +85,7 @@ async def async_setup_entry(
 ) -> None:
     """Add a charger's number entities."""
     async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeNumber)
-    control_entities.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
+    smart_charging_entities.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
 
 
 class GoeNumber(SettingEntity, NumberEntity):

@@ -11,11 +11,11 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.variance import ignore_variance
 
-from .control import entities as control_entities
 from .coordinator import GoeConfigEntry, GoeCoordinator
 from .entity import GoeEntity, async_add_when
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
 from .sessions import sensor as session_sensors
+from .smart_charging import entities as smart_charging_entities
 
 PARALLEL_UPDATES = 0
 DEADBAND_S = 600
@@ -28,7 +28,7 @@ async def async_setup_entry(
     """Add a charger's sensors."""
     async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, _sensor)
     await session_sensors.async_setup_entry(hass, entry, async_add_entities)
-    control_entities.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
+    smart_charging_entities.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
 
 
 def _exists(coordinator: GoeCoordinator, description: GoeSensorDescription) -> bool:

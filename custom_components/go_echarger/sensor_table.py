@@ -26,7 +26,7 @@ from homeassistant.const import (
 from .entity import DETAIL, RARE
 from .goe.enums import CarState, ChargingReason, Fault, LockState, ScheduleMode
 from .goe.model import LIVE_FIELDS, ChargerState, Setting
-from .sessions.cards import card_in
+from .sessions.tracking.cards import card_in
 
 
 @dataclass(frozen=True, kw_only=True)

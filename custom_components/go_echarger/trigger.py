@@ -12,7 +12,7 @@ from homeassistant.helpers.typing import ConfigType
 from .const import DOMAIN
 from .event import DESCRIPTION
 from .sessions.monitor import EVENT
-from .sessions.signals import Signal
+from .sessions.tracking.signals import Signal
 
 _SCHEMA = vol.Schema({vol.Required(CONF_TARGET): cv.TARGET_FIELDS, vol.Optional(CONF_OPTIONS): {}})
 

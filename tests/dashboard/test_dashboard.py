@@ -11,8 +11,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.template import Template
 from homeassistant.util import dt as dt_util
 
-from ..control.home import Home
 from ..lab import DOMAIN, EVERY_WAY
+from ..smart_charging.home import Home
 
 BUILT_IN = {"heading", "tile", "markdown", "history-graph", "statistics-graph"}
 EVERYWHERE = {

@@ -13,8 +13,8 @@ from custom_components.go_echarger.goe.codecs import (
     v2_status,
 )
 from custom_components.go_echarger.goe.meter import Meter
-from custom_components.go_echarger.sessions.tariff import Tariff
-from custom_components.go_echarger.sessions.tracker import Tracker
+from custom_components.go_echarger.sessions.tracking.tariff import Tariff
+from custom_components.go_echarger.sessions.tracking.tracker import Tracker
 from tests import simulator
 from tests.simulator import Charger, GridOperatorServer
 

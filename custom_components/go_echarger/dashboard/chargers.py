@@ -9,8 +9,8 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..control.site import SITE
 from ..devices import running
+from ..smart_charging.site import SITE
 
 
 @dataclass(frozen=True)

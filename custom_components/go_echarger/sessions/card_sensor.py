@@ -14,7 +14,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..entity import GoeEntity
 from ..goe.model import Card
-from .cards import card_in
+from .tracking.cards import card_in
 
 
 @callback

@@ -10,9 +10,9 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from . import stored
 from .files import SessionFile
-from .record import Session
+from .tracking import stored
+from .tracking.record import Session
 
 FIRST_YEAR = 2016
 """Before the first go-e charger. Sessions dated by a clock that was not set go here too."""

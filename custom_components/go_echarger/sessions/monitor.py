@@ -17,17 +17,17 @@ from homeassistant.util.signal_type import SignalType
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
 from ..goe.model import ChargerState
-from . import stored
-from .cards import card_in
 from .files import SessionFile
 from .log import LOG
 from .options import CONF_PRICE
-from .outage import BRIEF_S
 from .price import async_follow_price
-from .record import Session
-from .signals import Signal
-from .tariff import Tariff
-from .tracker import Tracker
+from .tracking import stored
+from .tracking.cards import card_in
+from .tracking.outage import BRIEF_S
+from .tracking.record import Session
+from .tracking.signals import Signal
+from .tracking.tariff import Tariff
+from .tracking.tracker import Tracker
 
 EVENT = f"{DOMAIN}_event"
 MONITORS: HassKey[dict[str, SessionMonitor]] = HassKey(f"{DOMAIN}_session_monitors")

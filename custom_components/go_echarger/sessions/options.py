@@ -8,7 +8,7 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
-from .tariff import parse_unit
+from .tracking.tariff import parse_unit
 
 CONF_PRICE = "price"
 CONF_PRICE_ENTITY = "price_entity"

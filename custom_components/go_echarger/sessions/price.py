@@ -9,7 +9,7 @@ from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
 
 from .options import CONF_PRICE, CONF_PRICE_ENTITY
-from .tariff import Tariff, parse_price
+from .tracking.tariff import Tariff, parse_price
 
 
 @callback

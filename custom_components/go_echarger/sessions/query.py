@@ -7,7 +7,7 @@ from math import inf
 from operator import attrgetter
 from typing import Any
 
-from .record import Session, kwh
+from .tracking.record import Session, kwh
 
 
 @dataclass(frozen=True, kw_only=True)

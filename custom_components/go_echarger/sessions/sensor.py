@@ -20,7 +20,7 @@ from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..entity import DETAIL, GoeEntity
 from .card_sensor import async_add_card_sensors
 from .monitor import MONITORS, SessionMonitor
-from .record import Session, kwh
+from .tracking.record import Session, kwh
 
 type _Value = str | float | datetime | None
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
-from .record import Session
+from .tracking.record import Session
 
 
 @dataclass(frozen=True)

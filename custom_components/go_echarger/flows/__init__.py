@@ -1,0 +1,1 @@
+"""The parts of the config flow: forms, probing and discovery."""

@@ -1,0 +1,1 @@
+"""Reading electricity prices from other integrations."""

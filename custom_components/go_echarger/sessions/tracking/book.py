@@ -1,0 +1,228 @@
+"""Books one charger's energy to sessions: the running one, the last one, or one never seen."""
+
+from collections.abc import Callable
+from copy import copy
+
+from ...goe.enums import CarState
+from ...goe.model import ChargerState
+from .cards import CardReader, card_in, last_card
+from .counter import LATEST_TOTAL_S, MAX_POWER_W, SLACK_WH, Meter
+from .outage import Outage
+from .record import Session
+from .tariff import Tariff
+
+LATE_READINGS = 3
+"""Readings after an unplug in which a rise of the total still belongs to that session."""
+SHORTEST_VISIT_S = 60.0
+LONGEST_STAY_S = 7 * 86_400.0
+
+
+class Ledger:
+    """Is told when cars come and go, and works out what each one took."""
+
+    def __init__(
+        self, serial: str, tariff: Tariff, meter: Meter, on_session: Callable[[Session], None]
+    ) -> None:
+        self.current: Session | None = None
+        self.meter = meter
+        self.cards = CardReader()
+        self.adopting = False
+        """Whether the running session is older than all records."""
+        self.revision = 0
+        """Rises with every change other than a session's steady growth."""
+        self._serial = serial
+        self._tariff = tariff
+        self._on_session = on_session
+        self._previous: Session | None = None
+        self._late_readings = 0
+        self._was_charging = False
+
+    def open(self, start: float, *, unseen: bool) -> Session:
+        """Begin a session."""
+        self._late_readings = 0
+        self.revision += 1
+        self.current = Session(self._serial, start, currency=self._tariff.currency, unseen=unseen)
+        return self.current
+
+    def close(self, end: float, energy_wh: float, state: ChargerState) -> Session:
+        """End the running session with its final energy."""
+        session, self.current = self.current, None
+        assert session is not None
+        self.adopting, self._late_readings = False, LATE_READINGS
+        session.book(energy_wh, self._tariff.price, self._tariff.currency)
+        self._record(session, end, state)
+        return session
+
+    def read(self, since: float, now: float, state: ChargerState) -> None:
+        """Book what was charged since the reading before."""
+        meter, session, counter = self.meter, self.current, state.session_energy_wh
+        anchored = meter.anchor is not None
+        rose = meter.read_total(state)
+        if not anchored and meter.anchor is not None:
+            self.revision += 1
+        charging = state.car_state is CarState.CHARGING
+        if session is not None and self.adopting and counter is not None:
+            self.adopting = False
+            meter.adopt(now, counter)
+            price = self._tariff.settle(now - LONGEST_STAY_S, now, evenly=False)
+            self._book_unseen(session, meter.counted, price)
+            return
+        price = self._tariff.settle(since, now, evenly=True)
+        if session is None:
+            meter.rest(now, counter)
+            if rose:
+                self._book_without_car(since, now, state, price)
+            self._late_readings = max(0, self._late_readings - 1)
+            self.cards.note_energies(state.cards)
+        else:
+            self.revision += meter.count(now, counter)
+            if (energy := meter.estimate()) > session.energy_wh:
+                session.book(energy, price, self._tariff.currency)
+            # A change came at some time between the two readings: take the middle.
+            session.charging_s += (now - since) * (self._was_charging + charging) / 2
+            if (power := state.power_w) and session.peak_w < power <= MAX_POWER_W:
+                session.peak_w = power
+            if self.cards.slot is not None and self.cards.slot != session.card:
+                self._change_card(now, session, state)
+            if not self.cards.energies:
+                self.cards.note_energies(state.cards)
+        self._was_charging = charging
+
+    def catch_up(self, since: float, state: ChargerState) -> None:
+        """Before a car is let in, book what the total shows late."""
+        if self.meter.read_jump(state) and self.current is None:
+            self._book_without_car(since - SHORTEST_VISIT_S, since, state, self._tariff.price)
+
+    def bridge(self, outage: Outage, now: float, state: ChargerState) -> None:
+        """Share out what was charged in an outage, once the counters can be believed again."""
+        meter, session = self.meter, self.current
+        price = self._tariff.settle(outage.start, now, evenly=outage.brief)
+        booked = session.energy_wh if session else 0.0
+        gained = 0.0 if meter.rise is None else meter.rise + outage.lag_wh - booked
+        latest = meter.bridge(now, outage.counter, gained)
+
+        # What was charged before the counter began anew may belong to an earlier session.
+        earlier = meter.estimate(without=latest - outage.lag_wh if latest else 0.0)
+        split = False
+        if session is None or outage.was_empty:
+            separate = latest is not None and outage.long
+            if earlier >= meter.margin and (separate or (session and outage.found_empty)):
+                self._record_unseen(outage.start, outage.end, earlier, price, state)
+                split = True
+        elif latest is not None and self._is_another_visit(session, earlier, latest, state, outage):
+            self._book_outage(session, earlier, price, outage.end - outage.start)
+            session.unseen = True
+            self.close(outage.end, session.energy_wh, state)
+            session = None if outage.found_empty else self.open(outage.end, unseen=True)
+            split = True
+
+        if latest is not None:
+            meter.counted += latest
+            meter.leftover, meter.doubted = session is None, True
+            self.revision += 1
+        meter.counted = energy = meter.estimate()
+        self._was_charging = state.car_state is CarState.CHARGING
+        if session is not None:
+            if session.card is None and energy >= SLACK_WH:
+                _assign(session, self.cards.slot or last_card(state), state)
+            if self._was_charging and (power := state.power_w) and power <= MAX_POWER_W:
+                session.peak_w = max(session.peak_w, power)
+            self._book_outage(session, energy, price, now - outage.start)
+        elif energy >= SLACK_WH:
+            start = outage.end if split else outage.start
+            self._record_unseen(start, outage.end, energy, price, state, last_card(state))
+        else:
+            meter.counted = 0.0
+        self._late_readings = 0
+
+    def _is_another_visit(
+        self, session: Session, earlier: float, latest: float, state: ChargerState, outage: Outage
+    ) -> bool:
+        """Tell a counter that began anew for another car from one that was merely reset."""
+        if outage.found_empty and latest < SLACK_WH:
+            return False
+        if session.card and (self.cards.slot or last_card(state)) not in (None, session.card):
+            return True
+        if session.energy_wh < SLACK_WH and earlier < self.meter.margin:
+            # The car was still waiting, and the counter began with its charge.
+            return False
+        return outage.long and not outage.was_power_cut(state)
+
+    def _book_without_car(
+        self, since: float, now: float, state: ChargerState, price: float | None
+    ) -> None:
+        """Place energy that the total shows late, or that a visit between two readings took."""
+        meter, previous = self.meter, self._previous
+        if (energy := meter.estimate()) <= 0:
+            return
+        if previous is not None and (
+            self._late_readings
+            or (now - since < SHORTEST_VISIT_S and now - meter.busy_at < LATEST_TOTAL_S)
+        ):
+            previous.book(previous.energy_wh + energy, price, self._tariff.currency)
+            self._settle(previous, energy)
+        elif energy >= SLACK_WH:
+            counter = state.session_energy_wh
+            if counter is not None and abs(counter - energy) < meter.step:
+                energy = counter
+            self._record_unseen(since, now, energy, price, state, last_card(state))
+
+    def _change_card(self, now: float, session: Session, state: ChargerState) -> None:
+        if session.card is not None and session.energy_wh >= SLACK_WH:
+            # Another card is another payer, even if the change of cars fell between readings.
+            self.close(now, session.energy_wh, state)
+            self.meter.leftover = False
+            session = self.open(now, unseen=False)
+        _assign(session, self.cards.slot, state)
+        self.revision += 1
+
+    def _book_outage(
+        self, session: Session, energy_wh: float, price: float | None, seconds: float
+    ) -> None:
+        """Book unseen energy, and the time that it takes at the session's power."""
+        gained = max(energy_wh - session.energy_wh, 0.0)
+        self._book_unseen(session, session.energy_wh + gained, price)
+        if session.peak_w:
+            session.charging_s += min(max(seconds, 0.0), gained / session.peak_w * 3600)
+
+    def _book_unseen(self, session: Session, energy_wh: float, price: float | None) -> None:
+        if (gained := energy_wh - session.energy_wh) >= SLACK_WH:
+            session.unseen = True
+            session.unseen_wh += gained
+            self.revision += 1
+        session.book(energy_wh, price, self._tariff.currency)
+
+    def _record_unseen(
+        self,
+        start: float,
+        end: float,
+        energy_wh: float,
+        price: float | None,
+        state: ChargerState,
+        slot: int | None = None,
+    ) -> None:
+        session = Session(self._serial, start, card=slot, unseen=True)
+        self._book_unseen(session, energy_wh, price)
+        self._record(session, end, state)
+
+    def _record(self, session: Session, end: float, state: ChargerState) -> None:
+        session.end = max(end, session.start)
+        slot = self.cards.payer(session.card, session.energy_wh, self.meter.step, state)
+        _assign(session, slot, state)
+        self._settle(session, session.energy_wh)
+
+    def _settle(self, session: Session, energy_wh: float) -> None:
+        """Take energy off the books, and hand over the session that it went to."""
+        self.meter.close(energy_wh)
+        if session.card in self.cards.energies:
+            self.cards.energies[session.card] += energy_wh
+        self._previous = session
+        self.revision += 1
+        self._on_session(copy(session))
+
+
+def _assign(session: Session, slot: int | None, state: ChargerState) -> None:
+    card = card_in(state, slot)
+    if card is not None or slot != session.card:
+        session.card_name = card.name if card else None
+    session.card = slot

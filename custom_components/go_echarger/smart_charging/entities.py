@@ -1,0 +1,348 @@
+"""Each charger's smart charging entities. They exist only while there is a site."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, time
+from typing import Any, NamedTuple
+
+from homeassistant.components.number import (
+    NumberDeviceClass,
+    NumberEntity,
+    NumberEntityDescription,
+    NumberMode,
+)
+from homeassistant.components.select import SelectEntity, SelectEntityDescription
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription
+from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
+from homeassistant.components.time import TimeEntity, TimeEntityDescription
+from homeassistant.const import Platform, UnitOfElectricCurrent, UnitOfEnergy
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..coordinator import GoeConfigEntry, GoeCoordinator
+from ..entity import CONFIG, DETAIL, GoeEntity
+from ..goe.model import MAX_CURRENT, MIN_CURRENT, Setting
+from .decisions.model import Mode, PhaseOrder, Status
+from .decisions.point import Point
+from .site import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, SITE
+
+_SIGNAL_SITE_REMOVED = f"{DOMAIN}_site_removed"
+
+
+class _SiteEntity(GoeEntity):
+    """Finds the site anew each time, so that it outlives a reload of it."""
+
+    def __init__(self, coordinator: GoeCoordinator, row: _Row) -> None:
+        super().__init__(coordinator, row.description)
+        self._field = row.field
+
+    @property
+    def _point(self) -> Point | None:
+        site = self.hass.data.get(SITE)
+        link = site.links.get(self.coordinator.serial) if site else None
+        return link.point if link else None
+
+    @property
+    def available(self) -> bool:
+        """Choices can be made, and a plan holds, while the charger is offline."""
+        return self._point is not None
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the site."""
+        await super().async_added_to_hass()
+        for signal in (SIGNAL_SITE_CHANGED, SIGNAL_POINT_CHANGED.format(self.coordinator.serial)):
+            self.async_on_remove(
+                async_dispatcher_connect(self.hass, signal, self._handle_coordinator_update)
+            )
+
+
+class _Preference(_SiteEntity):
+    """Shows and sets one field of the preferences."""
+
+    def _snapshot(self) -> Any:
+        return getattr(point.preferences, self._field) if (point := self._point) else None
+
+    def _choose(self, value: object) -> None:
+        point = self.hass.data[SITE].links[self.coordinator.serial].point
+        preferences = replace(point.preferences, **{self._field: value})  # type: ignore[arg-type]
+        self.hass.data[SITE].choose(
+            self.coordinator.serial, preferences, resume=self._field == "mode"
+        )
+
+
+class _Select(_Preference, SelectEntity):
+    @property
+    def current_option(self) -> str | None:
+        option = self._snapshot()
+        return option and str(option)
+
+    async def async_select_option(self, option: str) -> None:
+        self._choose(PhaseOrder(option))
+
+
+class _ModeSelect(_Select):
+    async def async_select_option(self, option: str) -> None:
+        if option != Mode.MANUAL and not self.coordinator.charger.fast:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="smart_charging_too_slow",
+                translation_placeholders={"name": self.coordinator.config_entry.title},
+            )
+        self._choose(Mode(option))
+
+
+class _Number(_Preference, NumberEntity):
+    @property
+    def native_value(self) -> float | None:
+        value: float | None = self._snapshot()
+        return value
+
+    async def async_set_native_value(self, value: float) -> None:
+        self._choose(int(value) if self.native_step == 1 else value)
+
+
+class _Switch(_Preference, SwitchEntity):
+    @property
+    def is_on(self) -> bool:
+        return bool(self._snapshot())
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        self._choose(True)
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self._choose(False)
+
+
+class _Time(_Preference, TimeEntity):
+    @property
+    def native_value(self) -> time | None:
+        value: time | None = self._snapshot()
+        return value
+
+    async def async_set_value(self, value: time) -> None:
+        self._choose(value)
+
+
+class _StatusSensor(_SiteEntity, SensorEntity):
+    @property
+    def available(self) -> bool:
+        return super().available and self.coordinator.last_update_success
+
+    @property
+    def native_value(self) -> str | None:
+        return point.status.value if (point := self._point) else None
+
+    def _snapshot(self) -> object:
+        return self.native_value
+
+
+class _RemainingSensor(_SiteEntity, SensorEntity):
+    @property
+    def native_value(self) -> float | None:
+        return point.goal.missing_kwh if (point := self._point) else None
+
+    def _snapshot(self) -> object:
+        return self.native_value
+
+
+class _PlanSensor(_SiteEntity, SensorEntity):
+    _unrecorded_attributes = frozenset({"periods"})
+
+    @property
+    def native_value(self) -> datetime | None:
+        periods = point.goal.shown if (point := self._point) else ()
+        return dt_util.utc_from_timestamp(periods[0].start) if periods else None
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        periods = point.goal.shown if (point := self._point) else ()
+        return {
+            "periods": [
+                {"start": _local(start), "end": _local(end), "price": price and round(price, 5)}
+                for start, end, price in periods
+            ]
+        }
+
+    def _snapshot(self) -> object:
+        return point.goal.shown if (point := self._point) else None
+
+
+def _local(moment: float) -> str:
+    return dt_util.as_local(dt_util.utc_from_timestamp(moment)).isoformat(timespec="seconds")
+
+
+def _fast(coordinator: GoeCoordinator) -> bool:
+    return coordinator.charger.fast
+
+
+def _writes(setting: Setting) -> Callable[[GoeCoordinator], bool]:
+    def exists(coordinator: GoeCoordinator) -> bool:
+        charger = coordinator.charger
+        return charger.fast and charger.readings > 0 and charger.supports(setting)
+
+    return exists
+
+
+class _Row(NamedTuple):
+    entity: type[_SiteEntity]
+    description: EntityDescription
+    field: str = ""
+    """The field of the preferences, if it sets one."""
+    exists: Callable[[GoeCoordinator], bool] = _fast
+
+
+_PHASE_ORDER = _Row(
+    _Select,
+    SelectEntityDescription(key="phase_order", options=list(map(str, PhaseOrder)), **CONFIG),
+    "phase_order",
+)
+_ROWS: dict[Platform, tuple[_Row, ...]] = {
+    Platform.SELECT: (
+        _Row(
+            _ModeSelect,
+            SelectEntityDescription(key="charge_mode", options=list(map(str, Mode))),
+            "mode",
+            exists=lambda _: True,
+        ),
+        _PHASE_ORDER,
+    ),
+    Platform.SENSOR: (
+        _Row(
+            _StatusSensor,
+            SensorEntityDescription(
+                key="smart_charging_status",
+                device_class=SensorDeviceClass.ENUM,
+                options=list(map(str, Status)),
+            ),
+            exists=lambda _: True,
+        ),
+        _Row(
+            _PlanSensor,
+            SensorEntityDescription(
+                key="plan_start", device_class=SensorDeviceClass.TIMESTAMP, **DETAIL
+            ),
+        ),
+        _Row(
+            _RemainingSensor,
+            SensorEntityDescription(
+                key="plan_remaining",
+                device_class=SensorDeviceClass.ENERGY,
+                native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+                suggested_display_precision=1,
+                **DETAIL,
+            ),
+        ),
+    ),
+    Platform.NUMBER: (
+        _Row(
+            _Number,
+            NumberEntityDescription(
+                key="plan_target",
+                device_class=NumberDeviceClass.ENERGY,
+                native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+                native_min_value=0,
+                native_max_value=200,
+                native_step=0.1,
+                mode=NumberMode.BOX,
+                **CONFIG,
+            ),
+            "target_kwh",
+        ),
+        _Row(
+            _Number,
+            NumberEntityDescription(
+                key="charge_priority",
+                native_min_value=1,
+                native_max_value=10,
+                native_step=1,
+                mode=NumberMode.BOX,
+                **CONFIG,
+            ),
+            "priority",
+        ),
+        _Row(
+            _Number,
+            NumberEntityDescription(
+                key="smart_current_limit",
+                device_class=NumberDeviceClass.CURRENT,
+                native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
+                native_min_value=MIN_CURRENT,
+                native_max_value=MAX_CURRENT,
+                native_step=1,
+                mode=NumberMode.BOX,
+                **CONFIG,
+            ),
+            "maximum_current",
+        ),
+    ),
+    Platform.SWITCH: (
+        _Row(
+            _Switch,
+            SwitchEntityDescription(key="phase_switching", **CONFIG),
+            "phase_switching",
+            _writes(Setting.PHASE_MODE),
+        ),
+        _Row(
+            _Switch,
+            SwitchEntityDescription(key="feed_surplus", **CONFIG),
+            "feed",
+            _writes(Setting.SITE_POWER),
+        ),
+    ),
+    Platform.TIME: (_Row(_Time, TimeEntityDescription(key="plan_ready_by", **CONFIG), "ready_by"),),
+}
+
+
+@callback
+def async_setup_platform(
+    hass: HomeAssistant,
+    entry: GoeConfigEntry,
+    platform: Platform,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a charger's entities of one platform as soon as there is a site."""
+    if not (rows := _ROWS.get(platform)):
+        return
+    coordinator = entry.runtime_data
+    added: set[str] = set()
+
+    @callback
+    def add() -> None:
+        if (site := hass.data.get(SITE)) is None or coordinator.serial not in site.links:
+            return
+        for row in rows:
+            key = row.description.key
+            if row is _PHASE_ORDER and site.config.rules.lines < 3:
+                added.discard(key)
+                _remove(hass, platform, coordinator.serial, row)
+            elif key not in added and row.exists(coordinator):
+                added.add(key)
+                async_add_entities([row.entity(coordinator, row)])
+
+    entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, add))
+    forget = callback(lambda: added.clear())
+    entry.async_on_unload(async_dispatcher_connect(hass, _SIGNAL_SITE_REMOVED, forget))
+    coordinator.async_on_new_values(add)
+
+
+@callback
+def async_remove_entities(hass: HomeAssistant) -> None:
+    """Remove them from every charger, loaded or not."""
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        for platform, rows in _ROWS.items():
+            for row in rows:
+                _remove(hass, platform, entry.unique_id, row)
+    async_dispatcher_send(hass, _SIGNAL_SITE_REMOVED)
+
+
+def _remove(hass: HomeAssistant, platform: Platform, serial: str | None, row: _Row) -> None:
+    registry = er.async_get(hass)
+    unique_id = f"{serial}_{row.description.key}"
+    if entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
+        registry.async_remove(entity_id)

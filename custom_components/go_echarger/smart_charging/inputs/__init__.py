@@ -1,0 +1,1 @@
+"""Turns the entities of Home Assistant into readings with an age."""
