@@ -99,7 +99,7 @@ class World:
 
     @property
     def current(self):
-        return self.tracker.ledger.current
+        return self.tracker.book.current
 
     def boot(self):
         """Start as Home Assistant does, from whatever was saved last."""

@@ -23,7 +23,7 @@ from sqlalchemy import insert, select, update
 from sqlalchemy.orm import Session
 
 from .model import RefusedError, Row
-from .rows import History
+from .rows import CompactRows
 
 type Table = type[Statistics | StatisticsShortTerm]
 type Work[T] = Callable[[Recorder, Session], T]
@@ -94,7 +94,7 @@ class Statistic:
     def _per_kwh(self) -> float:
         return EnergyConverter.convert(1.0, UnitOfEnergy.KILO_WATT_HOUR, self.unit)
 
-    def rows(self, table: Table, *, limit: int | None = None, newest: bool = False) -> History:
+    def rows(self, table: Table, *, limit: int | None = None, newest: bool = False) -> CompactRows:
         """Return the periods that have a sum, from the oldest or from the newest."""
         query = (
             select(table.start_ts, table.state, table.sum)
@@ -105,7 +105,7 @@ class Statistic:
         )
         scale = self._per_kwh
         found: Iterable[Any] = self.session.execute(query)
-        return History(
+        return CompactRows(
             Row(start, (state or 0.0) / scale, total / scale) for start, state, total in found
         )
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from .gap import energy_between, first_reading
 from .model import ONE_CHARGE, RefusedError, Request, Row, amount, moment, thousandfold
-from .rows import History
+from .rows import CompactRows
 from .spikes import without_spikes
 
 
@@ -50,7 +50,7 @@ def plan_copy(
     between = energy_between(hours, mended[count:], first, ours, request)
     if factor := request.factor:
         # The energy stays corrected. The readings become the charger's own, as ours begin.
-        hours = History(Row(row.start, row.state / factor, row.sum) for row in hours)
+        hours = CompactRows(Row(row.start, row.state / factor, row.sum) for row in hours)
     return Plan(hours, between, len(spikes))
 
 

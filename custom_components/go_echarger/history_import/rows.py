@@ -7,7 +7,7 @@ from typing import overload
 from .model import Row
 
 
-class History(Sequence[Row]):
+class CompactRows(Sequence[Row]):
     """Rows kept as plain numbers.
 
     Ten years as objects would set off full collections, each of which stops the event loop
@@ -35,10 +35,10 @@ class History(Sequence[Row]):
     @overload
     def __getitem__(self, index: int) -> Row: ...
     @overload
-    def __getitem__(self, index: slice) -> History: ...
-    def __getitem__(self, index: int | slice) -> Row | History:
+    def __getitem__(self, index: slice) -> CompactRows: ...
+    def __getitem__(self, index: int | slice) -> Row | CompactRows:
         if isinstance(index, int):
             return Row(*(column[index] for column in self._columns))
-        part = History()
+        part = CompactRows()
         part._columns = [column[index] for column in self._columns]
         return part

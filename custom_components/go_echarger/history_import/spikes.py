@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 
 from .model import HOUR, STEP, Row, possible
-from .rows import History
+from .rows import CompactRows
 
 
-def without_spikes(rows: Sequence[Row]) -> tuple[History, list[tuple[float, float]]]:
+def without_spikes(rows: Sequence[Row]) -> tuple[CompactRows, list[tuple[float, float]]]:
     """Return the history without its spikes, and the start and booked energy of each.
 
     A counter that reads 0 for a moment makes the recorder book its whole value again. Such an
     hour is given what the counter rose above its highest reading so far. A large hour that the
     counter bears out is no spike: the sensor had been stuck, and caught up.
     """
-    mended = History()
+    mended = CompactRows()
     spikes: list[tuple[float, float]] = []
     first = rows[0]
     previous = Row(first.start - HOUR, first.state, 0.0)

@@ -42,11 +42,11 @@ def copy_history(request: Request, recorder: Recorder, session: Session) -> Plan
         target.insert(HOURS, plan.hours)
         kept_from = time.time() - recorder.keep_days * 24 * HOUR
         if first.start >= kept_from:
-            target.insert(FIVE_MINUTES, _lead_in(plan, kept_from, recent[0].start))
+            target.insert(FIVE_MINUTES, _as_five_minute_rows(plan, kept_from, recent[0].start))
     return plan
 
 
-def _lead_in(plan: Plan, since: float, until: float) -> list[Row]:
+def _as_five_minute_rows(plan: Plan, since: float, until: float) -> list[Row]:
     """Return recent hours as five-minute periods.
 
     A five-minute graph counts its oldest period from 0, so our first one would show the whole

@@ -77,7 +77,7 @@ class SessionMonitor:
         hass, entry, coordinator = self._hass, self._entry, self._coordinator
         await self._file.async_read(self._restore)
         async_follow_price(hass, entry, self.tariff)
-        session = self._tracker.ledger.current
+        session = self._tracker.book.current
         if session and session.currency is None and CONF_PRICE in entry.options:
             # The first fixed price was already true before it was typed in.
             session.reprice(self.tariff.price, self.tariff.currency)
@@ -103,18 +103,18 @@ class SessionMonitor:
     def _read(self, state: ChargerState) -> None:
         now, tracker = time.time(), self._tracker
         tracker.update(now, state)
-        situation = tracker.ledger.revision, state.car_state
+        situation = tracker.book.revision, state.car_state
         if (
             situation != self._shown_for
             or self._signals
-            or (tracker.ledger.current and not 0 < self._show_at - now <= REFRESH_S)
+            or (tracker.book.current and not 0 < self._show_at - now <= REFRESH_S)
         ):
             self._shown_for = situation
             self._show(now)
 
     @callback
     def _show(self, now: float) -> None:
-        self.current, self._show_at = copy(self._tracker.ledger.current), now + REFRESH_S
+        self.current, self._show_at = copy(self._tracker.book.current), now + REFRESH_S
         async_dispatcher_send(self._hass, self.shown)
         if self._tracker.save_is_due(now):
             self._save()
@@ -143,7 +143,7 @@ class SessionMonitor:
         if session is None:
             data = dict.fromkeys(data) | {"serial": subject.serial}
         if signal is Signal.AUTHORIZED:
-            slot = tracker.ledger.cards.slot
+            slot = tracker.book.cards.slot
             card = card_in(self._coordinator.data, slot)
             data |= {"card": slot, "card_name": card and card.name}
         elif signal is Signal.FAULT:

@@ -6,7 +6,7 @@ from copy import copy
 from ...goe.enums import CarState
 from ...goe.model import ChargerState
 from .cards import CardReader, card_in, last_card
-from .counter import LATEST_TOTAL_S, MAX_POWER_W, SLACK_WH, Meter
+from .counter import LATEST_TOTAL_S, MAX_POWER_W, SLACK_WH, EnergyCounter
 from .outage import Outage
 from .record import Session
 from .tariff import Tariff
@@ -17,14 +17,18 @@ SHORTEST_VISIT_S = 60.0
 LONGEST_STAY_S = 7 * 86_400.0
 
 
-class Ledger:
+class SessionBook:
     """Is told when cars come and go, and works out what each one took."""
 
     def __init__(
-        self, serial: str, tariff: Tariff, meter: Meter, on_session: Callable[[Session], None]
+        self,
+        serial: str,
+        tariff: Tariff,
+        energy_counter: EnergyCounter,
+        on_session: Callable[[Session], None],
     ) -> None:
         self.current: Session | None = None
-        self.meter = meter
+        self.energy_counter = energy_counter
         self.cards = CardReader()
         self.adopting = False
         """Whether the running session is older than all records."""
@@ -55,28 +59,32 @@ class Ledger:
 
     def read(self, since: float, now: float, state: ChargerState) -> None:
         """Book what was charged since the reading before."""
-        meter, session, counter = self.meter, self.current, state.session_energy_wh
-        anchored = meter.anchor is not None
-        rose = meter.read_total(state)
-        if not anchored and meter.anchor is not None:
+        energy_counter, session, counter = (
+            self.energy_counter,
+            self.current,
+            state.session_energy_wh,
+        )
+        anchored = energy_counter.anchor is not None
+        rose = energy_counter.read_total(state)
+        if not anchored and energy_counter.anchor is not None:
             self.revision += 1
         charging = state.car_state is CarState.CHARGING
         if session is not None and self.adopting and counter is not None:
             self.adopting = False
-            meter.adopt(now, counter)
+            energy_counter.adopt(now, counter)
             price = self._tariff.settle(now - LONGEST_STAY_S, now, evenly=False)
-            self._book_unseen(session, meter.counted, price)
+            self._book_unseen(session, energy_counter.counted, price)
             return
         price = self._tariff.settle(since, now, evenly=True)
         if session is None:
-            meter.rest(now, counter)
+            energy_counter.rest(now, counter)
             if rose:
                 self._book_without_car(since, now, state, price)
             self._late_readings = max(0, self._late_readings - 1)
             self.cards.note_energies(state.cards)
         else:
-            self.revision += meter.count(now, counter)
-            if (energy := meter.estimate()) > session.energy_wh:
+            self.revision += energy_counter.count(now, counter)
+            if (energy := energy_counter.estimate()) > session.energy_wh:
                 session.book(energy, price, self._tariff.currency)
             # A change came at some time between the two readings: take the middle.
             session.charging_s += (now - since) * (self._was_charging + charging) / 2
@@ -90,23 +98,25 @@ class Ledger:
 
     def catch_up(self, since: float, state: ChargerState) -> None:
         """Before a car is let in, book what the total shows late."""
-        if self.meter.read_jump(state) and self.current is None:
+        if self.energy_counter.read_jump(state) and self.current is None:
             self._book_without_car(since - SHORTEST_VISIT_S, since, state, self._tariff.price)
 
     def bridge(self, outage: Outage, now: float, state: ChargerState) -> None:
         """Share out what was charged in an outage, once the counters can be believed again."""
-        meter, session = self.meter, self.current
+        energy_counter, session = self.energy_counter, self.current
         price = self._tariff.settle(outage.start, now, evenly=outage.brief)
         booked = session.energy_wh if session else 0.0
-        gained = 0.0 if meter.rise is None else meter.rise + outage.lag_wh - booked
-        latest = meter.bridge(now, outage.counter, gained)
+        gained = (
+            0.0 if energy_counter.rise is None else energy_counter.rise + outage.lag_wh - booked
+        )
+        latest = energy_counter.bridge(now, outage.counter, gained)
 
         # What was charged before the counter began anew may belong to an earlier session.
-        earlier = meter.estimate(without=latest - outage.lag_wh if latest else 0.0)
+        earlier = energy_counter.estimate(without=latest - outage.lag_wh if latest else 0.0)
         split = False
         if session is None or outage.was_empty:
             separate = latest is not None and outage.long
-            if earlier >= meter.margin and (separate or (session and outage.found_empty)):
+            if earlier >= energy_counter.margin and (separate or (session and outage.found_empty)):
                 self._record_unseen(outage.start, outage.end, earlier, price, state)
                 split = True
         elif latest is not None and self._is_another_visit(session, earlier, latest, state, outage):
@@ -117,10 +127,10 @@ class Ledger:
             split = True
 
         if latest is not None:
-            meter.counted += latest
-            meter.leftover, meter.doubted = session is None, True
+            energy_counter.counted += latest
+            energy_counter.leftover, energy_counter.doubted = session is None, True
             self.revision += 1
-        meter.counted = energy = meter.estimate()
+        energy_counter.counted = energy = energy_counter.estimate()
         self._was_charging = state.car_state is CarState.CHARGING
         if session is not None:
             if session.card is None and energy >= SLACK_WH:
@@ -132,7 +142,7 @@ class Ledger:
             start = outage.end if split else outage.start
             self._record_unseen(start, outage.end, energy, price, state, last_card(state))
         else:
-            meter.counted = 0.0
+            energy_counter.counted = 0.0
         self._late_readings = 0
 
     def _is_another_visit(
@@ -143,7 +153,7 @@ class Ledger:
             return False
         if session.card and (self.cards.slot or last_card(state)) not in (None, session.card):
             return True
-        if session.energy_wh < SLACK_WH and earlier < self.meter.margin:
+        if session.energy_wh < SLACK_WH and earlier < self.energy_counter.margin:
             # The car was still waiting, and the counter began with its charge.
             return False
         return outage.long and not outage.was_power_cut(state)
@@ -152,18 +162,18 @@ class Ledger:
         self, since: float, now: float, state: ChargerState, price: float | None
     ) -> None:
         """Place energy that the total shows late, or that a visit between two readings took."""
-        meter, previous = self.meter, self._previous
-        if (energy := meter.estimate()) <= 0:
+        energy_counter, previous = self.energy_counter, self._previous
+        if (energy := energy_counter.estimate()) <= 0:
             return
         if previous is not None and (
             self._late_readings
-            or (now - since < SHORTEST_VISIT_S and now - meter.busy_at < LATEST_TOTAL_S)
+            or (now - since < SHORTEST_VISIT_S and now - energy_counter.busy_at < LATEST_TOTAL_S)
         ):
             previous.book(previous.energy_wh + energy, price, self._tariff.currency)
             self._settle(previous, energy)
         elif energy >= SLACK_WH:
             counter = state.session_energy_wh
-            if counter is not None and abs(counter - energy) < meter.step:
+            if counter is not None and abs(counter - energy) < energy_counter.step:
                 energy = counter
             self._record_unseen(since, now, energy, price, state, last_card(state))
 
@@ -171,7 +181,7 @@ class Ledger:
         if session.card is not None and session.energy_wh >= SLACK_WH:
             # Another card is another payer, even if the change of cars fell between readings.
             self.close(now, session.energy_wh, state)
-            self.meter.leftover = False
+            self.energy_counter.leftover = False
             session = self.open(now, unseen=False)
         _assign(session, self.cards.slot, state)
         self.revision += 1
@@ -207,13 +217,13 @@ class Ledger:
 
     def _record(self, session: Session, end: float, state: ChargerState) -> None:
         session.end = max(end, session.start)
-        slot = self.cards.payer(session.card, session.energy_wh, self.meter.step, state)
+        slot = self.cards.payer(session.card, session.energy_wh, self.energy_counter.step, state)
         _assign(session, slot, state)
         self._settle(session, session.energy_wh)
 
     def _settle(self, session: Session, energy_wh: float) -> None:
         """Take energy off the books, and hand over the session that it went to."""
-        self.meter.close(energy_wh)
+        self.energy_counter.close(energy_wh)
         if session.card in self.cards.energies:
             self.cards.energies[session.card] += energy_wh
         self._previous = session

@@ -24,7 +24,7 @@ STRIKES = 3
 
 
 @dataclass(slots=True)
-class Meter:
+class EnergyCounter:
     """The energy since the last session ended. The field names are also the stored format."""
 
     correction: float = 1.0

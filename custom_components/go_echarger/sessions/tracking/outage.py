@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...goe.counter import CONFIRM_S, STEP_WH
 from ...goe.model import ChargerState
-from .counter import Meter, most_energy
+from .counter import EnergyCounter, most_energy
 
 BRIEF_S = 600.0
 """Up to here, what changed is still news, and energy is taken to have flowed evenly."""
@@ -51,10 +51,10 @@ class Outage:
         """Whether it can hide a whole visit."""
         return self.end - self.start >= LONG_S
 
-    def settles(self, now: float, state: ChargerState, meter: Meter) -> bool:
+    def settles(self, now: float, state: ChargerState, energy_counter: EnergyCounter) -> bool:
         """Take a reading, and return whether both counters can be believed by now."""
-        before, counter, step_wh = self.counter, state.session_energy_wh, meter.step
-        rose = meter.read_total(state)
+        before, counter, step_wh = self.counter, state.session_energy_wh, energy_counter.step
+        rose = energy_counter.read_total(state)
         self._total_rose |= rose
         if counter is None or before is None:
             steady = counter is before
@@ -69,7 +69,7 @@ class Outage:
         self._readings += 1
         self._steady_readings = self._steady_readings + 1 if steady else 1
         total_awaited = state.total_energy_wh is None or (
-            not self._total_rose and (counter or 0) - (meter.mark or 0) > STEP_WH
+            not self._total_rose and (counter or 0) - (energy_counter.mark or 0) > STEP_WH
         )
         if self._steady_readings >= _SETTLING_READINGS and not total_awaited:
             return now - self.end >= _SETTLING_S

@@ -18,7 +18,7 @@ class Signal(StrEnum):
     FAULT = auto()
 
 
-class Progress:
+class ChargeWatcher:
     """Tells the start and the end of a charge from the pauses in between."""
 
     def __init__(self) -> None:

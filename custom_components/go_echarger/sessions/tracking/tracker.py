@@ -7,12 +7,12 @@ from typing import Any
 from ...goe.enums import CarState, ChargingReason, Fault, Generation
 from ...goe.model import ChargerState
 from . import stored
-from .book import Ledger
+from .book import SessionBook
 from .cards import CardReader
-from .counter import Meter
+from .counter import EnergyCounter
 from .outage import SILENCE_S, Outage
 from .record import Session
-from .signals import Progress, Signal, fault_of
+from .signals import ChargeWatcher, Signal, fault_of
 from .tariff import Tariff
 
 UNPLUG_S = 30.0
@@ -46,11 +46,13 @@ class Tracker:
         on_signal: Callable[[Signal, Session | None], None],
         correction: float = 1.0,
     ) -> None:
-        self.ledger = Ledger(serial, tariff, Meter(correction, step=1000 * correction), on_session)
+        self.book = SessionBook(
+            serial, tariff, EnergyCounter(correction, step=1000 * correction), on_session
+        )
         self.seen = Sighting()
         self.fault: Fault | None = None
         self._on_signal = on_signal
-        self._progress = Progress()
+        self._charge = ChargeWatcher()
         self._outage: Outage | None = None
         self._read_at: float | None = None
         self._interrupted = False
@@ -60,9 +62,9 @@ class Tracker:
 
     def save_is_due(self, now: float) -> bool:
         """Tell, once each time, whether a crash would now lose something that counters cannot."""
-        ledger = self.ledger
-        session = ledger.current
-        course = ledger.revision, session and self.seen.restarts
+        book = self.book
+        session = book.current
+        course = book.revision, session and self.seen.restarts
         standing = course, session and session.energy_wh
         if standing == self._saved or (
             course == self._saved[0] and 0 <= now - self._saved_at < CHECKPOINT_S
@@ -73,27 +75,31 @@ class Tracker:
 
     def dump(self) -> dict[str, Any]:
         """Return what has to outlast a restart."""
-        ledger = self.ledger
+        book = self.book
         return {
-            "session": ledger.current and stored.dump(ledger.current),
+            "session": book.current and stored.dump(book.current),
             "seen": stored.dump(self.seen),
-            "meter": stored.dump(ledger.meter),
-            "cards": {str(slot): energy for slot, energy in ledger.cards.energies.items()},
+            "meter": stored.dump(book.energy_counter),
+            "cards": {str(slot): energy for slot, energy in book.cards.energies.items()},
         }
 
     def restore(self, data: Any) -> None:
         """Carry on from dump(). Raises ValueError, and changes nothing, if that is damaged."""
-        ledger = self.ledger
+        book = self.book
         try:
             current = None if data["session"] is None else stored.load(Session, data["session"])
             seen = stored.load(Sighting, data["seen"])
-            meter = stored.load(Meter, data["meter"])
+            energy_counter = stored.load(EnergyCounter, data["meter"])
             energies = {int(slot): float(energy) for slot, energy in data["cards"].items()}
-            meter.restart(ledger.meter.correction, running=current is not None)
+            energy_counter.restart(book.energy_counter.correction, running=current is not None)
         except (ArithmeticError, AttributeError, KeyError, TypeError) as error:
             raise ValueError(f"unexpected content ({error!r})") from error
         self.seen = seen
-        ledger.current, ledger.meter, ledger.cards = current, meter, CardReader(energies)
+        book.current, book.energy_counter, book.cards = (
+            current,
+            energy_counter,
+            CardReader(energies),
+        )
 
     def interrupt(self) -> None:
         """Note that the charger is out of reach."""
@@ -101,33 +107,33 @@ class Tracker:
 
     def update(self, now: float, state: ChargerState) -> None:
         """Take a reading."""
-        ledger, seen, connected = self.ledger, self.seen, state.car_connected
+        book, seen, connected = self.book, self.seen, state.car_connected
         if connected is None:
             if state.car_state is not CarState.ERROR:
                 return
             # A fault hides whether a car is there.
-            connected = ledger.current is not None and seen.left_at is None
+            connected = book.current is not None and seen.left_at is None
         elif not connected and state.charging_reason in _FALSE_UNPLUG:
-            connected = ledger.current is not None and seen.left_at is None
+            connected = book.current is not None and seen.left_at is None
         quiet = False
         if self._interrupted or self._read_at is None or now - self._read_at > SILENCE_S:
             quiet = self._resume(now, state, connected)
 
         signals = []
         if not connected:
-            if ledger.current is not None and seen.left_at is None:
+            if book.current is not None and seen.left_at is None:
                 seen.left_at, self._left_quietly = now, quiet
-                ledger.current.unseen |= quiet
-        elif (ledger.current is None or seen.left_at is not None) and self._arrive(now, state):
-            ledger.open(now, unseen=quiet)
-            self._progress = Progress()
+                book.current.unseen |= quiet
+        elif (book.current is None or seen.left_at is not None) and self._arrive(now, state):
+            book.open(now, unseen=quiet)
+            self._charge = ChargeWatcher()
             signals.append(Signal.PLUGGED_IN)
         self._read_at = now
-        if ledger.cards.read(state):
+        if book.cards.read(state):
             signals.append(Signal.AUTHORIZED)
         self._book(now, state)
-        session = ledger.current
-        if session is not None and (signal := self._progress.read(state, session.energy_wh)):
+        session = book.current
+        if session is not None and (signal := self._charge.read(state, session.energy_wh)):
             signals.append(signal)
         if (fault := fault_of(state)) is not None and fault is not self.fault:
             if fault is not Fault.NONE and self.fault is not None:
@@ -138,16 +144,16 @@ class Tracker:
                 self._on_signal(signal, session)
 
         if seen.left_at is not None and now - seen.left_at >= UNPLUG_S and self._outage is None:
-            self._unplug(seen.left_at, ledger.meter.verdict(), state)
+            self._unplug(seen.left_at, book.energy_counter.verdict(), state)
 
     def _resume(self, now: float, state: ChargerState, connected: bool) -> bool:
         """Handle the first reading after a break. Returns whether its changes are old news."""
         self._interrupted = False
-        ledger, seen = self.ledger, self.seen
+        book, seen = self.book, self.seen
         if seen.at is None:
-            ledger.adopting = connected and state.car_state is not CarState.WAITING
+            book.adopting = connected and state.car_state is not CarState.WAITING
             return True
-        session = ledger.current
+        session = book.current
         self._outage = Outage(
             start=seen.at,
             end=now,
@@ -157,30 +163,30 @@ class Tracker:
         )
         if self._read_at is not None and self._outage.brief:
             return False
-        self._progress.resume(charged=session is not None and session.energy_wh > 0, state=state)
+        self._charge.resume(charged=session is not None and session.energy_wh > 0, state=state)
         return True
 
     def _arrive(self, now: float, state: ChargerState) -> bool:
         """Settle what came before a car appeared. Returns False if it had never left."""
-        ledger, seen, outage = self.ledger, self.seen, self._outage
+        book, seen, outage = self.book, self.seen, self._outage
         left_at = seen.left_at
         if left_at is not None and (now - left_at <= UNPLUG_S or self._same_visit(left_at, state)):
             seen.left_at = None
             return False
         if outage is None:
             if seen.at is not None:
-                ledger.catch_up(seen.at, state)
+                book.catch_up(seen.at, state)
         elif left_at is not None or (outage.found_empty and state.session_energy_wh is None):
             # The new car's energy could no longer be told from the outage's.
-            ledger.meter.read_jump(state)
+            book.energy_counter.read_jump(state)
             self._end_outage(outage, now, state)
         if seen.left_at is not None:
-            self._unplug(seen.left_at, ledger.meter.verdict(total_is_late=True), state)
+            self._unplug(seen.left_at, book.energy_counter.verdict(total_is_late=True), state)
         return True
 
     def _same_visit(self, left_at: float, state: ChargerState) -> bool:
         """Tell whether one rare reading merely fell into a phase switch."""
-        mark, counter = self.ledger.meter.mark, state.session_energy_wh
+        mark, counter = self.book.energy_counter.mark, state.session_energy_wh
         return (
             state.generation is not Generation.OLD
             and self._read_at == left_at
@@ -193,22 +199,22 @@ class Tracker:
     def _book(self, now: float, state: ChargerState) -> None:
         seen = self.seen
         if (outage := self._outage) is None:
-            self.ledger.read(now if seen.at is None else min(seen.at, now), now, state)
+            self.book.read(now if seen.at is None else min(seen.at, now), now, state)
             seen.at, seen.restarts = now, state.restarts
-        elif outage.settles(now, state, self.ledger.meter):
+        elif outage.settles(now, state, self.book.energy_counter):
             self._end_outage(outage, now, state)
 
     def _end_outage(self, outage: Outage, now: float, state: ChargerState) -> None:
         seen, self._outage = self.seen, None
-        self.ledger.bridge(outage, now, state)
+        self.book.bridge(outage, now, state)
         seen.at, seen.restarts = now, state.restarts
-        if self.ledger.current is None:
+        if self.book.current is None:
             seen.left_at = None
 
     def _unplug(self, left_at: float, energy_wh: float, state: ChargerState) -> None:
         self.seen.left_at = None
-        session = self.ledger.close(left_at, energy_wh, state)
-        if self.ledger.cards.slot == session.card:
-            self.ledger.cards.slot = None
+        session = self.book.close(left_at, energy_wh, state)
+        if self.book.cards.slot == session.card:
+            self.book.cards.slot = None
         if not self._left_quietly:
             self._on_signal(Signal.UNPLUGGED, session)
