@@ -39,8 +39,7 @@ from ..const import (
     WORD_ORDERS,
     Via,
 )
-from ..goe.connections.base import LOCAL_INTERVAL_S
-from ..goe.connections.modbus import DEFAULT_PORT, DEFAULT_UNIT
+from ..goe.connections.base import LOCAL_INTERVAL_S, MODBUS_PORT, MODBUS_UNIT
 from ..goe.model import MIN_CURRENT
 
 _TEXT = TextSelector()
@@ -64,8 +63,8 @@ CONNECTION_FIELDS: dict[Via, dict[vol.Marker, Any]] = {
     Via.CUSTOM_MQTT: {vol.Required(CONF_TOPIC): _TEXT, vol.Optional(CONF_SERIAL): _TEXT},
     Via.MODBUS: {
         vol.Required(CONF_HOST): _TEXT,
-        vol.Optional(CONF_PORT, default=DEFAULT_PORT): number_box(1, 65535),
-        vol.Optional(CONF_UNIT_ID, default=DEFAULT_UNIT): number_box(0, 255),
+        vol.Optional(CONF_PORT, default=MODBUS_PORT): number_box(1, 65535),
+        vol.Optional(CONF_UNIT_ID, default=MODBUS_UNIT): number_box(0, 255),
     },
     Via.CLOUD: {
         vol.Required(CONF_TOKEN): _SECRET,

@@ -21,8 +21,8 @@ from ..connect import async_connection, async_custom_mqtt
 from ..const import CONF_API_VERSION, CONF_CONNECTION, CONF_SERIAL, CONF_TOPIC, CONF_UNIT_ID, Via
 from ..goe import address
 from ..goe.commands import Raw
+from ..goe.connections.base import MODBUS_PORT, MODBUS_UNIT
 from ..goe.connections.custom_mqtt import CustomMqtt
-from ..goe.connections.modbus import DEFAULT_PORT, DEFAULT_UNIT
 from ..goe.enums import Generation
 from ..goe.errors import (
     AuthError,
@@ -76,11 +76,11 @@ def _cleaned(via: Via, typed: Mapping[str, Any]) -> dict[str, Any]:
         return data | {CONF_HOST: str(address.parse_address(typed[CONF_HOST]))}
     if via is Via.MODBUS:
         host = address.parse_address(typed[CONF_HOST])
-        port = int(typed.get(CONF_PORT, DEFAULT_PORT))
+        port = int(typed.get(CONF_PORT, MODBUS_PORT))
         return data | {
             CONF_HOST: host.host,
-            CONF_PORT: (host.port or port) if port == DEFAULT_PORT else port,
-            CONF_UNIT_ID: int(typed.get(CONF_UNIT_ID, DEFAULT_UNIT)),
+            CONF_PORT: (host.port or port) if port == MODBUS_PORT else port,
+            CONF_UNIT_ID: int(typed.get(CONF_UNIT_ID, MODBUS_UNIT)),
         }
     data[CONF_TOKEN] = address.parse_token(typed[CONF_TOKEN])
     schemes = ("wss", "ws") if via is Via.CLOUD_MQTT else ("https", "http")

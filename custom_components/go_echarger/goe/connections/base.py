@@ -12,6 +12,8 @@ type OnStatus = Callable[[Raw], None]
 type OnLost = Callable[[GoeError], None]
 
 LOCAL_INTERVAL_S = 5.0
+MODBUS_PORT = 502
+MODBUS_UNIT = 1
 
 
 class Connection(Protocol):

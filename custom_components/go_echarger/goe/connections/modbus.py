@@ -18,8 +18,6 @@ from ..enums import Generation
 from ..errors import CommandError, CommunicationError, GoeError, InvalidReplyError, NoReplyError
 from .base import Connection
 
-DEFAULT_PORT = 502
-DEFAULT_UNIT = 1
 TIMEOUT_S = 5
 _POLLS_PER_SURVEY = 6
 _ILLEGAL_FUNCTION = 1
