@@ -19,6 +19,18 @@ logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--all"):
+        return
+    for item in items:
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.skip(reason="a long simulation; --all runs it"))
+
+
 @pytest.fixture
 def enable_event_loop_debug():
     """Overrides the plugin's fixture: debug mode makes socket-heavy tests several times slower."""

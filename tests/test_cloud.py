@@ -113,6 +113,7 @@ async def live(lab, rigs, seconds, every_hour):
             await asyncio.wait(busy)
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 async def test_an_ordinary_month_stays_in_fair_use_and_spends_it_on_charging(lab):
     rig = await lab.add("041", "cloud")
@@ -134,6 +135,7 @@ async def test_an_ordinary_month_stays_in_fair_use_and_spends_it_on_charging(lab
     assert rig.number("total_energy") == pytest.approx(rig.sim.total_wh / 1000, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 async def test_a_heavy_month_with_three_chargers_stays_within_both_limits(lab):
     rigs = [await lab.add("041", "cloud", serial=f"00000{n}") for n in (1, 2, 3)]
