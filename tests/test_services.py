@@ -209,13 +209,13 @@ async def test_set_schedule_refuses(lab, profile, times, error):
 @pytest.mark.usefixtures("all_entities")
 async def test_configure_mqtt_points_both_generations_at_a_broker(lab):
     old, new = await lab.add("041"), await lab.add("gemini", serial="000002")
-    login = {"host": "mqtt://LocalHost:1884", "username": "a@b", "password": "p/w:d@x"}
+    login = {"host": "mqtt://LocalHost:1884", "username": "a+b", "password": "p&w:d=!"}
     for rig in (old, new):
         assert (await rig.act("configure_mqtt", **login, allow_writes=True))["result"] == "sent"
         await rig.polls(12)
         assert (rig.state("mqtt_broker"), rig.state("mqtt_enabled")) == ("localhost:1884", "on")
-    assert [old.sim.get(key) for key in ("mcu", "mck")] == ["a@b", "p/w:d@x"]
-    assert new.sim.get("mcu") == "mqtt://a%40b:p%2Fw%3Ad%40x@localhost:1884"
+    assert [old.sim.get(key) for key in ("mcu", "mck")] == ["a+b", "p&w:d=!"]
+    assert new.sim.get("mcu") == "mqtt://a+b:p&w:d=!@localhost:1884"
     assert not new.sim.mqtt_read_only
 
 

@@ -14,7 +14,7 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import GoeConfigEntry
+from .coordinator import GoeConfigEntry, GoeCoordinator
 from .entity import DETAIL, RARE, GoeEntity, async_add_when
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
@@ -25,15 +25,16 @@ PARALLEL_UPDATES = 0
 
 @dataclass(frozen=True, kw_only=True)
 class GoeBinarySensorDescription(BinarySensorEntityDescription):
-    """A binary sensor, which exists once it has had a value."""
+    """A binary sensor, which exists once the charger has offered its field or given it a value."""
 
+    field: str
     value_fn: Callable[[ChargerState], bool | None]
 
 
 def _flag(
     key: str, kind: BinarySensorDeviceClass | None = None, **options: Any
 ) -> GoeBinarySensorDescription:
-    options.setdefault("value_fn", attrgetter(key))
+    options = {"field": key, "value_fn": attrgetter(key), **options}
     return GoeBinarySensorDescription(key=key, device_class=kind, **options)
 
 
@@ -53,14 +54,22 @@ def _phase(side: str, index: int) -> Callable[[ChargerState], bool | None]:
 
 DESCRIPTIONS = (
     _flag("car_connected", BinarySensorDeviceClass.PLUG),
-    _flag("charging", BinarySensorDeviceClass.BATTERY_CHARGING, value_fn=_charging),
-    _flag("problem", BinarySensorDeviceClass.PROBLEM, value_fn=_problem, **DETAIL),
+    _flag(
+        "charging", BinarySensorDeviceClass.BATTERY_CHARGING, field="car_state", value_fn=_charging
+    ),
+    _flag("problem", BinarySensorDeviceClass.PROBLEM, field="error", value_fn=_problem, **DETAIL),
     _flag("charging_allowed", **DETAIL),
     _flag("update_available", BinarySensorDeviceClass.UPDATE, **DETAIL),
     _flag("authorized", **RARE),
     _flag("adapter", BinarySensorDeviceClass.PLUG, **RARE),
     *(
-        _flag(f"{side}_l{n + 1}", BinarySensorDeviceClass.POWER, value_fn=_phase(side, n), **RARE)
+        _flag(
+            f"{side}_l{n + 1}",
+            BinarySensorDeviceClass.POWER,
+            field=side,
+            value_fn=_phase(side, n),
+            **RARE,
+        )
         for side in ("supply", "contactor")
         for n in range(3)
     ),
@@ -75,16 +84,15 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's binary sensors."""
-    async_add_when(
-        entry,
-        async_add_entities,
-        DESCRIPTIONS,
-        lambda coordinator, description: description.value_fn(coordinator.data) is not None,
-        GoeBinarySensor,
-    )
+    async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, GoeBinarySensor)
     smart_charging_entities.async_setup_platform(
         hass, entry, Platform.BINARY_SENSOR, async_add_entities
     )
+
+
+def _exists(coordinator: GoeCoordinator, description: GoeBinarySensorDescription) -> bool:
+    state = coordinator.data
+    return description.field in state.offered or description.value_fn(state) is not None
 
 
 class GoeBinarySensor(GoeEntity, BinarySensorEntity):

@@ -35,7 +35,8 @@ def _exists(coordinator: GoeCoordinator, description: GoeSensorDescription) -> b
     if description.unless_writable and coordinator.charger.supports(description.unless_writable):
         return False
     # The charger's own state, because a counter is unknown until a reading has been believed.
-    return description.value_fn(coordinator.charger.state) is not None
+    state = coordinator.charger.state
+    return description.field in state.offered or description.value_fn(state) is not None
 
 
 def _sensor(coordinator: GoeCoordinator, description: GoeSensorDescription) -> GoeSensor:

@@ -31,8 +31,9 @@ from .sessions.tracking.cards import card_in
 
 @dataclass(frozen=True, kw_only=True)
 class GoeSensorDescription(SensorEntityDescription):
-    """A sensor, which exists once it has had a value."""
+    """A sensor, which exists once the charger has offered its field or given it a value."""
 
+    field: str
     value_fn: Callable[[ChargerState], Any]
     live: str | None
     """The field that it reads, if that is one of the model's live fields."""
@@ -55,7 +56,8 @@ def kilo(value: float | None) -> float | None:
 def _sensor(key: str, field: str | None = None, **options: Any) -> GoeSensorDescription:
     field = field or key
     options.setdefault("value_fn", attrgetter(field))
-    return GoeSensorDescription(key=key, live=field if field in LIVE_FIELDS else None, **options)
+    live = field if field in LIVE_FIELDS else None
+    return GoeSensorDescription(key=key, field=field, live=live, **options)
 
 
 def _enum(values: type[StrEnum]) -> dict[str, Any]:

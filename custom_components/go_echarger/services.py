@@ -24,7 +24,7 @@ from .devices import coordinators_for
 from .entity import origin_of
 from .errors import translated_errors
 from .goe import limits
-from .goe.address import parse_address
+from .goe.address import asks_for_tls, parse_address
 from .goe.enums import ScheduleMode
 from .goe.errors import InvalidInputError
 from .goe.model import Broker, Schedule, Setting
@@ -32,6 +32,7 @@ from .goe.model import Broker, Schedule, Setting
 type Action = Callable[[GoeCoordinator, ServiceCall], Awaitable[dict[str, Any]]]
 
 _MQTT_PORT = 1883
+_MQTT_TLS_PORT = 8883
 _DAYS = {
     "weekdays": Setting.SCHEDULE_WEEKDAYS,
     "saturday": Setting.SCHEDULE_SATURDAY,
@@ -92,13 +93,14 @@ async def _configure_mqtt(coordinator: GoeCoordinator, call: ServiceCall) -> dic
     # Over MQTT itself, the first of the writes would cut off the rest.
     if coordinator.charger.connection.pushes:
         raise InvalidInputError
-    address = parse_address(call.data[CONF_HOST])
+    address, tls = parse_address(call.data[CONF_HOST]), asks_for_tls(call.data[CONF_HOST])
     broker = Broker(
         address.host,
-        call.data.get(CONF_PORT) or address.port or _MQTT_PORT,
+        call.data.get(CONF_PORT) or address.port or (_MQTT_TLS_PORT if tls else _MQTT_PORT),
         call.data.get(CONF_USERNAME, ""),
         call.data.get(CONF_PASSWORD, ""),
         call.data.get("allow_writes"),
+        tls,
     )
     return await _set(coordinator, call, Setting.MQTT_TARGET, broker)
 

@@ -186,7 +186,7 @@ def test_v1_quirks(status, field, value):
 @pytest.mark.parametrize(
     ("status", "field", "value"),
     [
-        ({"car": 0}, "car_state", None),
+        ({"car": 0}, "car_state", "error"),
         ({"car": 5}, "car_connected", None),
         ({"car": 3, "modelStatus": 2, "typ": "go-eCharger_V4"}, "car_connected", True),
         ({"modelStatus": 250}, "charging_reason", "other"),

@@ -11,6 +11,10 @@ from yarl import URL
 from .errors import InvalidInputError
 
 _SCHEME = re.compile(r"^[a-z][a-z0-9+.-]*://")
+_BROKER_TLS = {
+    **dict.fromkeys(("", "mqtt://", "tcp://", "http://"), False),
+    **dict.fromkeys(("mqtts://", "ssl://", "tls://"), True),
+}
 _DOTTED = re.compile(r"[0-9]+(?:[.,][0-9]+)*\.?")
 _NAME = re.compile(r"(?:[a-z0-9_](?:[a-z0-9_-]{0,61}[a-z0-9_])?\.?)+")
 _SERIAL_IN_TOPIC = re.compile(r"(?<![0-9])[0-9]{6,12}(?![0-9])")
@@ -39,10 +43,23 @@ class Address:
         return URL.build(scheme="http", host=self.host, port=self.port)
 
 
+def _tidied(text: str) -> str:
+    text = unicodedata.normalize("NFKC", trimmed(text)).lower()
+    return re.sub(r"\s*([.,:/])\s*", r"\1", text[:512])
+
+
+def asks_for_tls(broker: str) -> bool:
+    """Return whether a broker's address asks for TLS. A scheme that cannot be kept is refused."""
+    scheme = _SCHEME.match(_tidied(broker))
+    tls = _BROKER_TLS.get(scheme[0] if scheme else "")
+    if tls is None:
+        raise InvalidInputError("invalid_broker_scheme")
+    return tls
+
+
 def parse_address(text: str) -> Address:
     """Read a name or IP address, ignoring any scheme and path around it."""
-    text = unicodedata.normalize("NFKC", trimmed(text)).lower()
-    text = re.sub(r"\s*([.,:/])\s*", r"\1", text[:512])
+    text = _tidied(text)
     authority = re.split(r"[/?#\\]", _SCHEME.sub("", text).lstrip("/"))[0]
     try:
         return Address(str(IPv6Address(authority)))

@@ -156,6 +156,9 @@ class Charger:
         if changes := {name: value for name, value in values.items() if value != present[name]}:
             self.state = self.state.evolve(**changes)
             self.changed |= changes.keys()
+            if "offered" in changes:
+                # A field that arrives without a value is news too: it calls for an entity.
+                self.changed |= changes["offered"] - present["offered"]
 
     def _show(self, raw: Raw) -> None:
         try:

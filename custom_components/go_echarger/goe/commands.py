@@ -1,6 +1,6 @@
 """The vocabulary of commands: who asks, what goes on the wire, and what came of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
 from math import isclose
@@ -52,6 +52,8 @@ class Write:
     check: Check = Check.REQUIRED
     echo: str | None = None
     """The key that shows the value, where that is not the written one."""
+    shown_by: Callable[[Any], bool] | None = None
+    """Tests the reported value, where that is not simply the written one."""
     secret: bool = False
     stored: bool = False
     """It goes to memory that wears out."""
@@ -69,7 +71,10 @@ class Write:
 
     def holds(self, raw: Raw) -> bool:
         """Return whether a status shows this write's value."""
-        return self.read_key in raw and _shows(raw[self.read_key], self.value)
+        if self.read_key not in raw:
+            return False
+        reported = raw[self.read_key]
+        return self.shown_by(reported) if self.shown_by else _shows(reported, self.value)
 
 
 def _shows(reported: Any, wanted: Any) -> bool:

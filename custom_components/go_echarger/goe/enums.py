@@ -20,6 +20,8 @@ class CarState(StrEnum):
     WAITING = auto()
     FINISHED = auto()
     ERROR = auto()
+    INITIALIZING = auto()
+    """The charger is starting, and cannot tell yet whether a car is there."""
 
 
 class Fault(StrEnum):
@@ -81,6 +83,9 @@ class ChargingReason(StrEnum):
     UNBALANCED_LOAD = auto()
     HOUSE_BATTERY = auto()
     STARTING = auto()
+    FLOOR_DETECTED = auto()
+    ZERO_SETPOINT = auto()
+    FAILSAFE_LIMIT = auto()
     OTHER = auto()
 
 
@@ -91,6 +96,8 @@ class AccessControl(StrEnum):
     AUTHORIZATION = auto()
     ELECTRICITY_PRICE = auto()
     SCHEDULER = auto()
+    MANAGEMENT_SYSTEM = auto()
+    """A charging management system authorizes; the vendor calls this EVCMS."""
 
 
 class CableLock(StrEnum):

@@ -47,7 +47,8 @@ _NUMERIC = {*_FIXED, *_CURRENTS, *BUTTON_LEVELS, Setting.MAX_CURRENT}
 
 def highest_current(state: ChargerState) -> int:
     """Return the most that may be requested."""
-    highest = min(state.max_current or MAX_CURRENT, state.rated_current or MAX_CURRENT)
+    known = (state.max_current, state.rated_current, state.adapter_current_limit)
+    highest = min(limit or MAX_CURRENT for limit in known)
     # New 22 kW units report an adapter and still give 32 A.
     if state.adapter and state.generation is not Generation.NEW:
         highest = min(highest, ADAPTER_CURRENT)

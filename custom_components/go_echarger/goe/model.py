@@ -43,14 +43,20 @@ class Card:
 class Schedule:
     """One day type's schedule on new hardware, in the charger's local time."""
 
-    mode: ScheduleMode
+    mode: ScheduleMode | None
+    """None for a mode that later firmware has added."""
     ranges: tuple[tuple[time, time], ...] = ()
+    slots: int = 0
+    """How many ranges the charger lists, the empty ones included."""
 
 
 # No slots: evolve() copies the instance dictionary, which is far cheaper than __init__.
 @dataclass(frozen=True, kw_only=True)
 class ChargerState:
     """Everything known about a charger. None always means unknown, never zero."""
+
+    offered: frozenset[str] = frozenset()
+    """The fields whose key the charger sends, even if as a null or a code that nobody knows."""
 
     serial: str | None = None
     firmware: str | None = None
@@ -69,6 +75,8 @@ class ChargerState:
     cable_current: int | None = None
     """The cable's rating; 0 without a cable."""
     adapter: bool | None = None
+    adapter_current_limit: int | None = None
+    """The most that new hardware gives with its present plug or adapter."""
     lock_state: LockState | None = None
     card_slot: int | None = None
     """The card that authorized charging, 1 to 10; 0 for none. Old hardware keeps the last one."""
@@ -196,6 +204,10 @@ class ChargerState:
     """Host and port, never credentials."""
     mqtt_read_only: bool | None = None
 
+    def has(self, name: str) -> bool:
+        """Return whether the charger has a field, although its value may be unknown just now."""
+        return name in self.offered or getattr(self, name) is not None
+
     def evolve(self, **changes: Any) -> Self:
         """Return a copy with some fields replaced."""
         copy = object.__new__(type(self))
@@ -306,3 +318,4 @@ class Broker:
     password: str = ""
     allow_writes: bool | None = None
     """None leaves that switch of new hardware as it is."""
+    tls: bool = False

@@ -79,6 +79,9 @@ def make_write(key: str, value: Any, state: ChargerState) -> Write:
             echo = "amp"
         elif key == "amp":
             remember = {"stored_current": value}
+    elif key == "amx" and state.generation is Generation.NEW:
+        # It is another name for `amp` there, and can itself read 0.
+        echo = "amp"
     # `r1x` does not read back what was set, and `dto` is already counting down.
     if key in _SECRETS or key in _SCHEDULE_KEYS or key in ("r1x", "dto"):
         check = Check.IMPOSSIBLE
@@ -100,7 +103,8 @@ def make_write(key: str, value: Any, state: ChargerState) -> Write:
 
 def parameter(key: str, value: Any, state: ChargerState, confirmed: bool) -> Write:
     """Check a raw key and value."""
-    if key == "amx" and not v1_status.has_volatile_current(state.firmware):
+    takes_amx = state.generation is Generation.NEW or v1_status.has_volatile_current(state.firmware)
+    if key == "amx" and not takes_amx:
         raise InvalidInputError
     parsed = p.checked_parameter(PARAMETERS, READ_ONLY, key, value, state, confirmed)
     return make_write(key, parsed, state)
@@ -175,6 +179,8 @@ def _energy_limit(watt_hours: float, state: ChargerState) -> Sequence[Write]:
 
 
 def _broker(broker: Broker, state: ChargerState) -> Sequence[Write]:
+    if broker.tls:
+        raise InvalidInputError("tls_needs_v2")
     values = {
         "mcs": broker.host,
         "mcp": broker.port,

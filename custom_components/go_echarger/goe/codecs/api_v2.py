@@ -8,8 +8,10 @@ from datetime import time
 from typing import Any
 from urllib.parse import quote
 
+from .. import firmware
 from ..address import Address
 from ..commands import Check, Write
+from ..enums import AccessControl
 from ..errors import CommandError, InvalidInputError
 from ..model import BUTTON_LEVELS, Broker, ChargerState, Schedule, Setting, SitePower
 from . import parameters as p
@@ -20,7 +22,16 @@ from .v1_status import CABLE_LOCKS
 from .v2_parameters import CUTTING, PARAMETERS, READ_ONLY, SECRETS, WRITE_ONLY
 from .values import text
 
-_SCHEDULE_RANGES = 2
+_LONGEST_VALUE = 255
+"""About what the charger's web server reads of a value, counted while it is still encoded."""
+_USUAL_RANGES = 2
+_MOST_RANGES = 3
+"""As many as fit into that. From firmware 60.4 a charger can hold more."""
+_LOGIN_PUNCTUATION = "-_.!~*'()%;:&=+$,"
+_LOGIN = re.compile(f"[A-Za-z0-9{re.escape(_LOGIN_PUNCTUATION)}]*")
+_ACCESS_CODES = {choice: code for code, choice in v2_status.ACCESS.items()}
+_LOW_TRANSACTION = ((55, 0), (55, 5))
+"""The first and last firmware to store a written card slot one too low."""
 
 
 def make_write(key: str, value: Any, _state: ChargerState | None = None) -> Write:
@@ -58,7 +69,11 @@ def encode(write: Write) -> str:
 def query(write: Write) -> str:
     """Return a write as a query string."""
     # Long values are cut off, so the JSON punctuation that a query may hold stays as it is.
-    return f"{write.key}={quote(encode(write), safe=':,')}"
+    value = quote(encode(write), safe=":,")
+    if len(value) > _LONGEST_VALUE:
+        # The charger takes the rest of it bare too, as in the vendor's own examples.
+        value = quote(encode(write), safe=':,"{}[]')
+    return f"{write.key}={value}"
 
 
 def refusal(write: Write, reason: Any) -> CommandError:
@@ -70,6 +85,8 @@ def refusal(write: Write, reason: Any) -> CommandError:
 def _button_level(index: int) -> Writer:
     def plan(value: int, state: ChargerState) -> Sequence[Write]:
         levels = [getattr(state, level) for level in BUTTON_LEVELS]
+        if None in levels:
+            raise InvalidInputError("button_levels_unknown")
         levels[index] = value
         return [make_write("clp", PARAMETERS["clp"].parse([level for level in levels if level]))]
 
@@ -77,21 +94,63 @@ def _button_level(index: int) -> Writer:
 
 
 def _moment(moment: time) -> dict[str, int]:
-    # Without the seconds, two ranges fit into what the web server reads of a value.
+    # Without the seconds, more ranges fit into what the web server reads of a value.
     return {"hour": moment.hour, "minute": moment.minute}
 
 
-def _schedule(schedule: Schedule) -> dict[str, Any]:
-    if len(schedule.ranges) > _SCHEDULE_RANGES:
-        raise InvalidInputError("too_many_ranges", maximum=_SCHEDULE_RANGES)
-    unused = [(time(), time())] * (_SCHEDULE_RANGES - len(schedule.ranges))
-    return {
-        "control": list(v2_status.SCHEDULE_MODES.values()).index(schedule.mode),
-        "ranges": [
-            {"begin": _moment(begin), "end": _moment(end)}
-            for begin, end in (*schedule.ranges, *unused)
-        ],
-    }
+def _whole_schedule(wanted: Schedule, slots: int) -> list[dict[str, Any]]:
+    if len(wanted.ranges) > _MOST_RANGES:
+        raise InvalidInputError("too_many_ranges", maximum=_MOST_RANGES)
+    unused = [(time(), time())] * (slots - len(wanted.ranges))
+    return [
+        {"begin": _moment(begin), "end": _moment(end)} for begin, end in (*wanted.ranges, *unused)
+    ]
+
+
+def _minutes(schedule: Schedule) -> list[dict[str, int]]:
+    return [_moment(edge) for span in schedule.ranges for edge in span]
+
+
+def _schedule(setting: Setting, key: str) -> Writer:
+    codes = {mode: code for code, mode in v2_status.SCHEDULE_MODES.items()}
+
+    def plan(wanted: Schedule, state: ChargerState) -> Sequence[Write]:
+        if wanted.mode is None:
+            raise InvalidInputError
+        present: Schedule | None = getattr(state, setting)
+        slots = max(present.slots if present else 0, _USUAL_RANGES)
+        keeps_ranges = wanted.ranges == (present.ranges if present else ())
+        value: dict[str, Any] = {"control": codes[wanted.mode]}
+        # Clients are known to write the whole object, so only ranges that are too many to be
+        # sent back, or unknown, are left out.
+        if keeps_ranges and (present is None or slots > _MOST_RANGES):
+            return [make_write(key, value)]
+        value["ranges"] = _whole_schedule(wanted, min(slots, _MOST_RANGES))
+
+        def shown_by(reported_value: Any) -> bool:
+            shown = v2_status.schedule(reported_value)
+            return bool(shown and shown.mode is wanted.mode and _minutes(shown) == _minutes(wanted))
+
+        return [replace(make_write(key, value), shown_by=shown_by)]
+
+    return Writer(plan, reported(setting))
+
+
+def _authorize(slot: int, state: ChargerState) -> Sequence[Write]:
+    first, last = _LOW_TRANSACTION
+    if slot and first <= (firmware.version(state.firmware) or (0, 0)) <= last:
+        return [replace(make_write("trx", slot + 1), shown_by=lambda shown: shown == slot)]
+    return [make_write("trx", slot)]
+
+
+def _access_choices(state: ChargerState) -> Sequence[AccessControl]:
+    # A management system enrols the charger itself. Chosen without one, it would lock cars out.
+    managed = state.access_control is AccessControl.MANAGEMENT_SYSTEM
+    return [
+        choice
+        for choice in v2_status.ACCESS.values()
+        if managed or choice is not AccessControl.MANAGEMENT_SYSTEM
+    ]
 
 
 def _site_power(power: SitePower, _state: ChargerState) -> Sequence[Write]:
@@ -100,10 +159,12 @@ def _site_power(power: SitePower, _state: ChargerState) -> Sequence[Write]:
 
 
 def _broker(broker: Broker, _state: ChargerState) -> Sequence[Write]:
-    login = quote(broker.username, safe="")
-    if broker.password:
-        login += f":{quote(broker.password, safe='')}"
-    url = f"mqtt://{login}{'@' if login else ''}{Address(broker.host, broker.port)}"
+    login = f"{broker.username}:{broker.password}" if broker.password else broker.username
+    # The charger does not decode the login, so what its URL cannot hold bare, it cannot hold.
+    if ":" in broker.username or not _LOGIN.fullmatch(login):
+        raise InvalidInputError("login_not_in_url", allowed=" ".join(_LOGIN_PUNCTUATION))
+    scheme = "mqtts" if broker.tls else "mqtt"
+    url = f"{scheme}://{login}{'@' if login else ''}{Address(broker.host, broker.port)}"
     writes = [make_write("mcu", url)]
     if broker.allow_writes is not None:
         writes.append(make_write("mcr", not broker.allow_writes))
@@ -126,9 +187,15 @@ def energy_limit(watt_hours: float) -> float | None:
 
 WRITERS = {
     **{level: _button_level(index) for index, level in enumerate(BUTTON_LEVELS)},
-    Setting.AUTHORIZE: Writer(
-        lambda slot, _: [make_write("trx", slot)], lambda state: state.authorized is not None
+    Setting.SCHEDULE_WEEKDAYS: _schedule(Setting.SCHEDULE_WEEKDAYS, "sch_week"),
+    Setting.SCHEDULE_SATURDAY: _schedule(Setting.SCHEDULE_SATURDAY, "sch_satur"),
+    Setting.SCHEDULE_SUNDAY: _schedule(Setting.SCHEDULE_SUNDAY, "sch_sund"),
+    Setting.ACCESS_CONTROL: Writer(
+        lambda choice, _: [make_write("acs", _ACCESS_CODES[choice])],
+        reported(Setting.ACCESS_CONTROL),
+        _access_choices,
     ),
+    Setting.AUTHORIZE: Writer(_authorize, lambda state: state.has("authorized")),
     Setting.RESTART: Writer(lambda *_: [make_write("rst", 1)], _always),
     Setting.SITE_POWER: Writer(_site_power, reported(Setting.SURPLUS_CHARGING)),
     Setting.MQTT_TARGET: Writer(_broker, _always),
@@ -142,7 +209,6 @@ WRITERS = {
             Setting.MAX_CURRENT: ("ama", int),
             Setting.MIN_CURRENT: ("mca", int),
             Setting.ENERGY_LIMIT: ("dwo", energy_limit),
-            Setting.ACCESS_CONTROL: ("acs", v2_status.ACCESS),
             Setting.CABLE_LOCK: ("ust", CABLE_LOCKS),
             Setting.UNLOCK_ON_POWER_OUTAGE: ("upo", bool),
             Setting.PHASE_MODE: ("psm", v2_status.PHASE_MODES),
@@ -167,9 +233,6 @@ WRITERS = {
             Setting.NEXT_TRIP_ENERGY: ("ate", round),
             Setting.NEXT_TRIP_TIME: ("att", lambda t: t.hour * 3600 + t.minute * 60 + t.second),
             Setting.NEXT_TRIP_STAY_IN_ECO: ("ara", bool),
-            Setting.SCHEDULE_WEEKDAYS: ("sch_week", _schedule),
-            Setting.SCHEDULE_SATURDAY: ("sch_satur", _schedule),
-            Setting.SCHEDULE_SUNDAY: ("sch_sund", _schedule),
             Setting.LOAD_MANAGEMENT: ("loe", bool),
             Setting.LOAD_PRIORITY: ("lop", int),
             Setting.LOAD_FALLBACK_CURRENT: ("lof", int),

@@ -20,6 +20,10 @@ class Row:
     keys: tuple[str, ...]
     """Every wire key that the result depends on."""
     read: Callable[[Raw], Mapping[str, Any]]
+    offers: tuple[str, ...] = ()
+    """The fields that a charger has if it sends the first key, whatever the value."""
+    applies: Callable[[Raw], bool] | None = None
+    """Tells the chargers on which the first key means these fields from those on which not."""
 
 
 def row(name: str, key: str, parse: Callable[[Any], Any], null: Any = None) -> Row:
@@ -29,7 +33,7 @@ def row(name: str, key: str, parse: Callable[[Any], Any], null: Any = None) -> R
         value = raw.get(key, _ABSENT)
         return {name: null if value is None else None if value is _ABSENT else parse(value)}
 
-    return Row((key,), read)
+    return Row((key,), read, (name,))
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +49,8 @@ type MakeWrite = Callable[[str, Any, ChargerState], Write]
 
 
 def reported(setting: Setting) -> Callable[[ChargerState], bool]:
-    """Return the usual test of support: the charger reports the setting."""
-    return lambda state: getattr(state, setting) is not None
+    """Return the usual test of support: the charger sends the setting's key."""
+    return lambda state: state.has(setting)
 
 
 def direct_writers(
@@ -98,9 +102,12 @@ class Codec:
     def decode(self, raw: Raw) -> ChargerState:
         """Return the state that a status describes. A bad field fails alone."""
         values: dict[str, Any] = {}
+        offered: list[str] = []
         for entry in self.rows:
             values.update(entry.read(raw))
-        return ChargerState(**values)
+            if entry.keys[0] in raw and (entry.applies is None or entry.applies(raw)):
+                offered += entry.offers
+        return ChargerState(offered=frozenset(offered), **values)
 
     def changes(self, before: Raw, raw: Raw) -> Mapping[str, Any]:
         """Return the fields of decode(raw) that can differ from those of decode(before)."""
@@ -113,5 +120,7 @@ class Codec:
             if key != former_key:
                 return vars(self.decode(raw))
             for entry in self.readers.get(key, ()):
+                if entry.applies:
+                    return vars(self.decode(raw))
                 values.update(entry.read(raw))
         return values

@@ -8,10 +8,9 @@ from ..commands import Raw, Write
 from ..enums import CarState, Fault
 from ..errors import InvalidReplyError, StaleError
 from ..model import ChargerState, Setting
-from . import measurements
+from . import codes, measurements
 from . import parameters as p
 from .base import Codec, Row, direct_writers, row
-from .v1_status import car
 from .values import count, flag, integer, member, number, scaled, serial
 
 RECEIVED = "received_at"
@@ -39,6 +38,10 @@ def validated(status: dict[str, Any]) -> dict[str, Any]:
     if status.get("data_is_live") is False:
         raise StaleError
     return status
+
+
+def _car(raw: Raw) -> Mapping[str, Any]:
+    return codes.car(_CAR_STATES.get(str(raw.get("car_state"))))
 
 
 def _per_phase(raw: Raw, key: str) -> list[float | None]:
@@ -69,7 +72,8 @@ def _planned(raw: Raw) -> Mapping[str, Any]:
 
 
 def _fault(value: Any) -> Fault | None:
-    faulty = flag(value)
+    # The specification gives both a byte and true or false.
+    faulty = value if isinstance(value, bool) else count(value)
     return None if faulty is None else Fault.OTHER if faulty else Fault.NONE
 
 
@@ -81,9 +85,9 @@ def _write(key: str, value: Any, _state: ChargerState) -> Write:
 
 _ROWS = (
     row("serial", "serial", serial),
-    Row(("car_state",), lambda raw: car(_CAR_STATES.get(str(raw.get("car_state"))))),
-    Row(("voltages", "currents", "phase_charging"), _electrical),
-    Row(("next_planned_charge", RECEIVED), _planned),
+    Row(("car_state",), _car, codes.CAR_FIELDS),
+    Row(("voltages", "currents", "phase_charging"), _electrical, measurements.MAIN_FIELDS),
+    Row(("next_planned_charge", RECEIVED), _planned, ("planned_duration_s",)),
     row("error", "error_state", _fault),
     row("allow_charging", "charging_enabled", flag),
     row("charging_current", "set_current", integer(1, 255)),

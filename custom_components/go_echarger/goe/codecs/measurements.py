@@ -11,6 +11,18 @@ type Phases = tuple[bool, bool, bool]
 
 ACTIVE_CURRENT = 1.0
 """Idle phases show 0.1 A."""
+MAIN_FIELDS = (
+    *(f"{kind}_l{phase}" for kind in ("voltage", "current") for phase in (1, 2, 3)),
+    *("power_w", "active_phases"),
+)
+"""What electrical() reads on every connection."""
+ELECTRICAL_FIELDS = (
+    *MAIN_FIELDS,
+    *(f"{kind}_l{phase}" for kind in ("power", "power_factor") for phase in (1, 2, 3)),
+    *("voltage_n", "power_factor_n"),
+)
+"""What it reads from `nrg`, but for the power on N, which Modbus lacks."""
+PHASE_FIELDS = ("supply", "contactor", "supply_phases")
 _NUMBERS = {int, float}
 _V2_RANGES = (
     [0] * 4 + [-1] * 3 + [-50_000] * 5 + [-200] * 4,

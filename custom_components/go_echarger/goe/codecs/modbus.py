@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from ..commands import Check, Raw, Write
-from ..enums import CarState
 from ..errors import InvalidInputError
 from ..model import Card, ChargerState, Setting
 from . import api_v1, api_v2, v1_status, v2_parameters, v2_status
@@ -14,12 +13,11 @@ from .parameters import checked_parameter
 from .registers import CARD_KEYS, REGISTERS, WRITABLE
 from .values import coded, flag, integer, scaled, text
 
-_V2_KEYS = ("psm", "dwo", "frc")
+_V2_KEYS = {"psm": Setting.PHASE_MODE, "dwo": Setting.ENERGY_LIMIT, "frc": Setting.FORCE_STATE}
 _PARAMETERS = {
     key: (v2_parameters.PARAMETERS if key in _V2_KEYS else api_v1.PARAMETERS)[key]
     for key in WRITABLE
 }
-_car_state = coded({0: CarState.ERROR, **v1_status.CAR_STATES})
 _current = integer(1, 255)
 _energy = scaled()
 
@@ -34,10 +32,13 @@ def _currents(raw: Raw) -> Mapping[str, Any]:
 
 
 def _permission(raw: Raw) -> Mapping[str, Any]:
-    allowed, forced = flag(raw.get("alw")), v2_status.force(raw.get("frc"))
-    if forced["force_state"] is None:
-        return {"force_state": None, "allow_charging": allowed, "charging_allowed": None}
-    return {**forced, "charging_allowed": allowed}
+    allowed = flag(raw.get("alw"))
+    if "frc" not in raw:
+        return {"allow_charging": allowed, "charging_allowed": None}
+    return {
+        "allow_charging": v2_status.force(raw["frc"])["allow_charging"],
+        "charging_allowed": allowed,
+    }
 
 
 def _cards(raw: Raw) -> Mapping[str, Any]:
@@ -55,14 +56,14 @@ def make_write(key: str, value: Any, state: ChargerState) -> Write:
 
 
 def _parameter(key: str, value: Any, state: ChargerState, confirmed: bool) -> Write:
-    if key in _V2_KEYS and state.phase_mode is None:
+    if key in _V2_KEYS and not state.has(_V2_KEYS[key]):
         raise InvalidInputError
     parsed = checked_parameter(_PARAMETERS, REGISTERS, key, value, state, confirmed)
     return make_write(key, parsed, state)
 
 
 def _allow(allow: bool, state: ChargerState) -> Sequence[Write]:
-    if state.force_state is None:
+    if not state.has(Setting.FORCE_STATE):
         return [make_write("alw", int(allow), state)]
     return api_v2.WRITERS[Setting.ALLOW_CHARGING].plan(allow, state)
 
@@ -71,9 +72,9 @@ CODEC = Codec(
     "modbus",
     (
         *v1_status.SHARED_ROWS,
-        Row(("car",), lambda raw: v1_status.car(_car_state(raw.get("car")))),
-        Row(("amp", "amx", "fwv"), _currents),
-        Row(("alw", "frc"), _permission),
+        Row(("amp", "amx", "fwv"), _currents, ("charging_current",)),
+        Row(("alw", "frc"), _permission, ("allow_charging",)),
+        row("force_state", "frc", coded(v2_status.FORCE_STATES)),
         Row(CARD_KEYS, _cards),
         row("session_energy_wh", "dws", v1_status.session_energy),
         row("power_factor", "pf", scaled(high=200)),

@@ -132,7 +132,8 @@ def structure(kind: type = object) -> Parser:
         try:
             encoded = value if isinstance(value, str) else json.dumps(value, allow_nan=False)
             parsed = reply.parse(encoded.encode())
-            json.dumps(parsed, allow_nan=False)
+            # Neither infinity nor half of a surrogate pair can be sent.
+            json.dumps(parsed, allow_nan=False, ensure_ascii=False).encode()
         except InvalidReplyError, TypeError, ValueError, RecursionError:
             if kind is object and isinstance(value, str):
                 return text(1024)(value)

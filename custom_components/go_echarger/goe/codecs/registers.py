@@ -13,6 +13,8 @@ from ..errors import InvalidReplyError
 from .values import serial
 
 UNKNOWN = 0xFFFF
+_FINE = 1000
+"""New hardware counts power this much finer than the specification says."""
 
 
 class Kind(Enum):
@@ -115,6 +117,7 @@ BLOCKS = (
 )
 REGISTERS = {register.key: register for block in BLOCKS for register in block.registers}
 WRITABLE = frozenset(r.key for block in BLOCKS if block.holding for r in block.registers)
+_LATER = frozenset(r.key for block in BLOCKS if block.new_only for r in block.registers)
 
 type Words = Mapping[str, Sequence[int]]
 """Each register's words as they came."""
@@ -175,34 +178,48 @@ def _value(register: Register, words: Sequence[int], layout: Layout) -> Any:
 
 
 def unpack(words: Words, layout: Layout) -> dict[str, Any]:
-    """Return the status that the registers hold. A register full of ones is unknown."""
-    raw = {
-        key: _value(REGISTERS[key], value, layout)
-        for key, value in words.items()
-        if min(value) != UNKNOWN
-    }
-    if "car" not in raw or not serial(raw.get("sse")):
+    """Return the status that the registers hold."""
+    raw: dict[str, Any] = {}
+    for key, value in words.items():
+        # All ones is a null. In a register that came with later firmware, it can be a gap too.
+        if min(value) != UNKNOWN:
+            raw[key] = _value(REGISTERS[key], value, layout)
+        elif key not in _LATER:
+            raw[key] = None
+    if raw.get("car") is None or not serial(raw.get("sse")):
         raise InvalidReplyError
     volts, amps, powers, factors = (
         [raw.pop(key, None) for key in keys.split()]
         for keys in ("u1 u2 u3 un", "i1 i2 i3", "p1 p2 p3 p", "f1 f2 f3 fn")
     )
-    divisor = _power_divisor(raw.get("fwv"), volts, amps, powers[3])
-    p1, p2, p3, total = (None if p is None else p / divisor for p in powers)
-    # There is no register for the power on N, which a reversed plug moves to L1: it is the rest.
-    rest = None if total is None or (volts[3] or 0) <= (volts[0] or 0) else total / 10
-    raw["nrg"] = [*volts, *amps, p1, p2, p3, rest, total, *factors]
+    raw["nrg"] = [*volts, *amps, *_powers(raw.get("fwv"), volts, amps, powers), *factors]
     return raw
 
 
-def _power_divisor(version: Any, volts: list[Any], amps: list[Any], total: int | None) -> int:
-    """New hardware counts power 1000 times finer than the specification says."""
-    apparent = max(v or 0 for v in volts) * sum(a or 0 for a in amps) / 10
-    if total and apparent > 200:
-        ratio = total * 10 / apparent
+def _powers(version: Any, volts: list[Any], amps: list[Any], powers: list[Any]) -> list[Any]:
+    """Return the power of L1 to N in 0.1 kW, and the total in 0.01 kW."""
+    *phases, total = powers
+    apparent_w = max(v or 0 for v in volts) * sum(a or 0 for a in amps) / 10
+    summed = 0 if None in phases else 10 * sum(phases)
+    divisor = _power_divisor(version, apparent_w, summed)
+    reversed_plug = (volts[3] or 0) > (volts[0] or 0)
+    if summed and divisor == _FINE and not reversed_plug:
+        # New hardware's total is wrong while it charges on one phase; its phases are right.
+        total = summed / _FINE
+    elif total is not None:
+        total /= _power_divisor(version, apparent_w, total)
+    # There is no register for the power on N, which a reversed plug moves to L1: it is the rest.
+    rest = total / 10 if reversed_plug and total is not None else None
+    return [*(None if p is None else p / divisor for p in phases), rest, total]
+
+
+def _power_divisor(version: Any, apparent_w: float, power: int) -> int:
+    """Return what turns a power into 0.01 kW, judged by voltage times current where that tells."""
+    if power and apparent_w > 200:
+        ratio = power * 10 / apparent_w
         if ratio > 20 or 0.1 < ratio < 2:
-            return 1000 if ratio > 20 else 1
-    return 1000 if firmware.generation(version) is Generation.NEW else 1
+            return _FINE if ratio > 20 else 1
+    return _FINE if firmware.generation(version) is Generation.NEW else 1
 
 
 def pack(key: str, value: float | None, layout: Layout) -> tuple[int, list[int]]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from .. import firmware
 from ..commands import Raw
-from ..enums import AccessControl, CableLock, CarState, Fault, Generation, PriceZone
+from ..enums import AccessControl, CableLock, Generation, PriceZone
 from ..errors import EncryptedError, InvalidReplyError
 from ..model import BUTTON_LEVELS, Card
-from . import measurements
+from . import codes, measurements
 from .base import Row, row
 from .values import (
     amperes,
@@ -26,14 +26,12 @@ from .values import (
     text,
 )
 
-CAR_STATES = {
-    1: CarState.IDLE,
-    2: CarState.CHARGING,
-    3: CarState.WAITING,
-    4: CarState.FINISHED,
-    5: CarState.ERROR,
+ACCESS = {
+    0: AccessControl.OPEN,
+    1: AccessControl.AUTHORIZATION,
+    2: AccessControl.ELECTRICITY_PRICE,
+    3: AccessControl.SCHEDULER,
 }
-ACCESS = dict(enumerate(AccessControl))
 CABLE_LOCKS = dict(enumerate(CableLock))
 PRICE_ZONES = dict(enumerate(PriceZone))
 
@@ -41,10 +39,6 @@ CARD_ENERGIES = ("eca", "ecr", "ecd", "ec4", "ec5", "ec6", "ec7", "ec8", "ec9", 
 CARD_IDS = ("rca", "rcr", "rcd", "rc4", "rc5", "rc6", "rc7", "rc8", "rc9", "rc1")
 CARD_NAMES = ("rna", "rnm", "rne", "rn4", "rn5", "rn6", "rn7", "rn8", "rn9", "rn1")
 
-car_state = coded(CAR_STATES)
-_fault = coded(
-    {0: Fault.NONE, 1: Fault.RESIDUAL_CURRENT, 3: Fault.PHASE, 8: Fault.NO_GROUND}, Fault.INTERNAL
-)
 _tenth_kwh = scaled(100)
 _deca_watt_seconds = scaled(over=360, low=-36_000, high=2**32 - 2**16)
 _current = integer(1, 255)
@@ -72,12 +66,6 @@ def hides_stored_current(version: object) -> bool:
     return firmware.major(version) in (40, 41)
 
 
-def car(state: CarState | None) -> dict[str, Any]:
-    """Return the fields that follow from the car state."""
-    known = state is not None and state is not CarState.ERROR
-    return {"car_state": state, "car_connected": state is not CarState.IDLE if known else None}
-
-
 def _identity(raw: Raw) -> Mapping[str, Any]:
     version = raw.get("fwv")
     return {
@@ -87,10 +75,7 @@ def _identity(raw: Raw) -> Mapping[str, Any]:
 
 
 def _error(raw: Raw) -> Mapping[str, Any]:
-    # Firmware 01 reports 14 while it charges normally.
-    if count(raw.get("err")) == 14 and firmware.major(raw.get("fwv")) == 1:
-        return {"error": Fault.NONE}
-    return {"error": _fault(raw.get("err"))}
+    return {"error": codes.v1_fault(raw.get("err"), raw.get("fwv"))}
 
 
 def _currents(raw: Raw) -> Mapping[str, Any]:
@@ -133,10 +118,13 @@ def _session(raw: Raw) -> Mapping[str, Any]:
     return {"session_energy_wh": energy}
 
 
+def _is_old(raw: Raw) -> bool:
+    return firmware.generation(raw.get("fwv")) is Generation.OLD
+
+
 def _energy_limit(raw: Raw) -> Mapping[str, Any]:
     # `stp` can stay 0 with a limit set. On new hardware `dwo` is something else.
-    old = firmware.generation(raw.get("fwv")) is Generation.OLD
-    return {"energy_limit_wh": _tenth_kwh(raw.get("dwo")) if old else None}
+    return {"energy_limit_wh": _tenth_kwh(raw.get("dwo")) if _is_old(raw) else None}
 
 
 def _cards(raw: Raw) -> Mapping[str, Any]:
@@ -182,9 +170,10 @@ def _broker(raw: Raw) -> Mapping[str, Any]:
 SHARED_ROWS = (
     row("serial", "sse", serial),
     Row(("fwv",), _identity),
-    Row(("err", "fwv"), _error),
-    Row(("pha",), _phases),
-    Row(("nrg", "pha"), _electrical),
+    Row(("car",), lambda raw: codes.car(codes.car_state(raw.get("car"))), codes.CAR_FIELDS),
+    Row(("err", "fwv"), _error, ("error",)),
+    Row(("pha",), _phases, measurements.PHASE_FIELDS),
+    Row(("nrg", "pha"), _electrical, measurements.ELECTRICAL_FIELDS),
     row("total_energy_wh", "eto", _tenth_kwh),
     row("cable_current", "cbl", amperes),
     row("adapter", "adi", flag),
@@ -204,11 +193,14 @@ SHARED_ROWS = (
 
 ROWS = (
     *SHARED_ROWS,
-    Row(("car",), lambda raw: car(car_state(raw.get("car")))),
-    Row(("amp", "amx", "fwv"), _currents),
-    Row(("dws", "fwv"), _session),
-    Row(("dwo", "fwv"), _energy_limit),
-    Row(("tma", "tmp"), lambda raw: measurements.temperatures(raw.get("tma"), raw.get("tmp"))),
+    Row(("amp", "amx", "fwv"), _currents, ("charging_current",)),
+    Row(("dws", "fwv"), _session, ("session_energy_wh",)),
+    Row(("dwo", "fwv"), _energy_limit, ("energy_limit_wh",), _is_old),
+    Row(
+        ("tma", "tmp"),
+        lambda raw: measurements.temperatures(raw.get("tma"), raw.get("tmp")),
+        ("temperature",),
+    ),
     Row((*CARD_IDS, *CARD_NAMES, *CARD_ENERGIES), _cards),
     Row(("mcs", "mcp"), _broker),
     row("allow_charging", "alw", flag),

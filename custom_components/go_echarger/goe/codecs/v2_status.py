@@ -14,7 +14,6 @@ from ..enums import (
     CarState,
     ChargerMode,
     ChargingReason,
-    Fault,
     ForceState,
     Generation,
     LockState,
@@ -23,9 +22,9 @@ from ..enums import (
     SurplusPreference,
 )
 from ..model import BUTTON_LEVELS, CARD_SLOTS, Card, Schedule
-from . import measurements
+from . import codes, measurements
 from .base import Row, row
-from .v1_status import CABLE_LOCKS, car, car_state
+from .v1_status import CABLE_LOCKS
 from .values import (
     amperes,
     card_name,
@@ -42,7 +41,7 @@ from .values import (
     text,
 )
 
-ACCESS = {0: AccessControl.OPEN, 1: AccessControl.AUTHORIZATION}
+ACCESS = {0: AccessControl.OPEN, 1: AccessControl.AUTHORIZATION, 2: AccessControl.MANAGEMENT_SYSTEM}
 BUTTON_LOCKS = dict(enumerate(ButtonLock))
 CHARGER_MODES = dict(enumerate(ChargerMode, 3))
 FORCE_STATES = dict(enumerate(ForceState))
@@ -51,41 +50,6 @@ SCHEDULE_MODES = dict(enumerate(ScheduleMode))
 SURPLUS_PREFERENCES = dict(enumerate(SurplusPreference))
 FLAT_CARD_KEYS = tuple(f"c{index}{part}" for index in range(10) for part in "nei")
 
-_FAULTS = {
-    0: Fault.NONE,
-    1: Fault.RESIDUAL_CURRENT,
-    2: Fault.RESIDUAL_CURRENT_DC,
-    3: Fault.PHASE,
-    4: Fault.OVERVOLTAGE,
-    5: Fault.OVERCURRENT,
-    6: Fault.DIODE,
-    7: Fault.CABLE_CODING,
-    8: Fault.NO_GROUND,
-    9: Fault.CONTACTOR_STUCK,
-    10: Fault.CONTACTOR_MISSED,
-    11: Fault.RESIDUAL_CURRENT_UNKNOWN,
-    12: Fault.OTHER,
-    13: Fault.OVERHEATED,
-    14: Fault.NO_COMMUNICATION,
-    15: Fault.LOCK_STUCK_OPEN,
-    16: Fault.LOCK_STUCK_LOCKED,
-}
-_fault = coded(_FAULTS, Fault.OTHER)
-# The vendor's key lists for firmware 60 number the faults from 12 on differently.
-_fault_from_60 = coded(
-    _FAULTS
-    | {
-        12: Fault.LOCK_STUCK_OPEN,
-        13: Fault.LOCK_STUCK_LOCKED,
-        14: Fault.RESIDUAL_CURRENT_UNKNOWN,
-        15: Fault.OTHER,
-        16: Fault.OVERHEATED,
-        17: Fault.NO_COMMUNICATION,
-        18: Fault.CONTROL_PILOT,
-        23: Fault.RESIDUAL_CURRENT_SELF_TEST,
-    },
-    Fault.OTHER,
-)
 _REASON_CODES = {
     ChargingReason.NO_DATA: (0,),
     ChargingReason.OVERHEATED: (1,),
@@ -117,45 +81,57 @@ _REASON_CODES = {
     ChargingReason.GRID_PROTECTION: (31, 34, 38),
     ChargingReason.UNBALANCED_LOAD: (32,),
     ChargingReason.HOUSE_BATTERY: (33,),
+    ChargingReason.FLOOR_DETECTED: (36,),
+    ChargingReason.ZERO_SETPOINT: (39,),
     ChargingReason.STARTING: (40,),
+    ChargingReason.FAILSAFE_LIMIT: (41,),
 }
 _reason = coded(
     {code: reason for reason, codes in _REASON_CODES.items() for code in codes},
     ChargingReason.OTHER,
 )
-_CORE = "go-eCharger_Phoenix"
-_MODELS = {"go-eCharger": "V3", "go-eCharger_V4": "Gemini", _CORE: "PRO/CORE"}
+_CORE, _PRO, _PRO_OR_CORE = "CORE", "PRO", "PRO/CORE"
+_MODELS = {
+    "go-eCharger": "V3",
+    "go-eCharger_V3": "V3",
+    "go-eCharger_V4": "Gemini",
+    "go-eCharger_V5": "Gemini 2.0",
+    "go-eCharger_Pro": _PRO,
+    "go-eCharger_Phoenix": _PRO_OR_CORE,
+}
+_MOST_RANGES = 48
 _force_state = coded(FORCE_STATES)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
 _energy = scaled()
 
 
-def _identity(raw: Raw) -> Mapping[str, Any]:
+def _model(raw: Raw) -> str | None:
     kind = text(raw.get("typ"))
-    return {
-        "firmware": text(raw.get("fwv")),
-        "generation": Generation.NEW,
-        "model": kind and _MODELS.get(kind, kind),
-    }
+    model = kind and _MODELS.get(kind, kind)
+    if model not in (_PRO, _PRO_OR_CORE):
+        return model
+    # These two share their type. The subtype is "core_cable", "pro_cable" or the like.
+    subtype = (text(raw.get("styp")) or "").upper()
+    return next((name for name in (_CORE, _PRO) if subtype.startswith(name)), model)
+
+
+def _identity(raw: Raw) -> Mapping[str, Any]:
+    return {"firmware": text(raw.get("fwv")), "generation": Generation.NEW, "model": _model(raw)}
 
 
 def _car(raw: Raw) -> Mapping[str, Any]:
-    fields = car(car_state(raw.get("car")))
-    reason = _reason(raw.get("modelStatus"))
-    # While it waits for authorization, a CORE says "waiting" with no car attached.
-    if (
-        fields["car_state"] is CarState.WAITING
-        and reason is ChargingReason.AUTHORIZATION_NEEDED
-        and raw.get("typ") == _CORE
-    ):
+    fields = codes.car(codes.car_state(raw.get("car")))
+    unauthorized = _reason(raw.get("modelStatus")) is ChargingReason.AUTHORIZATION_NEEDED
+    waits_for_card = unauthorized and fields["car_state"] is CarState.WAITING
+    # A CORE says that with no car attached too.
+    if waits_for_card and _model(raw) in (_CORE, _PRO_OR_CORE):
         fields["car_connected"] = False
-    return {**fields, "charging_reason": reason}
+    return fields
 
 
 def _error(raw: Raw) -> Mapping[str, Any]:
-    read = _fault_from_60 if (firmware.major(raw.get("fwv")) or 0) >= 60 else _fault
-    return {"error": read(raw.get("err"))}
+    return {"error": codes.v2_fault(raw.get("err"), raw.get("fwv"))}
 
 
 def force(value: Any) -> Mapping[str, Any]:
@@ -207,10 +183,13 @@ def _button_levels(raw: Raw) -> Mapping[str, Any]:
     return {level.value: value for level, value in zip(BUTTON_LEVELS, levels, strict=False)}
 
 
-def _button_lock(value: Any) -> ButtonLock | None:
+def _button_lock(raw: Raw) -> Mapping[str, Any]:
+    return {"button_lock": coded(BUTTON_LOCKS)(raw.get("bac"))}
+
+
+def _has_button_lock(raw: Raw) -> bool:
     # Early firmware has a boolean here, with another meaning.
-    code = count(value)
-    return None if code is None else BUTTON_LOCKS.get(code)
+    return not isinstance(raw["bac"], bool)
 
 
 def _time_of_day(value: Any) -> time | None:
@@ -229,18 +208,18 @@ def _moment(value: Any) -> time | None:
     return _time_of_day(hour * 3600 + minute * 60 + second)
 
 
-def _schedule(value: Any) -> Schedule | None:
+def schedule(value: Any) -> Schedule | None:
+    """Read one day type's schedule."""
     if not isinstance(value, dict) or not isinstance(listed := value.get("ranges"), list):
         return None
-    mode = _schedule_mode(value.get("control"))
     ranges = []
-    for entry in listed[:8]:
+    for entry in listed[:_MOST_RANGES]:
         begin, end = member("begin", _moment)(entry), member("end", _moment)(entry)
         if begin is None or end is None:
             return None
         if begin != end:
             ranges.append((begin, end))
-    return Schedule(mode, tuple(ranges)) if mode else None
+    return Schedule(_schedule_mode(value.get("control")), tuple(ranges), len(listed))
 
 
 def _clock(value: Any) -> str | None:
@@ -272,21 +251,27 @@ def _broker(value: Any) -> str | None:
 
 ROWS = (
     row("serial", "sse", serial),
-    Row(("fwv", "typ"), _identity),
+    Row(("fwv", "typ", "styp"), _identity),
     row("rated_current", "var", coded({11: 16, 22: 32})),
-    Row(("car", "modelStatus", "typ"), _car),
-    Row(("err", "fwv"), _error),
-    Row(("frc",), lambda raw: force(raw.get("frc"))),
-    Row(("nrg", "pha"), _electrical),
-    Row(("pha",), lambda raw: measurements.phases(*_sides(raw.get("pha")))),
-    Row(("trx",), _transaction),
-    Row(("tma",), lambda raw: measurements.temperatures(raw.get("tma"))),
-    Row(("clp",), _button_levels),
+    Row(("car", "modelStatus", "typ", "styp"), _car, codes.CAR_FIELDS),
+    row("charging_reason", "modelStatus", _reason),
+    Row(("err", "fwv"), _error, ("error",)),
+    Row(("frc",), lambda raw: force(raw.get("frc")), ("force_state", "allow_charging")),
+    Row(("nrg", "pha"), _electrical, (*measurements.ELECTRICAL_FIELDS, "power_n")),
+    Row(
+        ("pha",),
+        lambda raw: measurements.phases(*_sides(raw.get("pha"))),
+        measurements.PHASE_FIELDS,
+    ),
+    Row(("trx",), _transaction, ("card_slot", "authorized")),
+    Row(("tma",), lambda raw: measurements.temperatures(raw.get("tma")), ("temperature",)),
+    Row(("clp",), _button_levels, tuple(level.value for level in BUTTON_LEVELS)),
     Row(("fwv", "onv", "ocu"), _update),
     row("charging_allowed", "alw", flag),
     row("allowed_current", "acu", amperes, null=0),
     row("cable_current", "cbl", amperes, null=0),
     row("adapter", "adi", flag),
+    row("adapter_current_limit", "cll", member("adapterCurrentLimit", integer(1, 255))),
     row("lock_state", "cus", coded(dict(enumerate(LockState, 1)))),
     row("session_energy_wh", "wh", _session_energy),
     row("total_energy_wh", "eto", _energy),
@@ -302,8 +287,8 @@ ROWS = (
     row("phase_mode", "psm", coded(PHASE_MODES)),
     row("charger_mode", "lmo", coded(CHARGER_MODES)),
     row("norway_mode", "nmo", flag),
-    row("button_lock", "bac", _button_lock),
-    row("schedule_weekdays", "sch_week", _schedule),
+    Row(("bac",), _button_lock, ("button_lock",), _has_button_lock),
+    row("schedule_weekdays", "sch_week", schedule),
     row("led_brightness", "lbr", integer(0, 255)),
     row("led_energy_saving", "lse", flag),
     row("color_idle", "cid", color),
@@ -313,7 +298,7 @@ ROWS = (
     row("price_charging", "awe", flag),
     row("price_limit", "awp", number),
     row("market_price", "awcp", member("marketprice", number)),
-    row("schedule_saturday", "sch_satur", _schedule),
+    row("schedule_saturday", "sch_satur", schedule),
     row("surplus_charging", "fup", flag),
     row("surplus_start_power", "fst", number),
     row("surplus_three_phase_power", "spl3", number),
@@ -323,7 +308,7 @@ ROWS = (
     row("next_trip_energy_wh", "ate", _energy),
     row("next_trip_time", "att", _time_of_day),
     row("next_trip_stay_in_eco", "ara", flag),
-    row("schedule_sunday", "sch_sund", _schedule),
+    row("schedule_sunday", "sch_sund", schedule),
     row("load_management", "loe", flag),
     row("load_group", "log", text),
     row("load_group_current", "lot", member("amp", count)),

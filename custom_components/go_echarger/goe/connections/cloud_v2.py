@@ -70,11 +70,13 @@ class CloudV2(Connection):
         """Hand a command to the service, whose 202 means only that it was forwarded."""
         url = self._web.url("/api/set", api_v2.query(write))
         status, body = await self._web.get(url, once=True)
-        if status == 422:
-            try:
-                reason = reply.parse_object(body).get(write.key)
-            except InvalidReplyError:
-                reason = None
-            raise api_v2.refusal(write, reason)
-        if status not in (200, 202):
+        if status not in (200, 202, 422):
             raise _error(status)
+        try:
+            answer = reply.parse_object(body)
+        except InvalidReplyError:
+            answer = {}
+        # It answers with the lists "succeeded" and "failed". A relayed answer has the key itself.
+        reason = answer.get(write.key)
+        if status == 422 or answer.get("failed") or isinstance(reason, str):
+            raise api_v2.refusal(write, reason)

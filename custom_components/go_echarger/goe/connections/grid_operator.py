@@ -11,7 +11,7 @@ from yarl import URL
 
 from ..codecs import grid_operator
 from ..commands import Raw, Write
-from ..errors import AuthError, CommunicationError, GoeError, RateLimitError
+from ..errors import AuthError, CommandError, CommunicationError, GoeError, RateLimitError
 from ..model import ChargerState
 from . import vendor
 from .base import Connection
@@ -77,13 +77,9 @@ class GridOperator(Connection):
         before, turns.read_at, turns.status = turns.read_at, now, None
         await self._save()
         try:
-            reply = await self._web.get(
-                self._web.url("/api_status", query(**self._login)), once=True
-            )
-            status = grid_operator.validated(vendor.answer(*reply))
-            known = self.codec.public_keys | {"serial"}
-            turns.status = {k: v for k, v in status.items() if k in known}
-            turns.status[grid_operator.RECEIVED] = now
+            # Without "wait", the service answers from its archive instead of asking the charger.
+            url = self._web.url("/api_status", query(**self._login, wait="1"))
+            turns.status = self._status(vendor.answer(*await self._web.get(url, once=True)), now)
         except GoeError as error:
             if _cost_no_turn(error):
                 turns.read_at = before
@@ -102,9 +98,7 @@ class GridOperator(Connection):
         await self._save()
         url = self._web.url("/api_command", query(**self._login, **{write.key: str(write.value)}))
         try:
-            vendor.expect_success(*await self._web.get(url, once=True))
-            if turns.status is not None:
-                turns.status = {**turns.status, write.read_key: write.value}
+            self._settle(write, vendor.answer(*await self._web.get(url, once=True)), now)
         except GoeError as error:
             if _cost_no_turn(error):
                 turns.command_at = before
@@ -112,6 +106,23 @@ class GridOperator(Connection):
         finally:
             await self._save()
         return turns.status
+
+    def _settle(self, write: Write, answer: dict[str, Any], now: float) -> None:
+        """Take a command's answer, which the specification gives as "success" and as a status."""
+        turns = self._turns
+        if answer.get("success") is True and "car_state" not in answer:
+            if turns.status is not None:
+                turns.status = {**turns.status, write.read_key: write.value}
+            return
+        turns.status = self._status(answer, now)
+        if not write.holds(turns.status):
+            raise CommandError
+
+    def _status(self, answer: dict[str, Any], now: float) -> dict[str, Any]:
+        """Return what is kept of a status."""
+        known = self.codec.public_keys | {"serial"}
+        status = {k: v for k, v in grid_operator.validated(answer).items() if k in known}
+        return status | {grid_operator.RECEIVED: now}
 
 
 def _cost_no_turn(error: GoeError) -> bool:
