@@ -28,6 +28,7 @@ from .goe.address import asks_for_tls, parse_address
 from .goe.enums import ScheduleMode
 from .goe.errors import InvalidInputError
 from .goe.model import Broker, Schedule, Setting
+from .permissions import async_require_control
 
 type Action = Callable[[GoeCoordinator, ServiceCall], Awaitable[dict[str, Any]]]
 
@@ -153,6 +154,7 @@ _FOR_ADMINISTRATORS = ("set_parameter", "configure_mqtt")
 
 async def _run(action: Action, call: ServiceCall) -> ServiceResponse:
     """Run an action on each charger; one that fails does not keep it from the others."""
+    await async_require_control(call, call.data[ATTR_DEVICE_ID])
     coordinators = coordinators_for(call.hass, call.data[ATTR_DEVICE_ID])
     results = await asyncio.gather(
         *(action(coordinator, call) for coordinator in coordinators), return_exceptions=True
