@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
@@ -34,8 +35,21 @@ def _shape(state: ChargerState) -> object:
     )
 
 
+@dataclass(eq=False, slots=True)
+class _LiveListener:
+    """A listener that is also called when only live fields have moved."""
+
+    call: CALLBACK_TYPE
+    fields: tuple[str, ...] | None
+    """The live fields that it shows. With None it hears of every update."""
+
+
 class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
-    """One charger's state, with its counters guarded."""
+    """One charger's state, with its counters guarded.
+
+    Of the base class's underscored names it uses only the two hooks that are there to be
+    overridden: _async_update_data() and _async_refresh_finished().
+    """
 
     config_entry: GoeConfigEntry
 
@@ -62,7 +76,7 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._seen: set[str] = set()
         self._shape: object = None
         self._situation: object = None
-        self._live_listeners: list[tuple[CALLBACK_TYPE, Any]] | None = None
+        self._live_listeners: tuple[_LiveListener, ...] = ()
         self._reading_listeners: list[Callable[[ChargerState], None]] = []
         self._novelty_listeners: list[CALLBACK_TYPE] = []
 
@@ -110,11 +124,12 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         if not self.last_update_success and self.last_exception:
             LOGGER.info("Fetching %s data recovered", self.name)
         self.last_update_success = True
-        self._async_refresh_finished()
+        self._pass_on_reading()
         # Only a quicker pace moves the next poll, or steady pushes would put it off for good.
         if pace and self._interval and self._interval < pace:
-            self._schedule_refresh()
-        self.async_update_listeners()
+            self.async_set_updated_data(self.data)
+        else:
+            self.async_update_listeners()
 
     @callback
     def on_lost(self, error: GoeError) -> None:
@@ -132,10 +147,7 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
 
     @callback
     def async_update_listeners(self) -> None:
-        """Call the listeners. When only live fields have moved, call only those that show them.
-
-        A listener's context holds the live field that it shows, if any. With None it hears all.
-        """
+        """Call the listeners. When only live fields have moved, call only those that show them."""
         changed = self.charger.changed
         situation = (self.last_update_success, self.charger.connection.codec)
         if situation != self._situation or not changed <= LIVE_FIELDS:
@@ -143,27 +155,33 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
             changed.clear()
             super().async_update_listeners()
             return
-        if self._live_listeners is None:
-            self._live_listeners = [entry for entry in self._listeners.values() if entry[1] != ()]
-        live: list[tuple[CALLBACK_TYPE, Any]] = self._live_listeners
         self.charger.changed = set()
-        for call, shown in live:
-            if shown is None or shown[0] in changed:
-                call()
+        for listener in self._live_listeners:
+            if listener.fields is None or not changed.isdisjoint(listener.fields):
+                try:
+                    listener.call()
+                except Exception:
+                    self._log_fault(listener.call)
 
     @callback
     def async_add_listener(
         self, update_callback: CALLBACK_TYPE, context: Any = None
     ) -> CALLBACK_TYPE:
-        """Add a listener, and keep the short list for async_update_listeners() up to date."""
+        """Add a listener. Its context is a tuple of the live fields it shows, or None for all."""
         remove = super().async_add_listener(update_callback, context)
-        self._live_listeners = None
+        if context == ():
+            return remove
+        listener = _LiveListener(update_callback, context)
+        self._live_listeners += (listener,)
 
-        def remove_and_forget() -> None:
-            self._live_listeners = None
+        @callback
+        def remove_both() -> None:
+            self._live_listeners = tuple(
+                other for other in self._live_listeners if other is not listener
+            )
             remove()
 
-        return remove_and_forget
+        return remove_both
 
     async def _async_update_data(self) -> ChargerState:
         try:
@@ -209,6 +227,10 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
 
     @callback
     def _async_refresh_finished(self) -> None:
+        """Pass on a poll's reading, now that last_update_success is up to date."""
+        self._pass_on_reading()
+
+    def _pass_on_reading(self) -> None:
         if not self._announce:
             return
         self._announce = False
@@ -217,11 +239,19 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
             try:
                 on_reading(state)
             except Exception:
-                # A fault in session tracking or smart charging must not freeze the entities.
-                LOGGER.exception("Unexpected error passing on a reading of %s", self.name)
+                self._log_fault(on_reading)
         if self._has_news(state):
-            for listener in tuple(self._novelty_listeners):
-                listener()
+            for on_news in tuple(self._novelty_listeners):
+                try:
+                    on_news()
+                except Exception:
+                    self._log_fault(on_news)
+
+    def _log_fault(self, listener: Callable[..., None]) -> None:
+        """Log what a listener raised. A fault in one must not freeze the others."""
+        # Not its repr, which for an entity's method works out the state, and can raise again.
+        name = getattr(listener, "__qualname__", type(listener).__name__)
+        LOGGER.exception("Unexpected error in %s, which listens to %s", name, self.name)
 
     def _has_news(self, state: ChargerState) -> bool:
         """Return whether a reading can call for more entities, or other names."""
