@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.components import mqtt
 from homeassistant.config_entries import (
     SOURCE_REAUTH,
     SOURCE_RECONFIGURE,
@@ -18,6 +17,7 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 
+from .connect import has_mqtt
 from .const import CONF_CONNECTION, CONF_SERIAL, CONF_TOPIC, DOMAIN, SMART_CHARGING, Via
 from .errors import placeholders
 from .flows import discovery, forms
@@ -68,7 +68,7 @@ class GoeConfigFlow(SiteFlow, domain=DOMAIN):
 
     async def async_step_custom_mqtt(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the topic."""
-        if not await mqtt.async_wait_for_mqtt_client(self.hass):
+        if not has_mqtt(self.hass):
             return self.async_abort(reason="mqtt_missing")
         return await self._async_form(Via.CUSTOM_MQTT, user_input)
 
@@ -126,7 +126,6 @@ class GoeConfigFlow(SiteFlow, domain=DOMAIN):
 
     async def async_step_confirm(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask whether to add a discovered charger."""
-        self._set_confirm_only()
         return await self._async_form(
             self._via, user_input, step_id="confirm", fields={}, given=self._discovered
         )

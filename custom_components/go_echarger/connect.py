@@ -1,10 +1,14 @@
-"""Builds a connection from a config entry's data, with what Home Assistant provides."""
+"""Builds a connection from a config entry's data, with what Home Assistant provides.
 
-from collections.abc import Callable, Mapping
-from typing import Any
+A module that needs a library is imported only for the connection that uses it: first through
+async_load(), in a thread, and then by name, which finds it loaded.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
-from homeassistant.components import mqtt
 from homeassistant.const import (
     CONF_DEVICE_ID,
     CONF_HOST,
@@ -14,9 +18,9 @@ from homeassistant.const import (
     CONF_TOKEN,
     CONF_URL,
 )
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
+from homeassistant.setup import async_wait_component
 from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.ssl import get_default_context
 from yarl import URL
@@ -36,17 +40,19 @@ from .const import (
 )
 from .goe.address import parse_address
 from .goe.connections.base import Connection
-from .goe.connections.cloud_broker import CloudBroker
-from .goe.connections.cloud_mqtt import CloudMqtt
 from .goe.connections.cloud_v1 import CloudV1
 from .goe.connections.cloud_v2 import CloudV2
-from .goe.connections.custom_mqtt import CustomMqtt, OnMessage
+from .goe.connections.custom_mqtt import CustomMqtt
 from .goe.connections.grid_operator import GridOperator
 from .goe.connections.local_http import LocalHttp
-from .goe.connections.modbus import Modbus
 from .goe.errors import CommunicationError
+from .libraries import async_load
 from .storage import async_cloud_memory
 
+if TYPE_CHECKING:
+    from .goe.connections.cloud_broker import CloudBroker
+
+_MQTT_DOMAIN = "mqtt"
 _BROKERS: HassKey[WeakValueDictionary[tuple[Any, ...], CloudBroker]] = HassKey(f"{DOMAIN}_brokers")
 
 
@@ -59,13 +65,7 @@ async def async_connection(
         case Via.LOCAL_HTTP:
             return LocalHttp(async_get_clientsession(hass), parse_address(data[CONF_HOST]))
         case Via.MODBUS:
-            return Modbus(
-                data[CONF_HOST],
-                data[CONF_PORT],
-                data[CONF_UNIT_ID],
-                swap_bytes=BYTE_ORDERS[options.get(CONF_BYTE_ORDER, "auto")],
-                high_word_first=WORD_ORDERS[options.get(CONF_WORD_ORDER, "auto")],
-            )
+            return await _async_modbus(hass, data, options)
         case Via.CUSTOM_MQTT:
             return await async_custom_mqtt(hass, data[CONF_TOPIC], serial or "")
         case Via.CLOUD if data[CONF_API_VERSION] == 2:
@@ -88,29 +88,39 @@ async def async_connection(
             return await _async_cloud_mqtt(hass, url, data, options, serial)
 
 
+async def _async_modbus(
+    hass: HomeAssistant, data: Mapping[str, Any], options: Mapping[str, Any]
+) -> Connection:
+    await async_load(hass, "goe.connections.modbus", library="pymodbus")
+    from .goe.connections.modbus import Modbus
+
+    return Modbus(
+        data[CONF_HOST],
+        data[CONF_PORT],
+        data[CONF_UNIT_ID],
+        swap_bytes=BYTE_ORDERS[options.get(CONF_BYTE_ORDER, "auto")],
+        high_word_first=WORD_ORDERS[options.get(CONF_WORD_ORDER, "auto")],
+    )
+
+
+def has_mqtt(hass: HomeAssistant) -> bool:
+    """Return whether Home Assistant's MQTT integration has been added, and is enabled."""
+    return hass.config_entries.async_has_entries(
+        _MQTT_DOMAIN, include_ignore=False, include_disabled=False
+    )
+
+
 async def async_custom_mqtt(hass: HomeAssistant, prefix: str, serial: str) -> CustomMqtt:
     """Return a connection that rides on Home Assistant's MQTT integration."""
-    if not await mqtt.async_wait_for_mqtt_client(hass):
+    await async_load(hass, "mqtt_client", library="MQTT")
+    from . import mqtt_client
+
+    # Waited for here, not through the manifest's after_dependencies: there, an MQTT integration
+    # that fails to start would keep the chargers on every other connection from starting too.
+    if not (await async_wait_component(hass, _MQTT_DOMAIN) and await mqtt_client.async_ready(hass)):
         raise CommunicationError("mqtt_missing")
-
-    async def subscribe(topic: str, on_message: OnMessage) -> Callable[[], None]:
-        @callback
-        def receive(message: mqtt.ReceiveMessage) -> None:
-            if isinstance(message.payload, bytes):
-                on_message(message.topic, message.payload, message.retain)
-
-        try:
-            return await mqtt.async_subscribe(hass, topic, receive, encoding=None)
-        except HomeAssistantError as error:
-            raise CommunicationError("mqtt_missing") from error
-
-    async def publish(topic: str, payload: str) -> None:
-        try:
-            await mqtt.async_publish(hass, topic, payload, qos=0, retain=False)
-        except HomeAssistantError as error:
-            raise CommunicationError("broker_unreachable") from error
-
-    return CustomMqtt(subscribe, publish, prefix, serial)
+    subscribe = partial(mqtt_client.async_subscribe, hass)
+    return CustomMqtt(subscribe, partial(mqtt_client.async_publish, hass), prefix, serial)
 
 
 async def _async_cloud_mqtt(
@@ -119,7 +129,11 @@ async def _async_cloud_mqtt(
     data: Mapping[str, Any],
     options: Mapping[str, Any],
     serial: str | None,
-) -> CloudMqtt:
+) -> Connection:
+    await async_load(hass, "goe.connections.cloud_mqtt", library="paho-mqtt")
+    from .goe.connections.cloud_broker import CloudBroker
+    from .goe.connections.cloud_mqtt import CloudMqtt
+
     login = (url, data[CONF_DEVICE_ID], data[CONF_PASSWORD])
     brokers = hass.data.setdefault(_BROKERS, WeakValueDictionary())
     if (broker := brokers.get(login)) is None:

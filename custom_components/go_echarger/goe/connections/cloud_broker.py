@@ -3,6 +3,7 @@
 import asyncio
 import ssl
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -123,4 +124,5 @@ def _stop(client: Client) -> None:
     client.disconnect()
     client.loop_stop()
     # paho closes its sockets only when it is collected, and has no public call for that.
-    client._reset_sockets()
+    with suppress(AttributeError):
+        client._reset_sockets()
