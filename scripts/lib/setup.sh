@@ -8,6 +8,8 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}
 # Debian keeps mosquitto and ip in sbin, which is not on an ordinary user's PATH.
 export PATH=$PATH:/usr/sbin:/sbin:$cache/go-echarger/uv/bin
 unset VIRTUAL_ENV
+# Many container images set this. Every process would then compile Home Assistant anew.
+unset PYTHONDONTWRITEBYTECODE
 
 say() { echo "==> $*" >&2; }
 
