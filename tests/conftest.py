@@ -1,5 +1,7 @@
 """Fixtures: Home Assistant, a clock that can jump, and simulated chargers on loopback."""
 
+import asyncio
+import gc
 import logging
 import os
 from contextlib import AsyncExitStack
@@ -8,14 +10,16 @@ from unittest.mock import PropertyMock, patch
 import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
 from aiohttp import ThreadedResolver
-from freezegun import freeze_time
-from homeassistant.util import dt as dt_util
 
 import custom_components.go_echarger  # noqa: F401  Found before the test plugin's own folder.
 
-from .lab import Clock, Lab
+from .clock import simulated_time
+from .lab import Lab
 
-logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
+for chatty in ("sqlalchemy.engine", "homeassistant.helpers.entity_registry"):
+    logging.getLogger(chatty).setLevel(logging.WARNING)
+# Each test builds a Home Assistant. At the default, collecting takes a tenth of the time.
+gc.set_threshold(50_000)
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
 
 
@@ -37,13 +41,16 @@ def enable_event_loop_debug():
 
 
 @pytest.fixture
-def clock(monkeypatch):
-    """Time that flows, and that a test can move ahead."""
-    # MQTT keep-alives concern a real broker, so paho keeps real time. By default freezegun would
-    # extend that to whatever paho or a thread calls, and mix the two clocks.
-    monkeypatch.setattr("freezegun.api.call_stack_inspection_limit", 0)
-    with freeze_time(dt_util.utcnow(), tick=True, ignore=["paho", "_pytest"]) as frozen:
-        yield Clock(frozen)
+async def clock():
+    """Simulated time. See tests/clock.py."""
+    with simulated_time(asyncio.get_running_loop()) as clock:
+        yield clock
+
+
+@pytest.fixture
+def hass(clock, hass):
+    """The plugin's Home Assistant, always on simulated time."""
+    return hass
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import asyncio
 import os
 from contextlib import AsyncExitStack, contextmanager
 from dataclasses import dataclass, field
-from datetime import timedelta
 from uuid import uuid4
 
 import pytest
@@ -19,6 +18,7 @@ from homeassistant.helpers.recorder import async_initialize_recorder, get_instan
 from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from .clock import Clock
 from .simulator import (
     Car,
     Charger,
@@ -29,7 +29,6 @@ from .simulator import (
     ModbusServer,
     Mosquitto,
     MqttLink,
-    pause,
 )
 
 DOMAIN = "go_echarger"
@@ -60,35 +59,20 @@ async def turns(count=40):
         await asyncio.sleep(0)
 
 
+async def settle():
+    """Let everything finish that needs no time to pass, in threads and brokers too."""
+    await asyncio.sleep(0.001)
+
+
 async def until(condition, nudge=None):
-    """Wait in real time for something that passes through a broker or a thread."""
-    for attempt in range(4000):
+    """Let up to 20 s pass until something holds. `nudge` is awaited every 0.1 s."""
+    for attempt in range(400):
         if condition():
             return
-        if nudge and attempt % 20 == 10:
+        if nudge and attempt % 2:
             await nudge()
-        await pause(0.005)
+        await (asyncio.sleep(0.05) if attempt else settle())
     pytest.fail("The condition never held")
-
-
-class Clock:
-    def __init__(self, frozen):
-        self._frozen = frozen
-
-    def jump(self, seconds):
-        self._frozen.move_to(self._frozen() + timedelta(seconds=seconds))
-
-    async def hurry(self, awaitable, step=0.25):
-        """Await something that waits for time to pass, without the test waiting as long."""
-        task = asyncio.ensure_future(awaitable)
-        while True:
-            await turns(120)
-            if task.done():
-                return task.result()
-            await pause(0.002)
-            await turns(120)
-            if not task.done():
-                self.jump(step)
 
 
 @dataclass

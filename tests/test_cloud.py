@@ -18,7 +18,7 @@ from custom_components.go_echarger.goe.enums import CarState
 from custom_components.go_echarger.goe.model import ChargerState
 
 from .lab import fails_with, turns, until
-from .simulator import Car, mosquitto
+from .simulator import Car, mosquitto, pause
 
 DAY = 86_400
 MONTH = 31 * DAY
@@ -274,7 +274,8 @@ async def test_continuous_cloud_mqtt_renews_in_time_and_reconnects(lab):
     await until(lambda: rig.server.connected)
     rig.sim.plug_in()
     await rig.poll(120)
-    await until(lambda: rig.state("car_state") == "charging")
+    # paho's thread sleeps between its attempts, on a clock of its own.
+    await until(lambda: rig.state("car_state") == "charging", lambda: pause(0.25))
 
 
 async def test_two_chargers_share_one_cloud_mqtt_login(lab):

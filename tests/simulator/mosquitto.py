@@ -5,10 +5,10 @@ import os
 import shutil
 import socket
 import subprocess
-from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from .mqtt_websocket import MqttWebSocket
 from .server import Service, pause
 
 _HOST = "127.0.0.1"
@@ -17,9 +17,6 @@ allow_anonymous true
 set_tcp_nodelay true
 log_type error
 listener {port} {host}
-listener {websocket_port} {host}
-protocol websockets
-socket_domain ipv4
 """
 
 
@@ -38,6 +35,7 @@ class Mosquitto(Service):
         self.port = port
         self.websocket_port = websocket_port
         self._process: subprocess.Popen[bytes] | None = None
+        self._websocket: MqttWebSocket | None = None
 
     @staticmethod
     def available() -> bool:
@@ -50,45 +48,47 @@ class Mosquitto(Service):
     async def start(self) -> None:
         if self._process:
             return
-        self._choose_ports()
+        self.port = self.port or _free_port()
         with TemporaryDirectory() as folder:
             process = self._process = self._spawn(Path(folder))
             try:
-                for _ in range(1000):
+                for _ in range(30_000):
                     if process.poll() is not None:
                         break
-                    if _listens(self.port) and _listens(self.websocket_port):
+                    if _listens(self.port):
+                        await self._open_websocket()
                         return
-                    await pause(0.01)
+                    await pause(0.002)
                 raise RuntimeError(f"Mosquitto did not start: {_log(Path(folder))}")
             except BaseException:
                 await self.stop()
                 raise
 
     async def stop(self) -> None:
+        if self._websocket:
+            await self._websocket.stop()
         process, self._process = self._process, None
         if process:
             process.kill()
             await asyncio.to_thread(process.wait)
 
-    def _choose_ports(self) -> None:
-        with ExitStack() as held:
-            free = [
-                held.enter_context(socket.create_server((_HOST, 0))).getsockname()[1]
-                for _ in range(2)
-            ]
-        self.port = self.port or free[0]
-        self.websocket_port = self.websocket_port or free[1]
+    async def _open_websocket(self) -> None:
+        self._websocket = MqttWebSocket(_HOST, self.websocket_port, self.port)
+        await self._websocket.start()
+        self.websocket_port = self._websocket.port
 
     def _spawn(self, folder: Path) -> subprocess.Popen[bytes]:
         if (executable := _executable()) is None:
             raise RuntimeError(f"Mosquitto is not installed: {self.INSTALL}")
         config = folder / "mosquitto.conf"
-        config.write_text(
-            _CONFIG.format(host=_HOST, port=self.port, websocket_port=self.websocket_port)
-        )
+        config.write_text(_CONFIG.format(host=_HOST, port=self.port))
         with (folder / "log").open("wb") as log:
             return subprocess.Popen([executable, "-c", config], stdout=log, stderr=log)
+
+
+def _free_port() -> int:
+    with socket.create_server((_HOST, 0)) as server:
+        return server.getsockname()[1]
 
 
 def _log(folder: Path) -> str:

@@ -14,7 +14,7 @@ from itertools import cycle
 from uuid import uuid4
 
 from .faults import NOT_AN_OBJECT, ROUTER_PAGE, Faulty, nested, open_field
-from .server import Service, pause
+from .server import Service
 
 _CONNECT, _PUBLISH, _PUBACK, _SUBSCRIBE, _SUBACK, _DISCONNECT = 1, 3, 4, 8, 9, 14
 _RETRY_SECONDS = 0.1
@@ -165,7 +165,7 @@ class MqttClient(Service, Faulty):
 
     async def _reconnect(self) -> None:
         while await self._lost.wait():
-            await pause(_RETRY_SECONDS)
+            await asyncio.sleep(_RETRY_SECONDS)
             await self._connect()
 
     async def _work(self) -> None:

@@ -6,12 +6,13 @@ from contextlib import asynccontextmanager
 
 import paho.mqtt.client as paho
 import pytest
-from freezegun.api import FrozenDateTimeFactory
 
+from tests.clock import Clock
+from tests.lab import until
 from tests.simulator import Charger, CloudMqttService, Mosquitto, MqttLink
 from tests.simulator.cloud_mqtt import COMMAND_TOPIC, STATUS_TOPIC, SUBSCRIBE_TOPIC
 
-from .support import until
+pytestmark = pytest.mark.usefixtures("clock")
 
 
 class Watcher:
@@ -39,7 +40,7 @@ class Watcher:
 async def watch(broker: Mosquitto, transport: str = "tcp") -> AsyncIterator[Watcher]:
     watcher = Watcher(transport)
     port = broker.port if transport == "tcp" else broker.websocket_port
-    watcher.client.connect(broker.host, port, keepalive=3600)
+    watcher.client.connect_async(broker.host, port, keepalive=3600)
     watcher.client.loop_start()
     try:
         await until(lambda: watcher.subscribed)
@@ -98,10 +99,7 @@ async def test_leaving_is_announced(broker: Mosquitto, abrupt: bool) -> None:
         assert await watcher.wait_for("box/mcc") == {"box/mcc": b"false"}
 
 
-@pytest.mark.usefixtures("freezer")
-async def test_the_link_returns_after_the_broker_even_with_a_frozen_clock(
-    broker: Mosquitto,
-) -> None:
+async def test_the_link_returns_after_the_broker(broker: Mosquitto) -> None:
     async with MqttLink(Charger("v3"), broker.port, "box") as link:
         await broker.stop()
         await until(lambda: not link.connected)
@@ -112,16 +110,14 @@ async def test_the_link_returns_after_the_broker_even_with_a_frozen_clock(
             assert (await watcher.wait_for("box/car"))["box/car"] == b"1"
 
 
-async def test_cloud_mqtt_over_websockets(
-    broker: Mosquitto, freezer: FrozenDateTimeFactory
-) -> None:
+async def test_cloud_mqtt_over_websockets(broker: Mosquitto, clock: Clock) -> None:
     async def send(to: str, secret: str = "t", **fields: str) -> None:
         count = len(service.requests)
         watcher.client.publish(to, json.dumps({"secret": secret, **fields}))
         await until(lambda: len(service.requests) > count)
 
     async def statuses_after(seconds: float) -> int:
-        freezer.tick(seconds)
+        clock.jump(seconds)
         await service.publish()
         return service.statuses
 
