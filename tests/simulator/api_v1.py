@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from . import imitation, meter
-from .charger import Charger
+from .charger import FAULTS, Charger
 from .settings import (
     V1,
     V1_CARD_ENERGIES,
@@ -37,7 +37,7 @@ _EXTRAS_042 = {
     "frm": 1,
     "los": '{"chg":[]}',
 }
-_FAULT_CODES = {0: 0, 1: 1, 2: 1, 11: 1, 3: 3, 8: 8}
+_FAULT_CODES = {0: 0, 1: 1, 2: 1, 14: 1, 3: 3, 8: 8}
 
 
 def settings(charger: Charger) -> dict[str, Any]:
@@ -57,8 +57,8 @@ def measurements(charger: Charger) -> dict[str, Any]:
     nrg = meter.readings(charger)
     return {
         "car": charger.car_state,
-        "err": _FAULT_CODES.get(meter.fault_code(charger), 10),
-        "cbl": charger.cable_current if charger.car and not profile.core else 0,
+        "err": _FAULT_CODES.get(FAULTS.get(charger.fault or "", 0), 10),
+        "cbl": charger.cable_current if charger.car and not profile.phoenix else 0,
         "pha": sum(on << bit for bit, on in enumerate(meter.phase_flags(charger))),
         "dws": meter.counted(meter.session_wh(charger), 1 / 360),
         "adi": int(charger.adapter or profile.max_current == 16),

@@ -12,6 +12,7 @@ from .profiles import Profile
 from .settings import (
     V2,
     V2_CARD_NAMES,
+    V2_SCHEDULES,
     RefusedError,
     fields,
     listing,
@@ -54,6 +55,17 @@ def _charging_duration(charger: Charger) -> dict[str, int]:
     if charger.car_state == CHARGING_CAR:
         return {"type": 0, "value": max(0, charger.uptime_ms - elapsed)}
     return {"type": 1, "value": elapsed}
+
+
+def _current_limits(charger: Charger) -> dict[str, int]:
+    return {
+        "adapterCurrentLimit": charger.adapter_limit,
+        "cableCurrentLimit": charger.cable_current,
+        "currentLimitMax": charger.settings["ama"],
+        "requestedCurrent": charger.settings["amp"],
+        "temperatureCurrentLimit": 32,
+        "unsymetryCurrentLimit": 32,
+    }
 
 
 def _newest_firmware(charger: Charger) -> str:
@@ -138,10 +150,14 @@ def _readers(profile: Profile) -> dict[str, Reader]:
     readers = {key: _setting(key) for key in V2 if key not in V2_CARD_NAMES} | _LIVE
     readers |= {key: lambda _, value=value: value for key, value in CONSTANTS.items()}
     lacking: tuple[str, ...] = ()
+    if profile.version >= 56:
+        readers["cll"] = _current_limits
+    if profile.subtype:
+        readers["styp"] = lambda c: c.profile.subtype
     if profile.version >= 60:
         for index in range(10):
             readers |= _card_keys(index)
-        lacking = ("cbl", "cus") if profile.core else ("cards",)
+        lacking = ("cbl", "cus") if profile.phoenix else ("cards",)
     elif profile.version < 51.5:
         lacking = ("mcr",)
     return {key: reader for key, reader in readers.items() if key not in lacking}
@@ -202,6 +218,13 @@ def write(charger: Charger, key: str, value: Any) -> None:
         raise RefusedError("key is read-only" if has_key(charger, key) else "no such key")
     if not _CHECKS[key](value):
         raise RefusedError("wrong type or out of range")
+    version = charger.profile.version
+    if key in V2_SCHEDULES and version < 60.4 and len(value.get("ranges", ())) > 2:
+        raise RefusedError("too many ranges")
+    if key in V2_SCHEDULES and version < 56 and value.get("control", 0) > 2:
+        raise RefusedError("no such control")
+    if key == "trx" and value and 55 <= version <= 55.5:
+        value -= 1  # A fault of that firmware.
     match key:
         case "amp" if value > charger.settings["ama"]:
             raise RefusedError("above the maximum current")

@@ -11,7 +11,15 @@ from typing import Any
 from .car import Car
 from .decision import CHARGING, Reason, decide, has_schedule
 from .profiles import PROFILES
-from .settings import V1_CARD_NAMES, V2_CARD_NAMES, RefusedError, factory_settings, merge
+from .settings import (
+    EMPTY_RANGE,
+    V1_CARD_NAMES,
+    V2_CARD_NAMES,
+    V2_SCHEDULES,
+    RefusedError,
+    factory_settings,
+    merge,
+)
 
 
 class Missing(Enum):
@@ -32,18 +40,20 @@ FAULTS = {
     "ground": 8,
     "contactor_stuck": 9,
     "contactor_missed": 10,
-    "leakage_unknown": 11,
-    "unknown": 12,
-    "overheated": 13,
-    "no_communication": 14,
-    "lock_stuck_open": 15,
-    "lock_stuck_locked": 16,
+    "lock_stuck_open": 12,
+    "lock_stuck_locked": 13,
+    "leakage_unknown": 14,
+    "unknown": 15,
+    "overheated": 16,
+    "no_communication": 17,
+    "control_pilot": 18,
+    "leakage_self_test": 23,
     # The names that API v1 uses.
     "rccb": 1,
     "no_ground": 8,
     "internal": 10,
 }
-"""Fault names and their API v2 codes."""
+"""Fault names and their API v2 codes in the list for firmware 60.4."""
 
 IDLE, CHARGING_CAR, WAITING, FINISHED = 1, 2, 3, 4
 PHASE_SWITCH_SECONDS = 10
@@ -104,7 +114,11 @@ class Charger:
         self.cable_current = 32
         self.reversed_plug = False
         self.adapter = False
+        self.adapter_limit = self.profile.max_current
+        """What new hardware gives with its plug, whatever `adapter` says."""
         self.encrypted = False
+        self.wrong_total_power = False
+        """New hardware's Modbus total is a third of the truth on one phase."""
         self.update_available = False
         self.ignore_writes = False
         self.refuse_writes = False
@@ -229,7 +243,11 @@ class Charger:
         if key == "trx":
             self.authorize(value)
             return
-        if key == "wifis" or isinstance(self.settings[key], dict):
+        if key in V2_SCHEDULES and self.profile.version >= 60.4 and "ranges" in value:
+            # The list has no fixed length any more, so a written one takes its place.
+            ranges = [merge(EMPTY_RANGE, span) for span in value["ranges"]]
+            value = self.settings[key] | value | {"ranges": ranges}
+        elif key == "wifis" or isinstance(self.settings[key], dict):
             value = merge(self.settings[key], value)
         self.settings[key] = value
         if self.profile.old:
@@ -332,7 +350,7 @@ class Charger:
     @property
     def max_current(self) -> int:
         """The most that installer's setting, hardware, adapter and cable permit."""
-        hardware = 16 if self.adapter and self.profile.old else self.profile.max_current
+        hardware = 16 if self.adapter and self.profile.old else self.adapter_limit
         return min(self.settings["ama"], hardware, self.cable_current)
 
     @property

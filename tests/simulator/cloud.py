@@ -1,7 +1,9 @@
 """The vendor's cloud, API v1 and v2 on one address."""
 
+import json
 import time
 from email.utils import formatdate
+from typing import Any
 
 from . import api_v1, api_v2
 from .vendor import STALE_SECONDS, RateLimit, VendorServer, failure
@@ -16,6 +18,8 @@ class CloudServer(VendorServer):
         super().__init__(host, port)
         self.age_ms: int | None = None
         """The age that API v1 reports whatever `wait` says. None is the true age."""
+        self.refusal_status = 422
+        """The HTTP status with which API v2 lists a write as failed."""
         self._limit = RateLimit(180)
         self._awake_until: dict[str, float] = {}
 
@@ -75,5 +79,10 @@ class CloudServer(VendorServer):
             reply = json_reply(api_v2.status(charger, keys))
             reply.headers["Last-Modified"] = formatdate(time.time(), usegmt=True)
             return reply
-        results = {key: api_v2.command(charger, key, raw) or True for key, raw in params.items()}
-        return json_reply(results, 202 if True in results.values() else 422, charger)
+        lists: dict[str, list[dict[str, Any]]] = {"succeeded": [], "failed": []}
+        for key, raw in params.items():
+            refused = api_v2.command(charger, key, raw)
+            lists["failed" if refused else "succeeded"].append(
+                {key: raw if refused else json.loads(raw)}
+            )
+        return json_reply(lists, 202 if lists["succeeded"] else self.refusal_status, charger)

@@ -67,4 +67,4 @@ def _schedule_forbids(charger: Charger) -> bool:
     for span in schedule["ranges"]:
         begin, end = ((span[edge]["hour"], span[edge]["minute"]) for edge in ("begin", "end"))
         inside |= begin <= clock < end if begin <= end else not end <= clock < begin
-    return inside != (schedule["control"] == 1)
+    return inside != (schedule["control"] in (1, 3))

@@ -1,5 +1,6 @@
 """The vendor's service for grid operators."""
 
+import time
 from collections import defaultdict
 from contextlib import suppress
 from typing import Any
@@ -24,6 +25,8 @@ class GridOperatorServer(VendorServer):
         """Seconds until a planned charge begins, and seconds that it will take."""
         self.enforce_limits = False
         """Turn away a second read, or a second command, within 15 minutes."""
+        self.answer_with_status = False
+        """Answer a command with the whole status, the specification's other form."""
         self._limits: dict[tuple[str, str], RateLimit] = defaultdict(lambda: RateLimit(1))
 
     def _answer(self, request: Request) -> Reply:
@@ -44,9 +47,15 @@ class GridOperatorServer(VendorServer):
             return failure("error getting data")
         if request.path == "/api_command":
             return self._command(token, params)
+        return self._report(token, wait=params.get("wait") == "1")
 
+    def _report(self, token: str, wait: bool) -> Reply:
+        """A status that is over a minute old is renewed only for a request that waits."""
+        charger = self.chargers[token]
+        recent = time.time() - self._archive.get(token, (0, None))[0] < _LIVE_SECONDS
         stale = self._selected(self.stale, token)
-        age, status = self._fetch(token, lambda: self._status(charger.read()), not stale)
+        live = not stale and (wait or recent)
+        age, status = self._fetch(token, lambda: self._status(charger.read()), live)
         age = round(age) + STALE_SECONDS * stale if self.age_seconds is None else self.age_seconds
         freshness = {"data_is_live": age < _LIVE_SECONDS, "data_age_seconds": age}
         return json_reply(meter.overridden(charger, status | freshness))
@@ -81,11 +90,15 @@ class GridOperatorServer(VendorServer):
             if name == "set_current" and charger.profile.old:
                 charger.store("amx", value)
 
-        reply = json_reply({"success": True, "payload": f"{name}={raw}"})
-        if self._reachable(token):
-            reply.written = charger
+        reachable = self._reachable(token)
+        if reachable:
             with suppress(RefusedError):
                 charger.command(name, value, execute)
+        if self.answer_with_status:
+            reply = self._report(token, wait=True)
+        else:
+            reply = json_reply({"success": True, "payload": f"{name}={raw}"})
+        reply.written = charger if reachable else None
         return reply
 
 

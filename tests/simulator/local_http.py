@@ -44,7 +44,7 @@ class HttpServer(WebServer):
     def _status_v2(self, wanted: str | None) -> Reply:
         charger = self.charger
         if wanted is None:
-            return json_reply(api_v2.status(charger), 400 if charger.profile.core else 200)
+            return json_reply(api_v2.status(charger), 400 if charger.profile.phoenix else 200)
         if charger.profile.version > 51.3:
             keys = wanted.split(",")
         else:
@@ -56,7 +56,7 @@ class HttpServer(WebServer):
                 return text_reply("The filter is not a JSON list", 400)
             if len(keys) > _LEGACY_FILTER_KEYS:
                 return text_reply("No memory for the filter", 400)
-        lacking = charger.profile.core and not all(api_v2.has_key(charger, key) for key in keys)
+        lacking = charger.profile.phoenix and not all(api_v2.has_key(charger, key) for key in keys)
         return json_reply(api_v2.status(charger, keys), 400 if lacking else 200)
 
     def _set_v2(self, query: str) -> Reply:

@@ -4,8 +4,8 @@ from typing import Any
 
 from .charger import FAULTS, MISSING, Charger, Missing
 
-_FROM_FIRMWARE_60 = {11: 14, 12: 15, 13: 16, 14: 17, 15: 12, 16: 13}
-"""The vendor's key lists for firmware 60 give these faults other numbers."""
+_BEFORE_FIRMWARE_56 = {14: 11, 15: 12, 16: 13, 17: 14, 12: 15, 13: 16}
+"""The vendor's key list of 2022 gives these faults other numbers."""
 
 
 def readings(charger: Charger) -> list[float]:
@@ -52,7 +52,7 @@ def counted(energy_wh: float | Missing, unit_wh: float) -> int | Missing:
 
 def fault_code(charger: Charger) -> int:
     code = FAULTS[charger.fault] if charger.fault else 0
-    return _FROM_FIRMWARE_60.get(code, code) if charger.profile.version >= 60 else code
+    return _BEFORE_FIRMWARE_56.get(code, code) if charger.profile.version < 56 else code
 
 
 def overridden(charger: Charger, status: dict[str, Any]) -> dict[str, Any]:

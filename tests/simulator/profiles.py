@@ -14,6 +14,8 @@ class Profile:
     max_current: int = 32
     temperature_sensors: int = 2
     """Entries in `tma`."""
+    subtype: str | None = None
+    """The `styp` key, which tells a PRO from a CORE."""
 
     @property
     def version(self) -> float:
@@ -25,8 +27,13 @@ class Profile:
         return self.device_type is None
 
     @property
-    def core(self) -> bool:
+    def phoenix(self) -> bool:
+        """A PRO or a CORE."""
         return self.device_type == "go-eCharger_Phoenix"
+
+    @property
+    def core(self) -> bool:
+        return self.subtype == "core_cable"
 
 
 PROFILES = {
@@ -36,8 +43,11 @@ PROFILES = {
         Profile("041", "041.0", temperature_sensors=0),
         Profile("042", "042.0", temperature_sensors=6),
         Profile("v3_legacy", "051.3", "go-eCharger", max_current=16),
+        Profile("v3_beta", "055.5", "go-eCharger", max_current=16),
         Profile("v3", "055.7", "go-eCharger", max_current=16),
         Profile("gemini", "60.2", "go-eCharger_V4"),
-        Profile("core", "60.5", "go-eCharger_Phoenix"),
+        Profile("gemini_2", "59.4", "go-eCharger_V5"),
+        Profile("core", "60.5", "go-eCharger_Phoenix", subtype="core_cable"),
+        Profile("pro", "60.5", "go-eCharger_Phoenix", subtype="pro_cable"),
     )
 }

@@ -67,6 +67,12 @@ def _spread(blocks: dict[int, list[int]]) -> dict[int, int]:
     return {at: word for start, words in blocks.items() for at, word in enumerate(words, start)}
 
 
+def _word(charger: Charger, key: str, value: int) -> list[int]:
+    """One register, after the charger's overrides. What is no number reads as all ones."""
+    value = charger.overrides.get(key, value)
+    return [value if isinstance(value, int) else UNKNOWN]
+
+
 def _v2_settings(charger: Charger) -> dict[int, str]:
     version = charger.profile.version
     return {address: key for address, (key, since) in _V2_SETTINGS.items() if version >= since}
@@ -80,6 +86,8 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
         # A thousand times finer than documented: 0.1 W for a phase and 0.01 W for the total.
         exact = meter.readings(charger)
         nrg[7:12] = [*(round(watts * 10) for watts in exact[7:11]), round(exact[11] * 100)]
+        if charger.wrong_total_power and charger.phases_in_use == 1:
+            nrg[11] //= 3
     longs = {
         **dict(zip((108, 110, 112, 144, 114, 116, 118, 146, 148, 150), nrg, strict=False)),
         **dict(zip((120, 152, 154, 156, 158), nrg[11:], strict=True)),
@@ -89,7 +97,7 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
     }
     shorts = {100: "car", 101: "cbl", 107: "err", 202: "adi", 203: "uby", 205: "pha"}
     blocks = {
-        **{address: [values[key]] for address, key in shorts.items()},
+        **{address: _word(charger, key, values[key]) for address, key in shorts.items()},
         **{address: layout.long(value) for address, value in longs.items()},
         105: layout.string(profile.firmware.encode(), 2),
         301: layout.string(b"\x02\x47\x4f" + charger.serial.encode()[-3:], 3),
@@ -110,13 +118,13 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
 
 def holdings(charger: Charger, layout: Layout) -> dict[int, int]:
     values = api_v1.settings(charger)
-    blocks = {address: [values[key]] for address, key in _V1_SETTINGS.items()}
+    blocks = {address: _word(charger, key, values[key]) for address, key in _V1_SETTINGS.items()}
     for address, key in _v2_settings(charger).items():
         value = charger.settings[key]
         if address == ENERGY_LIMIT:
             blocks[address] = layout.double(math.inf if value is None else value)
         else:
-            blocks[address] = [value]
+            blocks[address] = _word(charger, key, value)
     return _spread(blocks)
 
 

@@ -127,9 +127,16 @@ V2_SCHEDULES = ("sch_week", "sch_satur", "sch_sund")
 V2_CARD_NAMES = tuple(f"c{index}n" for index in range(10))
 
 _CLOCK = fields(hour=whole(0, 24), minute=whole(0, 59), second=whole(0, 59))
-_SCHEDULE = fields(control=whole(0, 2), ranges=listing(fields(begin=_CLOCK, end=_CLOCK), 0, 2))
+_SCHEDULE = fields(control=whole(0, 4), ranges=listing(fields(begin=_CLOCK, end=_CLOCK), 0, 8))
 _MIDNIGHT = {"hour": 0, "minute": 0, "second": 0}
-_NO_SCHEDULE = {"control": 0, "ranges": [{"begin": _MIDNIGHT, "end": _MIDNIGHT}] * 2}
+EMPTY_RANGE = {"begin": _MIDNIGHT, "end": _MIDNIGHT}
+_NO_SCHEDULE = {"control": 0, "ranges": [EMPTY_RANGE] * 2}
+
+
+def _broker_url(value: Any) -> bool:
+    """The firmware's URL parser takes few characters in a login, and decodes none."""
+    form = r"(mqtts?|wss?)://([\w.!~*'()%;:&=+$,-]*@)?[\w.:\[\]-]+(/\S*)?"
+    return text(256)(value) and re.fullmatch(form, value, re.ASCII) is not None
 
 
 def _network(ssid: str, key: str) -> dict[str, Any]:
@@ -148,7 +155,7 @@ V2: dict[str, tuple[Any, Check]] = {
     "la3": (32, CURRENT),
     "frc": (0, whole(0, 2)),
     "psm": (0, whole(0, 2)),
-    "acs": (0, BIT),
+    "acs": (0, whole(0, 2)),
     "lmo": (3, whole(3, 5)),
     "trx": (None, optional(whole(0, 10))),
     "dwo": (None, optional(number(0))),
@@ -193,7 +200,7 @@ V2: dict[str, tuple[Any, Check]] = {
     "fna": ("", text(64)),
     "tse": (True, boolean),
     "tof": (60, whole(-720, 840)),
-    "tds": (1, whole(0, 2)),
+    "tds": (1, whole(0, 3)),
     **dict.fromkeys(V2_CARD_NAMES, ("n/a", text(64))),
     # Load management
     "loe": (False, boolean),
@@ -219,7 +226,7 @@ V2: dict[str, tuple[Any, Check]] = {
     "msb": (False, boolean),
     "msr": (True, boolean),
     "mce": (False, boolean),
-    "mcu": ("mqtt://sim:sim-broker-secret@127.0.0.1:1883", text(256)),
+    "mcu": ("mqtt://sim:sim-broker-secret@127.0.0.1:1883", _broker_url),
     "mcr": (False, boolean),
     "mtp": (None, optional(text(128))),
     **dict.fromkeys(("mqg", "mqcn", "mqss"), (False, boolean)),

@@ -22,9 +22,10 @@ def _levels(value: Any) -> list[int]:
     return levels
 
 
-def _button(value: Any) -> Any:
-    """A boolean on early firmware, and a code later."""
-    return p.boolean(value) if str(value).lower() in ("true", "false") else p.whole(0, 3)(value)
+def _boolean_or_code(highest: int) -> Parser:
+    """Return a check for a key that the lists give as a boolean for some firmware."""
+    code = p.whole(0, highest)
+    return lambda v: p.boolean(v) if str(v).lower() in ("true", "false") else code(v)
 
 
 def _each(keys: str, parse: Parser, *, risky: bool = False) -> dict[str, Parameter]:
@@ -35,7 +36,7 @@ PARAMETERS = {
     "amp": Parameter(_BYTE, Setting.CHARGING_CURRENT),
     "mca": Parameter(_BYTE, Setting.MIN_CURRENT),
     "ama": Parameter(_BYTE, Setting.MAX_CURRENT, risky=True),
-    "acs": Parameter(p.one_of(0, 1, 2)),
+    "acs": Parameter(p.one_of(*v2_status.ACCESS)),
     "lmo": Parameter(p.one_of(*v2_status.CHARGER_MODES)),
     "trx": Parameter(p.optional(p.whole(0, 10))),
     "dwo": Parameter(p.optional(p.decimal(0, 1_000_000))),
@@ -46,8 +47,10 @@ PARAMETERS = {
     "clp": Parameter(_levels),
     "lrn": Parameter(p.whole(0, 9)),
     "lof": Parameter(_AMPERES),
-    **_each("frc psm ust frm ufm loty ocppcm iso2en", p.one_of(0, 1, 2)),
-    **_each("bac sdp bar", _button),
+    **_each("frc psm ust frm iso2en", p.one_of(0, 1, 2)),
+    **_each("ufm ocppcm", p.one_of(0, 1)),
+    **_each("loty", _boolean_or_code(1)),
+    **_each("bac sdp bar", _boolean_or_code(3)),
     **_each("cid cwc cch cfi", p.color),
     **_each("tcl ocppf", p.optional(_AMPERES)),
     **_each("awc lop", p.whole(0, 65_535)),
@@ -60,7 +63,8 @@ PARAMETERS = {
     **_each("fna ct tzt log utc mcu ocppd ocpptt", _TEXT),
     **_each("mtp mht", p.optional(_TEXT)),
     **_each(" ".join(f"c{index}n" for index in range(10)), p.text(64)),
-    **_each("sch_week sch_satur sch_sund ids smd", p.structure(dict)),
+    **_each("sch_week sch_satur sch_sund smd", p.structure(dict)),
+    **_each("ids", p.optional(p.structure(dict))),
     **_each("map", p.structure(list)),
     **_each("lot awpl", p.structure()),
     # These can cut the connection, erase something, or loosen an installer's protection.
@@ -93,8 +97,15 @@ WRITE_ONLY = frozenset(
 CUTTING = frozenset({"rst", "oct", "wen", "hai", "hws", "hsa", "cwe", "cae", "mce", "mtp", "mcu"})
 
 _READ_KEYS = {key for entry in v2_status.ROWS for key in entry.keys}
+_STATUS_KEYS = (
+    "tpa cdi oem mcs dll data lck ffb lri lrc lrr pnp pwm pgrid ppv pakku inva lmsc led scan scaa",
+    "avgfhz etop mod alwt atp ccd cce cert cle clea ctrls deltaa deltap dfam din dns dsrc evt",
+    "eto_mid wh_mid fsptws isgo lccfc lccfi lcctc lcs lfspt lpc lpsc lto lwf mcca mia mlr mlra mmp",
+    "mstr mstw nif nld rev tab tlf tls tsi wb wg wo ws whb whg who whs wsc wsl wsms",
+    "ocppa ocppaa ocppc ocppca ocppcs ocppdp ocpple ocpplea ocppmp ocpps ocppte ocpptp",
+    "pvopt_averagePGrid pvopt_averagePPv pvopt_averagePAkku",
+)
+"""Readings that no row needs. A setting that a list calls read-only is left to the charger."""
 READ_ONLY = (
-    _READ_KEYS
-    | {"tpa", "cdi", "oem", "mcs", "dll", "data", "lck", "ffb", "lri", "lrc", "pnp", "pwm"}
-    | {"pgrid", "ppv", "pakku", "inva", "lmsc", "led", "scan", "cll", "avgfhz", "etop", "mod"}
+    _READ_KEYS | {key for keys in _STATUS_KEYS for key in keys.split()}
 ) - PARAMETERS.keys()
