@@ -81,8 +81,6 @@ class CloudServer(VendorServer):
             return reply
         lists: dict[str, list[dict[str, Any]]] = {"succeeded": [], "failed": []}
         for key, raw in params.items():
-            refused = api_v2.command(charger, key, raw)
-            lists["failed" if refused else "succeeded"].append(
-                {key: raw if refused else json.loads(raw)}
-            )
+            refusal = api_v2.command(charger, key, raw)
+            lists["failed" if refusal else "succeeded"].append({key: refusal or json.loads(raw)})
         return json_reply(lists, 202 if lists["succeeded"] else self.refusal_status, charger)

@@ -77,6 +77,9 @@ class CloudV2(Connection):
         except InvalidReplyError:
             answer = {}
         # It answers with the lists "succeeded" and "failed". A relayed answer has the key itself.
-        reason = answer.get(write.key)
-        if status == 422 or answer.get("failed") or isinstance(reason, str):
+        failed = answer.get("failed")
+        entries = [answer, *(failed if isinstance(failed, list) else ())]
+        words = (entry.get(write.key) for entry in entries if isinstance(entry, dict))
+        reason = next((w for w in words if isinstance(w, str) and w != write.value), None)
+        if status == 422 or failed or reason:
             raise api_v2.refusal(write, reason)
