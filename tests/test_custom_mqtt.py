@@ -6,7 +6,7 @@ import pytest
 from homeassistant.components import mqtt
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 
-from .lab import DOMAIN, fails_with, turns, until
+from .lab import DOMAIN, fails_with, settle, until
 from .simulator import MISSING
 
 both_dialects = pytest.mark.parametrize("profile", ["041", "gemini"])
@@ -50,7 +50,7 @@ async def test_an_entry_waits_for_the_mqtt_integration(lab):
     await entries.async_set_disabled_by(
         entries.async_entries("mqtt")[0].entry_id, ConfigEntryDisabler.USER
     )
-    await lab.clock.hurry(entries.async_reload(rig.entry.entry_id), step=10)
+    await entries.async_reload(rig.entry.entry_id)
     assert rig.entry.state is ConfigEntryState.SETUP_RETRY
 
 
@@ -59,12 +59,48 @@ async def test_a_silent_topic_is_named_in_the_form(lab):
     assert (await rig.try_to_add(topic="elsewhere"))["errors"] == {"base": "nothing_on_topic"}
 
 
+async def start_adding(rig):
+    """Submit the form, and leave it to the test when the charger publishes."""
+    flows = rig.hass.config_entries.flow
+    await asyncio.sleep(5)  # Home Assistant's own subscriptions go first.
+    flow = await flows.async_init(DOMAIN, context={"source": "user"})
+    await flows.async_configure(flow["flow_id"], {"next_step_id": "custom_mqtt"})
+    return asyncio.ensure_future(flows.async_configure(flow["flow_id"], rig.form))
+
+
+async def test_a_topic_with_only_retained_messages_is_named_in_the_form(lab):
+    adding = await start_adding(await lab.serve("gemini", "custom_mqtt"))
+    async with asyncio.timeout(15):
+        assert (await adding)["errors"] == {"base": "only_retained"}
+
+
+@both_dialects
+async def test_a_home_assistant_too_busy_to_listen_does_not_blame_the_charger(lab, profile):
+    rig = await lab.serve(profile, "custom_mqtt")
+    adding = await start_adding(rig)
+    await asyncio.sleep(2)
+    lab.clock.jump(20)
+    await settle()
+    await rig.server.publish()
+    assert (await adding)["type"] == "create_entry"
+
+
+async def test_the_wait_for_a_live_message_begins_after_the_retained_ones(lab):
+    rig = await lab.serve("gemini", "custom_mqtt")
+    adding = await start_adding(rig)
+    with lab.broker.stalled():
+        await asyncio.sleep(9)
+    await asyncio.sleep(5)
+    await rig.server.publish()
+    assert (await adding)["type"] == "create_entry"
+
+
 async def test_retained_messages_show_no_life(lab):
     rig = await lab.add("gemini", "custom_mqtt")
     await rig.server.stop(abrupt=True)
     await until(lambda: rig.state("car_state") == "unavailable")
     await lab.hass.config_entries.async_reload(rig.entry.entry_id)
-    await until(lambda: rig.coordinator.charger.connection.heard_retained, rig.nudge)
+    await until(lambda: rig.coordinator.charger.connection.retained_messages, rig.nudge)
     await lab.drain()
     assert rig.state("car_state") == "unavailable"
     with fails_with("no_messages"):
@@ -79,7 +115,7 @@ async def test_silence_makes_it_unavailable_and_is_logged_once(lab, profile, cap
     await rig.poll()
     for seconds, state in ((20, "idle"), (15, "unavailable"), (100, "unavailable")):
         lab.clock.jump(seconds)
-        await turns()
+        await settle()
         assert rig.state("car_state") == state
     assert caplog.text.count("sending no MQTT messages") == 1
     assert rig.server.requests == []
@@ -131,7 +167,7 @@ async def test_it_says_when_writing_is_turned_off(lab, reported):
     rig.sim.overrides = {} if reported else {"mcr": MISSING}
     await rig.server.start()
     await until(lambda: not mqtt.is_connected(lab.hass))
-    await lab.clock.hurry(until(lambda: mqtt.is_connected(lab.hass)))
+    await until(lambda: mqtt.is_connected(lab.hass))
     await rig.add()
     await rig.poll()
     assert rig.issues == ({"mqtt_read_only"} if reported else set())

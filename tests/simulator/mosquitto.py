@@ -3,8 +3,11 @@
 import asyncio
 import os
 import shutil
+import signal
 import socket
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -71,6 +74,16 @@ class Mosquitto(Service):
         if process:
             process.kill()
             await asyncio.to_thread(process.wait)
+
+    @contextmanager
+    def stalled(self) -> Iterator[None]:
+        """Answer nothing for a while, and lose nothing, as on an overloaded machine."""
+        assert self._process
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
 
     async def _open_websocket(self) -> None:
         self._websocket = MqttWebSocket(_HOST, self.websocket_port, self.port)

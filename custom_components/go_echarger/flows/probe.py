@@ -1,8 +1,8 @@
 """Reads what was typed into a connection's form, and finds the charger behind it."""
 
 import asyncio
-from collections.abc import Mapping
-from contextlib import AsyncExitStack
+from collections.abc import Collection, Mapping
+from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -35,7 +35,9 @@ from ..goe.errors import (
 )
 from ..goe.model import ChargerState
 
-MQTT_WAIT_S = 12
+MQTT_SILENCE_S = 12
+"""A charger publishes at least every 5 s."""
+MQTT_LONGEST_WAIT_S = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,12 +144,7 @@ async def _async_listen(
             connection = connections[prefix] = await async_custom_mqtt(hass, prefix, presumed)
             stack.push_async_callback(connection.close)
             await connection.start(partial(hear, prefix), partial(hear, prefix))
-        try:
-            async with asyncio.timeout(MQTT_WAIT_S):
-                prefix, result = await heard.get()
-        except TimeoutError:
-            retained = any(connection.heard_retained for connection in connections.values())
-            raise StaleError("only_retained" if retained else "nothing_on_topic") from None
+        prefix, result = await _async_first(heard, connections.values())
     if isinstance(result, GoeError):
         raise result
     state = connections[prefix].codec.decode(result)
@@ -155,3 +152,22 @@ async def _async_listen(
     if prefix.lstrip("/").startswith("go-eCharger/") and state.generation is Generation.NEW:
         state = state.evolve(serial=address.serial_in_topic(prefix) or state.serial)
     return {CONF_CONNECTION: Via.CUSTOM_MQTT.value, CONF_TOPIC: prefix}, state
+
+
+async def _async_first[T](heard: asyncio.Queue[T], connections: Collection[CustomMqtt]) -> T:
+    """Return what is heard first, unless the chargers stay silent.
+
+    A live message queues behind the retained ones, so silence counts from the last of those. It is
+    counted second by second, so that the time in which Home Assistant was too busy to listen is
+    not held against the charger.
+    """
+    retained = silent_s = 0
+    for _ in range(MQTT_LONGEST_WAIT_S):
+        with suppress(TimeoutError):
+            async with asyncio.timeout(1):
+                return await heard.get()
+        before, retained = retained, sum(each.retained_messages for each in connections)
+        silent_s = 0 if retained > before else silent_s + 1
+        if silent_s >= MQTT_SILENCE_S and heard.empty():
+            break
+    raise StaleError("only_retained" if retained else "nothing_on_topic")

@@ -52,7 +52,7 @@ class CustomMqtt(Connection):
         self._flush_timer: asyncio.TimerHandle | None = None
         self._watchdog: asyncio.TimerHandle | None = None
         self._answers: dict[str, asyncio.Future[bytes | None]] = {}
-        self.heard_retained = False
+        self.retained_messages = 0
 
     async def start(self, on_status: OnStatus, on_lost: OnLost) -> None:
         """Subscribe."""
@@ -107,7 +107,7 @@ class CustomMqtt(Connection):
 
     def _message(self, topic: str, payload: bytes, retained: bool) -> None:
         key, _, rest = topic[len(self._prefix) + 1 :].partition("/")
-        self.heard_retained |= retained
+        self.retained_messages += retained
         if rest:
             if rest == "result" and not retained:
                 self._answer(key, payload)
