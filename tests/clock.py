@@ -36,7 +36,7 @@ class Clock:
         self._frozen.time_to_freeze += timedelta(seconds=seconds)
         self._timestamp = self._frozen.time_to_freeze.replace(tzinfo=UTC).timestamp()
 
-    async def hurry(self, awaitable, step=None):
+    async def hurry(self, awaitable):
         """The same as awaiting it, since every wait is skipped."""
         return await awaitable
 
@@ -65,7 +65,9 @@ class Clock:
             return select(timeout)
         events = select(0)
         while not events:
-            if self._jobs or not others_are_idle():
+            if self._jobs:
+                events = select(None)  # The end of a job wakes the loop.
+            elif not others_are_idle():
                 events = select(_LOOK_AGAIN_S)
             elif not (events := select(0)):
                 self.jump(timeout)

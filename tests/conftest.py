@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import inspect
 import logging
 import os
 from contextlib import AsyncExitStack
@@ -45,6 +46,14 @@ async def clock():
     """Simulated time. See tests/clock.py."""
     with simulated_time(asyncio.get_running_loop()) as clock:
         yield clock
+
+
+@pytest.fixture(autouse=True)
+def _no_real_time(request):
+    """Every asynchronous test is on simulated time, unless it brings a clock or asks for none."""
+    has_own_time = "freezer" in request.fixturenames or request.node.get_closest_marker("real_time")
+    if inspect.iscoroutinefunction(request.function) and not has_own_time:
+        request.getfixturevalue("clock")
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def fails_with(key):
 
 
 async def turns(count=40):
-    """Let the event loop finish what is ready, loopback exchanges included."""
+    """Let the event loop go round, to catch something under way. `settle` lets it finish."""
     for _ in range(count):
         await asyncio.sleep(0)
 
@@ -138,7 +138,7 @@ class Rig:
             self.lab.clock.jump(max(seconds, interval + 0.6))
             await turns(3)
             if refresh := [t for t in self.entry._background_tasks if "refresh" in t.get_name()]:
-                await self.wait_for(asyncio.wait(refresh))
+                await asyncio.wait(refresh)
             if self.via == "cloud_mqtt":
                 await until(self._caught_up)
         await self.hass.async_block_till_done()
@@ -167,10 +167,8 @@ class Rig:
                 await turns(3)
 
     async def wait_for(self, awaitable):
-        """Await a poll or a command, skipping its waits where no real broker is involved."""
-        if self.via in OVER_MQTT:
-            return await awaitable
-        return await self.lab.clock.hurry(awaitable)
+        """The same as awaiting it, since the clock skips every wait."""
+        return await awaitable
 
     async def plug_in(self, car=None):
         """Plug a car in, and let it ramp up."""
@@ -193,7 +191,7 @@ class Rig:
 
     async def set(self, key, value=None, *, by_person=False):
         context = await self.lab.person() if by_person else None
-        await self.wait_for(self.command(key, value, context=context))
+        await self.command(key, value, context=context)
 
     async def act(self, action, *, context=None, **data):
         """Run one of the integration's actions on this charger, and return its answer."""
@@ -205,7 +203,7 @@ class Rig:
             context=context,
             return_response=True,
         )
-        return (await self.wait_for(call))["chargers"][0]
+        return (await call)["chargers"][0]
 
     async def options(self, **options):
         """Submit the options form, which reloads the entry."""
@@ -238,7 +236,7 @@ class Rig:
         task = asyncio.ensure_future(flows.async_configure(flow["flow_id"], form or self.form))
         if self.via == "custom_mqtt":
             await until(task.done, self.nudge)
-        return await self.wait_for(task)
+        return await task
 
     async def try_to_add(self, **changes):
         """Return the flow's result for this charger's form, with some fields changed."""

@@ -17,7 +17,7 @@ from custom_components.go_echarger.goe.connections.cloud_mqtt import WINDOW_COST
 from custom_components.go_echarger.goe.enums import CarState
 from custom_components.go_echarger.goe.model import ChargerState
 
-from .lab import fails_with, turns, until
+from .lab import fails_with, settle, turns, until
 from .simulator import Car, mosquitto, pause
 
 DAY = 86_400
@@ -147,8 +147,7 @@ async def test_a_heavy_month_with_three_chargers_stays_within_both_limits(lab):
             if hour % 24 == 0:
                 rig.sim.plug_in(Car(capacity_wh=1e6, charge_wh=0, ramp_a_per_s=100))
             if hour % 2:
-                call = rig.command("charging_current", 6 + hour % 10)
-                await lab.clock.hurry(call, step=1.1)
+                await rig.set("charging_current", 6 + hour % 10)
             assert rig.state("power") != "unavailable"
 
     await live(lab, rigs, MONTH, every_hour)
@@ -162,13 +161,13 @@ async def test_no_option_and_no_flood_of_commands_passes_the_hard_limit(lab):
     server = rigs[0].server
     for rig in rigs:
         await rig.options(scan_interval=5)
-    await live(lab, rigs, 1800, lambda _: turns())
+    await live(lab, rigs, 1800, lambda _: settle())
     refusals = []
     for step in range(120):
         call = asyncio.gather(
             rigs[0].command("charging_current", 6 + step % 9), return_exceptions=True
         )
-        refusals += filter(None, await lab.clock.hurry(call, step=1.1))
+        refusals += filter(None, await call)
     assert {refusal.translation_key for refusal in refusals} == {"too_early"}
     await rigs[0].set("allow_charging", False)
     assert not rigs[0].sim.allowed
@@ -185,7 +184,7 @@ async def test_retrying_the_set_up_of_an_offline_charger_does_not_eat_the_month(
     rig.server.requests.clear()
     for _ in range(3600 // 20):
         lab.clock.jump(20)
-        await turns(60)
+        await settle()
         await lab.hass.async_block_till_done()
     assert rig.entry.state is ConfigEntryState.SETUP_RETRY
     assert 3 <= len(rig.server.requests) <= 14
@@ -210,6 +209,7 @@ async def test_the_grid_operator_gets_one_read_and_one_command_across_restarts(l
     rig.server.enforce_limits = True
     await rig.add()
     rig.sim.ignore_writes = True
+    await asyncio.sleep(60)
     sent = dt_util.now()
     assert (await rig.act("set_parameter", key="set_current", value=8))["result"] == "accepted"
     lab.clock.jump(600)
@@ -218,11 +218,14 @@ async def test_the_grid_operator_gets_one_read_and_one_command_across_restarts(l
     with fails_with("too_early") as caught:
         await rig.set("allow_charging", False)
     possible = dt_util.parse_time(caught.value.translation_placeholders["time"])
-    wait = sent.replace(hour=possible.hour, minute=possible.minute, second=possible.second) - sent
-    assert wait.total_seconds() % DAY == pytest.approx(900, abs=5)
+    assert possible == (sent + timedelta(minutes=15)).time().replace(microsecond=0)
     assert [request.path for request in rig.server.requests] == ["/api_status", "/api_command"]
     await rig.poll()
     assert rig.number("charging_current") == 16
+    # The turn to read came a minute before the turn to command.
+    with fails_with("too_early"):
+        await rig.set("allow_charging", False)
+    await asyncio.sleep(60)
     await rig.set("allow_charging", False)
     assert rig.server.requests[-1].params.keys() == {"serial", "gridtoken", "set_allow"}
     assert rig.server.rate_limited == 0
@@ -257,7 +260,7 @@ async def test_continuous_cloud_mqtt_renews_in_time_and_reconnects(lab):
     for _ in range(30):
         lab.clock.jump(5.01)
         rig.sim.advance(5)
-        await turns()
+        await settle()
         await rig.server.publish()
         await until(rig._caught_up)
     await until(lambda: len(rig.server.requests) >= 8)
@@ -268,7 +271,7 @@ async def test_continuous_cloud_mqtt_renews_in_time_and_reconnects(lab):
 
     await lab.broker.stop()
     for _ in range(2):
-        await lab.clock.hurry(rig.poll(), step=2)
+        await rig.poll()
     assert rig.state("car_state") == "unavailable"
     await lab.broker.start()
     await until(lambda: rig.server.connected)
@@ -291,7 +294,7 @@ async def test_cloud_mqtt_names_a_dead_broker_and_a_silent_charger(lab):
     rig = await lab.serve("041", "cloud_mqtt")
     attempt = asyncio.ensure_future(rig.try_to_add(token="wrong"))
     await until(lambda: len(rig.server.requests) == 2)
-    assert (await lab.clock.hurry(attempt))["errors"] == {"base": "charger_silent"}
+    assert (await attempt)["errors"] == {"base": "charger_silent"}
     await lab.broker.stop()
     assert (await rig.try_to_add())["errors"] == {"base": "cannot_connect"}
 

@@ -7,7 +7,7 @@ import pytest
 from custom_components.go_echarger.goe.commands import Origin, Outcome
 from custom_components.go_echarger.goe.model import Setting
 
-from .lab import EVERY_WAY, fails_with, turns, until
+from .lab import EVERY_WAY, fails_with, settle, until
 
 CONFIRMING = [way for way in EVERY_WAY if way[1] != "grid_operator"]
 
@@ -93,7 +93,7 @@ async def test_a_stored_write_is_skipped_only_after_a_fresh_read(lab, via):
 async def test_over_mqtt_the_fresh_read_is_the_next_status(lab):
     rig = await lab.add("041", "custom_mqtt")
     call = asyncio.ensure_future(rig.command("allow_charging", True))
-    await turns()
+    await settle()
     assert not call.done()
     await rig.poll()
     await call
@@ -128,7 +128,7 @@ async def test_an_ignored_command_raises_and_leaves_the_true_value(lab, profile,
     call = asyncio.ensure_future(rig.command("charging_current", 9))
     await until(lambda: rig.sim.writes)
     with fails_with("not_confirmed_mqtt" if new_on_mqtt else "not_confirmed"):
-        await lab.clock.hurry(call)
+        await call
     assert (rig.number("charging_current"), len(rig.sim.writes)) == (12, 1)
 
 
@@ -148,7 +148,7 @@ async def test_a_burst_ends_on_the_last_value_with_few_writes(lab, profile):
     rig.sim.echo_after_reads = 1
     person = await lab.person()
     calls = [rig.command("charging_current", amps, context=person) for amps in range(6, 16)]
-    await lab.clock.hurry(asyncio.gather(*calls))
+    await asyncio.gather(*calls)
     assert rig.number("charging_current") == rig.sim.current_limit == 15
     assert len(rig.sim.writes) == 2
     assert rig.server.max_concurrent == 1
@@ -161,7 +161,7 @@ async def test_a_reduction_for_the_fuse_does_not_wait_for_a_confirmation(lab, vi
     rig.sim.ignore_writes = True
     increase = asyncio.ensure_future(charger.set(Setting.CHARGING_CURRENT, 20))
     await until(lambda: rig.sim.writes)
-    await turns(200)
+    await settle()
     rig.sim.ignore_writes = False
     assert await charger.set(Setting.CHARGING_CURRENT, 6, Origin.PROTECTION) is Outcome.CONFIRMED
     assert await increase is Outcome.SUPERSEDED

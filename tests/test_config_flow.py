@@ -13,7 +13,7 @@ from homeassistant.loader import async_get_integration
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 from zeroconf import service_type_name
 
-from .lab import CONNECTIONS, DOMAIN, fails_with, turns
+from .lab import CONNECTIONS, DOMAIN, fails_with, settle
 from .simulator import Charger
 
 
@@ -95,7 +95,7 @@ async def test_each_failure_is_named_and_the_form_recovers(lab):
     flows = lab.hass.config_entries.flow
 
     async def submit(host=rig.server.address):
-        return await lab.clock.hurry(flows.async_configure(flow["flow_id"], {"host": host}))
+        return await flows.async_configure(flow["flow_id"], {"host": host})
 
     await flows.async_configure(flow["flow_id"], {"next_step_id": "local_http"})
     result = await submit("not an address")
@@ -214,7 +214,7 @@ async def test_the_poll_interval_is_five_seconds_and_adjustable(lab):
     rig.server.requests.clear()
     for _ in range(65):
         lab.clock.jump(1)
-        await turns()
+        await settle()
     assert len(rig.server.requests) == 2
 
 

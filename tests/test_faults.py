@@ -8,7 +8,7 @@ import psutil
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 
-from .lab import DOMAIN, EVERY_WAY, OVER_MQTT, fails_with, turns, until
+from .lab import DOMAIN, EVERY_WAY, OVER_MQTT, fails_with, settle, until
 from .simulator import MISSING, Charger
 
 FAULTS = ("hang", "cut_off", "empty", "wrong_type", "html", "error_500", "huge", "deep", "drop")
@@ -30,16 +30,6 @@ def shown(rig):
     return {state.entity_id: (state.state, state.last_updated) for state in states}
 
 
-async def spoiled_poll(rig):
-    """Over cloud MQTT a bad status is ignored, so its poll ends only when its wait does."""
-    if rig.via != "cloud_mqtt":
-        return await rig.poll()
-    pings = rig.server.pings
-    poll = asyncio.ensure_future(rig.poll())
-    await until(lambda: rig.server.pings > pings)
-    return await rig.lab.clock.hurry(poll, step=2)
-
-
 @pytest.mark.parametrize(("profile", "via"), [*POLLED, ("041", "cloud_mqtt")])
 async def test_each_fault_is_ridden_out_once_and_then_is_an_outage(lab, profile, via, caplog):
     rig = await lab.add(profile, via)
@@ -50,10 +40,10 @@ async def test_each_fault_is_ridden_out_once_and_then_is_an_outage(lab, profile,
         caplog.clear()
         before = shown(rig)
         rig.server.inject(fault, None)
-        await spoiled_poll(rig)
+        await rig.poll()
         assert (shown(rig), complaints(caplog)) == (before, []), fault
         for _ in range(3):
-            await spoiled_poll(rig)
+            await rig.poll()
             assert rig.state("car_state") == rig.state("total_energy") == "unavailable", fault
         assert len(complaints(caplog)) == 1, fault
         rig.server.clear_faults()
@@ -106,12 +96,12 @@ async def test_a_restart_during_a_write_is_never_answered_by_writing_again(lab, 
     rig = await lab.add(profile, via)
     await rig.set("charging_current", 12)
     lab.clock.jump(901 * (via == "grid_operator"))
-    await turns(300)
+    await settle()
     rig.sim.writes.clear()
     rig.server.inject("restart_during_write")
     call = asyncio.ensure_future(rig.command("charging_current", 9))
     await until(lambda: rig.sim.writes)
-    (result,) = await lab.clock.hurry(asyncio.gather(call, return_exceptions=True))
+    (result,) = await asyncio.gather(call, return_exceptions=True)
     await rig.poll()
     assert (len(rig.sim.writes), rig.sim.restarts) == (1, 1)
     assert rig.number("charging_current") == rig.sim.current_limit
@@ -240,9 +230,9 @@ async def test_unloading_leaves_no_task_socket_or_thread(lab, profile, via, hang
         lab.clock.jump(rig.coordinator.update_interval.total_seconds() + 1)
         await until(lambda: len(held()) >= 2)
     assert await lab.hass.config_entries.async_unload(rig.entry.entry_id)
-    await turns()
+    await settle()
     assert held() == []
     requests = len(rig.server.requests)
     lab.clock.jump(7200)
-    await turns(200)
+    await settle()
     assert via == "cloud_mqtt" or len(rig.server.requests) == requests

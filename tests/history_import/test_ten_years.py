@@ -2,8 +2,8 @@
 
 import asyncio
 from itertools import pairwise
+from time import process_time, thread_time
 
-from freezegun.api import real_perf_counter as seconds
 from homeassistant.util import dt as dt_util
 
 from ..simulator import pause
@@ -22,14 +22,14 @@ async def test_ten_years(home):
     )
     await home.install_ours()
 
-    turns = [seconds()]
+    began, turns = process_time(), [thread_time()]
     copy = asyncio.ensure_future(home.copy())
     while not copy.done():
         await pause(0.005)
-        turns.append(seconds())
-    took, longest = turns[-1] - turns[0], max(b - a for a, b in pairwise(turns))
-    print(f"{HOURS} hours in {took:.2f} s; longest wait of the event loop {longest * 1000:.0f} ms")
-    # Relative, so that it holds on a slow machine. Work on the loop would be one long wait.
+        turns.append(thread_time())
+    took, longest = process_time() - began, max(b - a for a, b in pairwise(turns))
+    print(f"{HOURS} hours in {took:.2f} s of CPU; the loop's longest turn {longest * 1000:.0f} ms")
+    # CPU time, and relative, so that it holds on any machine. Work on the loop is one long turn.
     assert longest < took / 3
     assert (copy.result()["hours"], copy.result()["energy_kwh"]) == (HOURS, HOURS / 4)
 

@@ -12,8 +12,6 @@ from tests.lab import until
 from tests.simulator import Charger, CloudMqttService, Mosquitto, MqttLink
 from tests.simulator.cloud_mqtt import COMMAND_TOPIC, STATUS_TOPIC, SUBSCRIBE_TOPIC
 
-pytestmark = pytest.mark.usefixtures("clock")
-
 
 class Watcher:
     def __init__(self, transport: str) -> None:

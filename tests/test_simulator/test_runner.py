@@ -12,9 +12,10 @@ from typing import Any
 import aiohttp
 import pytest
 
+from tests.lab import until
 from tests.simulator import Charger, Mosquitto, run_in_real_time
 
-from .support import fetch, require, until
+from .support import fetch, require
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -33,6 +34,7 @@ async def running(options: str) -> AsyncIterator[dict[str, Any]]:
     assert (process.returncode, errors) == (0, b"")
 
 
+@pytest.mark.real_time
 async def test_steering_from_another_process(session: aiohttp.ClientSession) -> None:
     require(Mosquitto.available(), Mosquitto.INSTALL)
     protocols = "--protocol modbus mqtt cloud grid_operator cloud_mqtt"
@@ -48,6 +50,7 @@ async def test_steering_from_another_process(session: aiohttp.ClientSession) -> 
         assert (await fetch(session, f"{old['url']}/sim/unplug"))[1]["sessions"][0]["end"] == 60
 
 
+@pytest.mark.real_time
 async def test_fifty_chargers_for_a_benchmark(session: aiohttp.ClientSession) -> None:
     async with running("--count 50 --step 5 --jitter 2 --car always --hang 1") as site:
         *live, hanging = site["chargers"]
@@ -62,7 +65,7 @@ async def test_fifty_chargers_for_a_benchmark(session: aiohttp.ClientSession) ->
 
 async def test_the_car_comes_and_goes() -> None:
     charger = Charger("041")
-    task = asyncio.create_task(run_in_real_time([charger], speed=100_000, tick=0.001))
+    task = asyncio.create_task(run_in_real_time([charger], speed=1000, tick=0.1))
     await until(lambda: len(charger.sessions) > 1)
     task.cancel()
     await asyncio.wait([task])
