@@ -10,6 +10,7 @@ import voluptuous as vol
 from homeassistant.components import persistent_notification
 
 from tests.lab import fails_with
+from tests.markdown import AWKWARD_NAMES
 
 from .visits import DOMAIN, get_sessions, log_file, storage, timestamp
 
@@ -180,6 +181,25 @@ async def test_only_a_login_or_its_fresh_link_downloads(
     assert (await browser.get(answer["url"].replace("2025-01-01", "2020-01-01"))).status == 401
     lab.clock.jump(601)
     assert (await browser.get(answer["url"])).status == 401
+
+
+async def test_the_link_works_for_any_card_name(lab, hass, real_files, hass_client_no_auth):
+    names = [*AWKWARD_NAMES, "authSig=1"]
+    rows = [
+        row(f"2025-03-{day:02}T12:00Z", 1000, card=1, card_name=name)
+        for day, name in enumerate(names, 1)
+    ]
+    storage(hass, "sessions.2025").write_text(log_file(rows))
+    await lab.add("gemini")
+    browser = await hass_client_no_auth()
+    for name in names:
+        await hass.services.async_call(DOMAIN, "export_sessions", {"card": name}, blocking=True)
+        (notice,) = persistent_notification._async_get_or_create_notifications(hass).values()
+        anchor = '<a href="([^"<>]*)" target="_blank">go-e_sessions.csv</a>'
+        clicked = html.unescape(re.fullmatch(anchor, notice["message"])[1])
+        for link in (clicked, (await export(hass, card=name))["url"]):
+            _, only = await table(await browser.get(link), ",")
+            assert only[8] == name
 
 
 async def test_a_bad_download_says_why(rig, hass_client):

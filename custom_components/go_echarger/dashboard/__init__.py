@@ -11,6 +11,7 @@ from homeassistant.loader import async_get_loaded_integration
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN
+from ..permissions import async_caller
 from .chargers import async_chargers, async_grid_meters
 from .layout import dashboard
 
@@ -30,11 +31,12 @@ def async_setup(hass: HomeAssistant) -> None:
 
 async def _async_get_dashboard(call: ServiceCall) -> dict[str, Any]:
     hass = call.hass
+    user = await async_caller(call)
     # Entity names follow the system's language rather than the user's, so these do too.
     texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
     return dashboard(
-        async_chargers(hass),
-        async_grid_meters(hass),
+        async_chargers(hass, user),
+        async_grid_meters(hass, user),
         {key.removeprefix(_TEXT_PREFIX): text for key, text in texts.items()},
     )
 

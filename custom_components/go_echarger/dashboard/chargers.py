@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from homeassistant.auth.models import User
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_RESTORED
 from homeassistant.core import HomeAssistant, callback
@@ -10,6 +11,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
 from ..devices import running
+from ..permissions import may_read_entity, may_read_everything
 from ..smart_charging.site import SITE
 
 
@@ -24,31 +26,38 @@ class Charger:
 
 
 @callback
-def async_chargers(hass: HomeAssistant) -> list[Charger]:
-    """Return the enabled chargers by name, those that cannot be reached included."""
+def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
+    """Return the enabled chargers that a user may see, by name, also those out of reach."""
     chargers = [
         Charger(
             entry.unique_id,
             device.name_by_user or device.name or entry.title,
-            _entities(hass, entry),
+            _entities(hass, entry, user),
         )
         for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False)
         for device in dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
         if entry.unique_id and not device.disabled
     ]
-    return sorted(chargers, key=lambda charger: (charger.name.casefold(), charger.serial))
+    visible = (charger for charger in chargers if charger.entities or may_read_everything(user))
+    return sorted(visible, key=lambda charger: (charger.name.casefold(), charger.serial))
 
 
 @callback
-def async_grid_meters(hass: HomeAssistant) -> dict[str, str]:
+def async_grid_meters(hass: HomeAssistant, user: User | None) -> dict[str, str]:
     """Return the ids of the site's grid power sensors, by the name of their field."""
     if (site := hass.data.get(SITE)) is None:
         return {}
     fields = ("grid_power", "grid_import", "grid_export")
-    return {field: meter for field in fields if (meter := getattr(site.config, field))}
+    return {
+        field: meter
+        for field in fields
+        if (meter := getattr(site.config, field)) and may_read_entity(user, meter)
+    }
 
 
-def _entities(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, er.RegistryEntry]:
+def _entities(
+    hass: HomeAssistant, entry: ConfigEntry, user: User | None
+) -> dict[str, er.RegistryEntry]:
     coordinator = running(hass).get(entry.entry_id)
     has_answered = coordinator is not None and coordinator.charger.readings > 0
 
@@ -61,4 +70,5 @@ def _entities(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, er.RegistryE
         entity.unique_id.removeprefix(f"{entry.unique_id}_"): entity
         for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
         if not (entity.disabled or entity.hidden or is_left_over(entity))
+        and may_read_entity(user, entity.entity_id)
     }

@@ -1,13 +1,11 @@
 """The actions that read the session log."""
 
 from collections.abc import Callable
-from datetime import timedelta
 from html import escape
 from typing import Any
 
 import voluptuous as vol
 from homeassistant.components import persistent_notification
-from homeassistant.components.http.auth import async_sign_path
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -17,11 +15,10 @@ from homeassistant.core import (
 )
 
 from ..const import DOMAIN
-from .download import EXPORT_SCHEMA, file_name, path_for
+from ..permissions import async_caller
+from .download import EXPORT_SCHEMA, file_name, path_for, signed
 from .filters import FILTER_SCHEMA, query_from
 from .log import LOG
-
-LINK_LIFETIME = timedelta(minutes=10)
 
 _GET_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("limit"): vol.All(vol.Coerce(int), vol.Range(1))})
 
@@ -37,17 +34,19 @@ def async_register(hass: HomeAssistant) -> None:
 
 async def _async_get(call: ServiceCall) -> dict[str, Any]:
     hass = call.hass
+    query = query_from(hass, call.data, await async_caller(call))
     return await hass.async_add_executor_job(
-        query_from(hass, call.data).answer, hass.data[LOG].sessions(), call.data.get("limit")
+        query.answer, hass.data[LOG].sessions(), call.data.get("limit")
     )
 
 
 async def _async_export(call: ServiceCall) -> ServiceResponse:
     """Hand out a link. A click sends no login, so the link carries the caller's, briefly."""
     hass = call.hass
-    query = query_from(hass, call.data)
+    user = await async_caller(call)
+    query = query_from(hass, call.data, user)
     path, name = path_for(query, call.data.get("language")), file_name(query)
-    link = async_sign_path(hass, path, LINK_LIFETIME)
+    link = signed(hass, path, user)
     if call.context.user_id or not call.return_response:
         # Without a target, the interface would take the link for one of its own pages.
         persistent_notification.async_create(

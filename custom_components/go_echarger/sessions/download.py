@@ -1,12 +1,15 @@
-"""Serves the CSV export to people who are logged in."""
+"""Serves the CSV export to people who may read its chargers."""
 
+from datetime import timedelta
 from http import HTTPStatus
 
 import voluptuous as vol
 from aiohttp import hdrs, web
-from homeassistant.components.http.auth import SIGN_QUERY_PARAM
+from homeassistant.auth.models import User
+from homeassistant.components.http.auth import SIGN_QUERY_PARAM, async_sign_path
+from homeassistant.components.http.const import KEY_HASS_USER
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from yarl import URL
 
@@ -18,6 +21,7 @@ from .query import Query
 from .spreadsheet import LAYOUTS, Layout, render
 
 PATH = f"/api/{DOMAIN}/sessions.csv"
+LINK_LIFETIME = timedelta(minutes=10)
 EXPORT_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("language"): vol.In(list(LAYOUTS))})
 
 
@@ -34,7 +38,10 @@ class DownloadView(HomeAssistantView):
         given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
         try:
             fields = EXPORT_SCHEMA(given)
-            query = query_from(hass, fields)
+            query = query_from(hass, fields, request[KEY_HASS_USER])
+        except Unauthorized as error:
+            # A 401 would count as a failed login, and could get the address banned.
+            return self.json_message(str(error), HTTPStatus.FORBIDDEN)
         except (vol.Invalid, ServiceValidationError) as error:
             return self.json_message(str(error), HTTPStatus.BAD_REQUEST)
         layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
@@ -73,6 +80,15 @@ def path_for(query: Query, language: str | None) -> str:
     return str(
         URL(PATH).with_query({key: str(value) for key, value in parameters.items() if value})
     )
+
+
+def signed(hass: HomeAssistant, path: str, user: User | None) -> str:
+    """Return an address that works without a login, for a short time."""
+    # An automation would otherwise borrow the login of whoever happened to set it off.
+    link = async_sign_path(hass, path, LINK_LIFETIME, use_content_user=user is None)
+    # That link comes back decoded, so a "#" or "%" in a card's name would break it.
+    signature = link.rpartition(f"{SIGN_QUERY_PARAM}=")[2]
+    return str(URL(path).extend_query({SIGN_QUERY_PARAM: signature}))
 
 
 def file_name(query: Query) -> str:

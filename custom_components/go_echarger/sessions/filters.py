@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
+from homeassistant.auth.models import User
+from homeassistant.auth.permissions.const import CAT_ENTITIES, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..devices import charger_devices
 from ..goe.model import CARD_SLOTS
+from ..permissions import may_read_charger, may_read_everything
 from .query import Query
 
 FILTER_SCHEMA = vol.Schema(
@@ -27,8 +30,8 @@ FILTER_SCHEMA = vol.Schema(
 
 
 @callback
-def query_from(hass: HomeAssistant, fields: Mapping[str, Any]) -> Query:
-    """Build the query for validated fields."""
+def query_from(hass: HomeAssistant, fields: Mapping[str, Any], user: User | None) -> Query:
+    """Build the query for validated fields, within what the user may read."""
     # YAML and templates turn 012345 into a number.
     serials = {serial.strip().zfill(6) for serial in fields.get("serial", ())}
     for device_id in fields.get(ATTR_DEVICE_ID, ()):
@@ -43,11 +46,30 @@ def query_from(hass: HomeAssistant, fields: Mapping[str, Any]) -> Query:
         raise _invalid("sessions_no_such_slot", slot=card)
     return Query(
         zone=dt_util.get_default_time_zone(),
-        serials=frozenset(serials) or None,
+        serials=_permitted(hass, user, frozenset(serials)),
         card=card or None,
         first_day=first,
         last_day=last,
     )
+
+
+def _permitted(
+    hass: HomeAssistant, user: User | None, asked: frozenset[str]
+) -> frozenset[str] | None:
+    """Return the serials to look at, or None for all. Asking for none means all that are allowed.
+
+    A removed charger has no entities that a policy could name, so it is not among the readable.
+    """
+    if user is None or may_read_everything(user):
+        return asked or None
+    readable = frozenset(
+        device.serial_number
+        for device in charger_devices(hass).values()
+        if device.serial_number and may_read_charger(hass, user, device.id)
+    )
+    if not readable or not asked <= readable:
+        raise Unauthorized(user_id=user.id, perm_category=CAT_ENTITIES, permission=POLICY_READ)
+    return asked or readable
 
 
 def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
