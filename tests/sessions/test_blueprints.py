@@ -1,14 +1,17 @@
 """Each blueprint, imported as the interface does it and run against a simulated charger."""
 
+import json
 from datetime import timedelta
 from pathlib import Path
 
 import pytest
 from homeassistant.components import persistent_notification
+from homeassistant.helpers import device_registry as dr
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import CLIENT_ID, async_mock_service
 
+from ..markdown import AWKWARD_NAMES, shown
 from .visits import DOMAIN, arrive, come_back, go_offline, leave, visit
 
 BLUEPRINTS = Path(__file__).parents[2] / "blueprints/automation" / DOMAIN
@@ -31,7 +34,8 @@ async def use(lab, hass, hass_ws_client, hass_admin_user):
         )
         assert (await socket.receive_json())["success"]
         await socket.close()
-        await hass.async_add_executor_job(configuration.write_text, f"automation: [{automation}]")
+        written = json.dumps({"automation": [automation]}, ensure_ascii=False)
+        await hass.async_add_executor_job(configuration.write_text, written)
         await hass.services.async_call("automation", "reload", blocking=True)
         assert [state.state for state in hass.states.async_all("automation")] == ["on"]
 
@@ -91,6 +95,65 @@ async def test_notify_recipients_of_what_was_chosen(lab, hass, use):
     ]
     assert [call.data["kwh"] for call in extra] == [0.5]
     assert not sidebar(hass)
+
+
+@pytest.mark.parametrize("recipients", [[], ["notify.phone"]], ids=["sidebar", "phone"])
+async def test_notify_leaves_names_as_they_are(lab, hass, use, events, recipients):
+    rig = await lab.add("041")
+    sent = async_mock_service(hass, "notify", "send_message")
+    rig.sim.learn_card(2, "*Anna* <Gast>")
+    await use("notify", charger=rig.device_id, recipients=recipients)
+    await visit(rig, 500, card=2)
+    [finished] = [event.data for event in events if event.data["type"] == "finished"]
+    names = [*AWKWARD_NAMES, "1.10", "None"]
+    for name in names:
+        dr.async_get(hass).async_update_device(rig.device_id, name_by_user=name)
+        hass.bus.async_fire("go_echarger_event", {**finished, "card_name": name})
+        await hass.async_block_till_done()
+
+    on_the_phone = [(call.data["title"], call.data["message"]) for call in sent]
+    in_the_sidebar = [(title, shown(message)) for title, message in sidebar(hass)]
+    assert (on_the_phone if recipients else in_the_sidebar) == [
+        ("go-e Charger 012345", "Charging has finished: 0.5 kWh (*Anna* <Gast>)."),
+        *((name, f"Charging has finished: 0.5 kWh ({name}).") for name in names),
+    ]
+
+
+@pytest.mark.parametrize("chosen", [True, False])
+async def test_notify_of_a_plan_at_risk_only_if_chosen(lab, hass, use, chosen):
+    await hass.config.async_set_time_zone("Europe/Berlin")
+    rig = await lab.add("gemini")
+    await use(
+        "notify", charger=rig.device_id, **({"occasions": ["plan_at_risk"]} if chosen else {})
+    )
+    risk = {"type": "plan_at_risk", "missing_kwh": 4.23, "ready_by": "2026-12-01T07:00:00+01:00"}
+    hass.bus.async_fire("go_echarger_event", {"device_id": rig.device_id, **risk})
+    await hass.async_block_till_done()
+    message = "The plan will miss its target: about 4.2 kWh will be missing at 07:00."
+    assert sidebar(hass) == [("go-e Charger 012345", message)] * chosen
+
+
+@pytest.mark.parametrize("recipients", [[], ["notify.phone"]], ids=["sidebar", "phone"])
+async def test_a_reminder_is_shown_as_it_is(lab, hass, use, recipients):
+    rig = await lab.add("041")
+    sent = async_mock_service(hass, "notify", "send_message")
+    dr.async_get(hass).async_update_device(rig.device_id, name_by_user="{{ x }} *1*")
+    await use(
+        "remind_to_plug_in",
+        car_connected=rig.entity_id("car_connected"),
+        message="{{ states('sensor.note') }}",
+        recipients=recipients,
+    )
+    texts = [*AWKWARD_NAMES, "# 1", "- a\n+ b\n===", "1. Plug in\n2) Sleep", "> 80%", "112"]
+    for text in texts:
+        hass.states.async_set("sensor.note", text)
+        await hass.services.async_call("automation", "trigger", {"entity_id": "all"}, blocking=True)
+
+    on_the_phone = [(call.data["title"], call.data["message"]) for call in sent]
+    in_the_sidebar = [(title, shown(message)) for title, message in sidebar(hass)]
+    assert (on_the_phone if recipients else in_the_sidebar) == [
+        ("{{ x }} *1*", text) for text in texts
+    ]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ blueprint:
             domain: [person, device_tracker]
     message:
       name: Message
-      description: The reminder's text.
+      description: The reminder's text. It can hold a template, and is shown without formatting.
       default: The car is not plugged in.
       selector:
         text:
@@ -94,12 +94,15 @@ actions:
         continue_on_error: true
         target:
           entity_id: "{{ recipients }}"
-        data:
-          title: "{{ title }}"
-          message: "{{ message }}"
+        # Within a mapping, a name such as 1.10 is not turned into a number.
+        data: "{{ {'title': device_name(car_connected), 'message': message | string} }}"
     else:
+      # The sidebar reads the message, but not the title, as Markdown.
       - action: persistent_notification.create
-        data:
-          title: "{{ title }}"
-          message: "{{ message }}"
+        data: >-
+          {% set markup = '[\\\\`*_\\[\\]<>&~|@]|:(?=//)|(?<=www)\\.' %}
+          {% set heading_or_list = '(?m)^(\\d+(?=[.)](?!\\S))|(?=[#+=-]))' %}
+          {% set text = message | string | regex_replace('(?m)^[ \\t]+', '')
+            | regex_replace(markup, '\\\\\\g<0>') | regex_replace(heading_or_list, '\\1\\\\') %}
+          {{ {'title': device_name(car_connected), 'message': text} }}
   - sequence: !input extra_actions
