@@ -10,10 +10,10 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from .matching import UnmatchedError, nord_pool_rows, tibber_rows
 from .rows import from_attributes, from_rows
 from .slot import Slot
 
@@ -57,6 +57,7 @@ class PriceSource:
         self._patient_until = dt_util.utcnow().timestamp() + _PATIENCE_S
         self._fetch_at = 0.0
         self._fetching = self._failed = False
+        self._logged_level = logging.NOTSET
         self.slots: Sequence[Slot] = ()
 
     def get(self, now: float) -> Sequence[Slot] | None:
@@ -91,11 +92,14 @@ class PriceSource:
         except (HomeAssistantError, TimeoutError, AttributeError, vol.Invalid) as error:
             early = now < self._patient_until
             self._fetch_at = now + (_EARLY_RETRY_S if early else _RETRY_S)
-            if not (early or self._failed):
-                _LOGGER.warning("No new prices from %s: %s", sensor.entity_id, error)
+            # An outage ends by itself, but a sensor without a match needs its owner.
+            level = logging.ERROR if isinstance(error, UnmatchedError) else logging.WARNING
+            if not early and level > self._logged_level:
+                self._logged_level = level
+                _LOGGER.log(level, "No new prices from %s: %s", sensor.entity_id, error)
             self._failed = not early
         else:
-            self._failed = False
+            self._failed, self._logged_level = False, logging.NOTSET
         finally:
             self._fetching = False
 
@@ -108,11 +112,10 @@ class PriceSource:
     async def _nord_pool(self, now: float, sensor: er.RegistryEntry) -> None:
         """Ask for each delivery day until it is published. They follow Central European Time."""
         today = datetime.fromtimestamp(now, await dt_util.async_get_time_zone("Europe/Oslo")).date()
-        area = sensor.unique_id.rpartition("-")[0]
         self._days = {day: self._days.get(day, []) for day in (today, today + timedelta(days=1))}
         for day in [day for day, rows in self._days.items() if not rows]:
             data = {"config_entry": sensor.config_entry_id, "date": day.isoformat()}
-            self._days[day] = _pick(await self._call(sensor, data), area)
+            self._days[day] = nord_pool_rows(sensor, await self._call(sensor, data))
             rows = (row for rows in self._days.values() for row in rows)
             slots = from_rows(rows, dt_util.get_default_time_zone())
             # The action gives prices per MWh, the integration's sensors per kWh.
@@ -122,11 +125,5 @@ class PriceSource:
         start = dt_util.start_of_local_day(dt_util.as_local(dt_util.utc_from_timestamp(now)))
         data = {"start": start.isoformat(), "end": (start + timedelta(days=2)).isoformat()}
         homes = (await self._call(sensor, data)).get("prices", {})
-        device = dr.async_get(self._hass).async_get(sensor.device_id or "")
-        rows = _pick(homes, device.name if device else None)
+        rows = tibber_rows(self._hass, sensor, homes)
         self._keep(from_rows(rows, dt_util.get_default_time_zone()))
-
-
-def _pick(lists: Mapping[str, Any], name: str | None) -> list[Any]:
-    """Return the rows of the sensor's area or home, or else of the first."""
-    return list(lists[name] if name and name in lists else next(iter(lists.values()), ()))
