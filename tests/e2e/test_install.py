@@ -70,7 +70,7 @@ async def test_a_clean_installation_does_the_main_job(install, checkout, tmp_pat
     assert any(name.startswith("pymodbus-") for name in after - before)
 
 
-def test_the_zip_is_what_hacs_json_names_and_holds_the_integration_at_its_top(checkout):
+def test_the_zip_holds_the_integration_at_its_top(checkout):
     integration = checkout / "custom_components" / DOMAIN
     files = [path for path in integration.rglob("*") if path.is_file()]
     expected = {path.relative_to(integration).as_posix(): path.read_bytes() for path in files}
@@ -79,7 +79,7 @@ def test_the_zip_is_what_hacs_json_names_and_holds_the_integration_at_its_top(ch
 
     path = build_zip(checkout)
 
-    assert path.name == json.loads((checkout / "hacs.json").read_text())["filename"]
+    assert path.name == "go_echarger.zip"
     with zipfile.ZipFile(path) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == expected
     assert {"__init__.py", "manifest.json", "brand/icon.png"} <= expected.keys()

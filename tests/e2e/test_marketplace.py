@@ -1,14 +1,18 @@
 """hacs.json, the manifest and the brand folder, by the rules in Home Assistant's own code."""
 
+import asyncio
 import json
+import subprocess
 import tomllib
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 from homeassistant import components
 from homeassistant.components.brands.const import ALLOWED_IMAGES
 from homeassistant.components.marketplace.repositories.base import RepositoryManifest
 from homeassistant.components.marketplace.repositories.integration import (
+    IntegrationRepository,
     _check_loadable_manifest,
     _validated_domain,
 )
@@ -31,11 +35,36 @@ def test_hacs_json_value_is_known_and_valid(key):
     assert REPOSITORY_MANIFEST_VALUES[key](HACS[key]) == HACS[key]
 
 
-def test_hacs_json_asks_for_the_release_zip():
+def test_hacs_json_names_the_integration_and_offers_the_default_branch():
     repository = RepositoryManifest.from_dict(HACS)
     assert repository.name == manifest()["name"]
-    assert repository.zip_release
-    assert repository.filename.endswith(".zip")
+    assert not repository.hide_default_branch
+
+
+async def test_the_marketplace_downloads_from_a_repository_without_a_release(tmp_path):
+    command = ["git", "archive", "--format=zip", "--prefix=repository-main/", "HEAD"]
+    branch = await asyncio.to_thread(subprocess.check_output, command, cwd=ROOT)
+
+    async def github(file, **_):
+        return branch if str(file).endswith("/archive/refs/heads/main.zip") else None
+
+    marketplace = MagicMock(async_download_file=github)
+    marketplace.core.config_path = str(tmp_path)
+    marketplace.hass.async_add_executor_job = asyncio.to_thread
+    repository = IntegrationRepository(marketplace, "owner/repository")
+    repository.repository_manifest = RepositoryManifest.from_dict(HACS)
+    repository.data.default_branch = "main"
+    repository.data.domain = INTEGRATION.name
+    repository.content.path.remote = f"custom_components/{INTEGRATION.name}"
+    repository.content.path.local = repository.localpath
+    repository.ref = repository.version_to_install()
+
+    await repository._async_download_version(repository.ref)
+
+    assert repository.validate.errors == []
+    installed = tmp_path / "custom_components" / INTEGRATION.name
+    _check_loadable_manifest(installed, INTEGRATION.name)
+    assert (installed / "translations" / "en.json").is_file()
 
 
 def test_minimum_home_assistant_is_the_oldest_one_tested():
