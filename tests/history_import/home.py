@@ -1,5 +1,6 @@
 """Lets hours pass for a charger and the recorder, and reads them as the Energy dashboard does."""
 
+import asyncio
 import logging
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -81,6 +82,7 @@ class Home:
 
     async def install_ours(self):
         await self.rig.add()
+        await self.checks_done()
         await self.five_minutes()
 
     async def remove_old(self):
@@ -92,6 +94,13 @@ class Home:
     async def rename(self, entity_id):
         er.async_get(self.hass).async_update_entity(self.ours, new_entity_id=entity_id)
         await async_wait_recording_done(self.hass)
+        await self.checks_done()
+
+    async def checks_done(self):
+        """Wait until each sensor under a new entity id has been checked."""
+        await self.hass.async_block_till_done()
+        tasks = asyncio.all_tasks()
+        await asyncio.gather(*(task for task in tasks if " check of " in task.get_name()))
 
     async def charge(self, kwh):
         """Move the counter on by up to 3 kWh, which takes ten minutes."""

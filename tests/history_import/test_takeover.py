@@ -5,6 +5,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_translations
 
 from ..lab import DOMAIN, fails_with
+from ..markdown import shown
 from .home import OLD
 
 
@@ -82,6 +83,12 @@ async def test_another_kind_of_unit_stops_the_statistics(home):
     assert not home.notices
 
 
+async def test_an_old_unit_stays_text_in_the_notice(home):
+    await home.past([(1231, 0), (1234, 3)], unit="k*W*h <net>")
+    await take_over(home)
+    assert shown((await notice(home))[1]["unit"]) == "k*W*h <net>"
+
+
 async def test_the_way_back_that_the_notice_describes(home):
     await home.install_old(per_wh=1)
     await home.hours(2)
@@ -115,7 +122,7 @@ async def test_the_check_waits_for_a_reading(home):
     await home.rename(OLD)
     assert not home.notices
     await home.rig.reload()
-    await home.sql("SELECT 1")
+    await home.checks_done()
     assert (await notice(home))[0] == "takeover_mixed_units"
 
 

@@ -1,9 +1,6 @@
 """The action that copies an old sensor's energy history."""
 
-from functools import partial
-
 import voluptuous as vol
-from homeassistant.components.recorder import is_entity_recorded
 from homeassistant.const import ATTR_DEVICE_ID, Platform, UnitOfEnergy
 from homeassistant.core import (
     HomeAssistant,
@@ -12,19 +9,17 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util import dt as dt_util
-from sqlalchemy.exc import SQLAlchemyError
 
 from ..const import DOMAIN
 from ..devices import coordinators_for
-from .database import async_transaction, has_recorder
 from .model import HOUR, Gap, RefusedError, Request
 from .plan import Plan
-from .transfer import copy_history
+from .recorder_access import recorder_jobs
 
 _UNITS = (UnitOfEnergy.WATT_HOUR.value, UnitOfEnergy.KILO_WATT_HOUR.value)
 _SCHEMA = vol.Schema(
@@ -61,13 +56,10 @@ async def _copy(call: ServiceCall) -> ServiceResponse:
         dry_run=data["dry_run"],
     )
     try:
-        if not has_recorder(hass):
-            raise RefusedError("no_recorder")
         if request.source == request.target:
             raise RefusedError("same_sensor")
-        if not is_entity_recorded(hass, request.target):
-            raise RefusedError("excluded")
-        plan = await async_transaction(hass, partial(copy_history, request))
+        async with recorder_jobs(hass) as jobs:
+            plan = await jobs.async_copy(hass, request)
     except RefusedError as refusal:
         names = {"source": request.source, "target": request.target}
         raise ServiceValidationError(
@@ -75,10 +67,6 @@ async def _copy(call: ServiceCall) -> ServiceResponse:
             translation_key=f"history_{refusal.key}",
             translation_placeholders={**names, **refusal.details},
         ) from None
-    except SQLAlchemyError as error:
-        raise HomeAssistantError(
-            translation_domain=DOMAIN, translation_key="history_database_error"
-        ) from error
     return _report(request, plan) if call.return_response else None
 
 

@@ -17,11 +17,14 @@ from homeassistant.components.recorder.db_schema import Statistics, StatisticsSh
 from homeassistant.components.recorder.tasks import RecorderTask
 from homeassistant.const import UnitOfEnergy
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.recorder import get_instance, session_scope
 from homeassistant.util.unit_conversion import EnergyConverter
 from sqlalchemy import insert, select, update
+from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
+from ..const import DOMAIN
 from .model import RefusedError, Row
 from .rows import CompactRows
 
@@ -33,16 +36,19 @@ FIVE_MINUTES: Table = StatisticsShortTerm
 _BATCH = 250
 
 
-def has_recorder(hass: HomeAssistant) -> bool:
-    """Return whether there is a recorder to run a transaction."""
-    return "recorder" in hass.config.components and get_instance(hass).is_alive()
-
-
 async def async_transaction[T](hass: HomeAssistant, work: Work[T]) -> T:
     """Run work in the recorder's thread. If it raises, nothing has been written."""
+    recorder = get_instance(hass)
+    if not recorder.is_alive():
+        raise RefusedError("no_recorder")
     outcome: Future[T] = Future()
-    get_instance(hass).queue_task(_Transaction(work, outcome))
-    return await asyncio.wrap_future(outcome)
+    recorder.queue_task(_Transaction(work, outcome))
+    try:
+        return await asyncio.wrap_future(outcome)
+    except SQLAlchemyError as error:
+        raise HomeAssistantError(
+            translation_domain=DOMAIN, translation_key="history_database_error"
+        ) from error
 
 
 @dataclass(slots=True)

@@ -44,6 +44,13 @@ class Request:
     dry_run: bool
 
 
+class Harm(NamedTuple):
+    """A repair notice about statistics that a sensor cannot carry on."""
+
+    key: str
+    details: dict[str, str]
+
+
 class RefusedError(Exception):
     """A copy that is not made. The key names a translated reason."""
 

@@ -6,21 +6,17 @@ The recorder treats whatever has the id as one sensor, and an integration has no
 import time
 from functools import partial
 
-from homeassistant.components.recorder.core import Recorder
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util.unit_conversion import EnergyConverter
-from sqlalchemy.orm import Session
 
-from ..const import DOMAIN
-from .database import FIVE_MINUTES, HOURS, Statistic, async_transaction, has_recorder
-from .model import amount, believable, moment, thousandfold
-
-_RESET_BELOW = 0.9
-"""The recorder takes a fall below this share for a reset, and books the whole new reading."""
+from ..const import DOMAIN, LOGGER
+from .model import RefusedError, moment
+from .recorder_access import has_recorder, recorder_jobs
 
 
 @callback
@@ -81,7 +77,15 @@ def _reading(hass: HomeAssistant, entity_id: str) -> float | None:
 
 
 async def _async_warn(hass: HomeAssistant, entity_id: str, reading: float) -> None:
-    harm = await async_transaction(hass, partial(_foresee, entity_id, reading))
+    try:
+        async with recorder_jobs(hass) as jobs:
+            harm = await jobs.async_foresee(hass, entity_id, reading)
+    except RefusedError:
+        # The recorder has stopped, so it books nothing.
+        return
+    except HomeAssistantError as error:
+        LOGGER.error("Cannot check whether %s carries on older statistics: %s", entity_id, error)
+        return
     if harm and _is_our_total(hass, entity_id):
         kind, details = harm
         ir.async_create_issue(
@@ -94,29 +98,3 @@ async def _async_warn(hass: HomeAssistant, entity_id: str, reading: float) -> No
             translation_key=kind,
             translation_placeholders={"entity": entity_id, "time": moment(time.time()), **details},
         )
-
-
-def _foresee(
-    entity_id: str, reading: float, recorder: Recorder, session: Session
-) -> tuple[str, dict[str, str]] | None:
-    """Return the notice for what the recorder will make of this reading, if that is wrong."""
-    statistic = Statistic.find(recorder, session, entity_id)
-    if statistic is None:
-        return None
-    if not statistic.is_energy:
-        return "takeover_not_energy", {"unit": statistic.unit or "-"}
-    recent = statistic.rows(FIVE_MINUTES, limit=1, newest=True)
-    if not (rows := recent or statistic.rows(HOURS, limit=1, newest=True)):
-        return None
-    last = rows[0]
-    if not recent:
-        # The five-minute periods have been purged, so the sum starts again at 0.
-        jump = -last.sum
-    elif reading < last.state * _RESET_BELOW:
-        jump = reading
-    else:
-        jump = reading - last.state
-    if believable(jump, time.time() - last.start):
-        return None
-    kind = "takeover_mixed_units" if thousandfold(last.state, reading) else "takeover_jump"
-    return kind, {"old": amount(last.state), "new": amount(reading), "energy": amount(jump)}
