@@ -1,9 +1,10 @@
 """Debian's Chromium in front of the demo."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
-from playwright.async_api import Browser, Page, async_playwright, expect
+from playwright.async_api import Browser, Locator, Page, async_playwright, expect
+from playwright.async_api import TimeoutError as BrowserTimeoutError
 
 from demo.configuration import DOMAIN
 from demo.onboarding import PASSWORD, USERNAME
@@ -16,6 +17,7 @@ DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 360, "height": 740}
 PATIENCE_MS = 60_000
 """Nothing waits this long but a failure, or a very busy machine."""
+_CLICK_AGAIN_MS = 10_000
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -59,6 +61,17 @@ async def go_to(page: Page, path: str) -> None:
         }""",
         path,
     )
+
+
+async def open_with(control: Locator, opened: Locator) -> None:
+    """Click until something opens, since a page that is still loading can lose a click."""
+    for _ in range(PATIENCE_MS // _CLICK_AGAIN_MS):
+        with suppress(BrowserTimeoutError):
+            if not await opened.is_visible():
+                await control.click(timeout=_CLICK_AGAIN_MS)
+            await opened.wait_for(timeout=_CLICK_AGAIN_MS)
+            return
+    await expect(opened).to_be_visible()
 
 
 async def device_id(demo: Demo, charger: str) -> str:

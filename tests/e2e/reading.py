@@ -16,8 +16,8 @@ RAW = re.compile(
     r"|\{\w+\}"
     r"|Translation error|MISSING_VALUE|\[object Object\]|\bundefined\b"
 )
-MEANT = re.compile(r"go_echarger\.\w+")
-"""The editor shows an action's id below its name."""
+MEANT = re.compile(r"go_echarger\.\w+|\bcall_service\b")
+"""The editor shows an action's id below its name, and a password's field names an event type."""
 
 # What is rendered, through shadow roots and slots. Code is meant to be raw.
 _VISIBLE_TEXT = """root => {

@@ -12,7 +12,7 @@ from demo.run import Demo
 from demo.waiting import until
 from tests.simulator import Charger, HttpServer
 
-from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in
+from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in, open_with
 from .checks import complaints
 from .reading import translations
 
@@ -168,8 +168,10 @@ async def test_the_actions_response_can_be_pasted_as_a_dashboard(demo: Demo, pag
 
 async def test_a_chargers_page_leads_to_its_triggers(demo: Demo, page: Page):
     await go_to(page, f"/config/devices/device/{await device_id(demo, 'old')}")
-    await page.get_by_role("button", name="Add to").click()
-    await page.get_by_role("button", name="Create as a new trigger").click()
+    create = page.get_by_role("button", name="Create as a new trigger")
+    # Not "Add to dashboard", which the page has too.
+    await open_with(page.get_by_role("button", name=re.compile(r"^\W*Add to\W*$")), create)
+    await create.click()
     for trigger in TEXTS["triggers"].values():
         offered = page.get_by_role("button", name=f"{trigger['name']} go-e Charger 004101")
         await expect(offered).to_be_visible()

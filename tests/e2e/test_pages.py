@@ -16,7 +16,7 @@ from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
 
 from . import needs
-from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in
+from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in, open_with
 from .checks import complaints
 from .flows import WORDS, Flows
 from .reading import check_reads_well, translations
@@ -185,8 +185,8 @@ async def test_the_triggers_of_a_device(demo: Demo, page: Page, texts):
     )
     await check_reads_well(row, "trigger", [names["finished"]])
     await row.click()
-    await page.locator("ha-device-trigger-picker").click()
     picker = page.locator("ha-picker-combo-box")
+    await open_with(page.locator("ha-device-trigger-picker"), picker.get_by_role("textbox"))
     for name in names.values():
         await picker.get_by_role("textbox").fill(name)
         await expect(picker.get_by_role("option", name=name, exact=True)).to_be_visible()
