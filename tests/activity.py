@@ -24,7 +24,7 @@ def others_are_idle() -> bool:
         time.sleep(_GRACE_S)
         return True
     first = _sleepers()
-    return first is not None and (len(first) < 2 or first == _sleepers())
+    return first is not None and (not first or first == _sleepers())
 
 
 def _sleepers() -> dict[str, bytes] | None:
