@@ -1,7 +1,6 @@
 """Fixtures: Home Assistant, a clock that can jump, and simulated chargers on loopback."""
 
 import asyncio
-import gc
 import inspect
 import logging
 import os
@@ -19,8 +18,7 @@ from .lab import Lab
 
 for chatty in ("sqlalchemy.engine", "homeassistant.helpers.entity_registry"):
     logging.getLogger(chatty).setLevel(logging.WARNING)
-# Each test builds a Home Assistant. At the default, collecting takes a tenth of the time.
-gc.set_threshold(50_000)
+logging.getLogger("homeassistant.components.recorder.core").setLevel(logging.INFO)
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
 
 
