@@ -10,7 +10,11 @@ rules:
   common-modules: done
   config-flow-test-coverage: done
   config-flow: done
-  dependency-transparency: done
+  dependency-transparency:
+    status: done
+    comment: |
+      The code that speaks to the chargers is in goe/, not in a library on PyPI. paho-mqtt and
+      pymodbus have only a lower bound, because Home Assistant pins both itself.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -22,7 +26,14 @@ rules:
   entity-event-setup: done
   entity-unique-id: done
   has-entity-name: done
-  runtime-data: done
+  runtime-data:
+    status: done
+    comment: |
+      A charger's entry holds its coordinator, and the site's entry holds the site, which the
+      chargers' entities find through that entry. hass.data holds what entries share or what
+      outlasts them: the session log, the vendor's cloud limits, the cloud MQTT logins, and which
+      libraries failed to load. It also holds two tables by entry id: the running coordinators,
+      and each charger's session monitor.
   test-before-configure: done
   test-before-setup:
     status: done
@@ -43,7 +54,9 @@ rules:
   log-when-unavailable: done
   parallel-updates: done
   reauthentication-flow: done
-  test-coverage: done
+  test-coverage:
+    status: done
+    comment: scripts/test demands 95% of the integration as a whole, not of each module.
 
   # Gold
   devices: done
@@ -59,7 +72,7 @@ rules:
   docs-use-cases: done
   dynamic-devices:
     status: exempt
-    comment: An entry is one charger. Its entities and cards appear as it reports them.
+    comment: A charger's entry is one device. Its entities and cards appear as it reports them.
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default: done
@@ -70,13 +83,15 @@ rules:
   repair-issues: done
   stale-devices:
     status: exempt
-    comment: An entry is one charger, and its device goes with it.
+    comment: A charger's entry is one device, which goes with it.
 
   # Platinum
   async-dependency:
-    status: done
+    status: todo
     comment: |
-      aiohttp and pymodbus are asynchronous. paho-mqtt, used for cloud MQTT alone, runs in a
-      thread of its own while a listening window is open.
-  inject-websession: done
+      aiohttp and pymodbus are asynchronous, but paho-mqtt is not. Cloud MQTT alone uses it
+      directly, in a thread of its own while a listening window is open.
+  inject-websession:
+    status: done
+    comment: Every HTTP connection is handed the shared session. paho-mqtt opens its own WebSocket.
   strict-typing: done
