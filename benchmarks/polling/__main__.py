@@ -1,42 +1,48 @@
-"""Prints each figure beside its target. Arguments name the measurements to run."""
+"""Prints each figure beside its target."""
 
-import asyncio
-import sys
+import argparse
+import time
+from functools import partial
 
-from homeassistant import runner
 from homeassistant.const import __version__
 
-from demo.isolation import is_isolated
+from . import latency, loading, many_chargers, one_charger
+from .bench import home_assistant, run
+from .verdicts import CONFIDENCE, exit_status
 
-from . import latency, many_chargers, one_charger
-from .bench import home_assistant
+MEASUREMENTS = {
+    measure.__name__: measure
+    for measure in (
+        loading.imports,
+        one_charger.cpu,
+        one_charger.reply_size,
+        one_charger.idle,
+        latency.commands,
+        latency.pushes,
+        many_chargers.scaling,
+        one_charger.memory,
+    )
+}
 
-MEASUREMENTS = (
-    one_charger.cpu,
-    one_charger.reply_size,
-    one_charger.idle,
-    latency.commands,
-    latency.pushes,
-    many_chargers.scaling,
-    one_charger.memory,
-)
 
-
-async def main(names: list[str]) -> bool:
-    """Return whether every target holds."""
-    print(f"Home Assistant {__version__}\n\n| Figure | Measured | Target | |\n|---|---|---|---|")
-    holds = True
+async def main(options: argparse.Namespace) -> int:
+    """Return the exit status."""
+    started, verdicts = time.perf_counter(), []
+    print(f"Home Assistant {__version__}. In brackets: a median's {CONFIDENCE:.0%} interval.\n")
+    print("| Figure | Measured | Target | |\n|---|---|---|---|")
     async with home_assistant() as bench:
-        for measure in MEASUREMENTS:
-            if not names or measure.__name__ in names:
-                async for figure in measure(bench):
-                    verdict = {True: "holds", False: "MISSED", None: ""}[figure.holds]
-                    print(f"| {figure.name} | {figure.measured} | {figure.target} | {verdict} |")
-                    holds &= figure.holds is not False
-    return holds
+        for name in options.names or MEASUREMENTS:
+            measure = MEASUREMENTS[name]
+            if options.long and measure is one_charger.memory:
+                measure = partial(measure, polls=one_charger.LONG_RUN)
+            async for row in measure(bench):
+                print(f"| {row.name} | {row.measured} | {row.target} | {row.verdict.value} |")
+                verdicts.append(row.verdict)
+    print(f"\nThis took {time.perf_counter() - started:.0f} s.")
+    return exit_status(verdicts)
 
 
-if not is_isolated():
-    sys.exit("This starts the real Home Assistant. Run it through scripts/benchmark.")
-# Home Assistant's own loop, whose clock the bench leaves alone.
-sys.exit(not asyncio.run(main(sys.argv[1:]), loop_factory=runner.create_event_loop))
+parser = argparse.ArgumentParser(prog="python -m benchmarks.polling")
+parser.add_argument("names", nargs="*", choices=MEASUREMENTS, help="default: all")
+parser.add_argument("--long", action="store_true", help="watch the memory for longer")
+run(partial(main, parser.parse_args()))

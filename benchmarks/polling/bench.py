@@ -4,32 +4,36 @@ import asyncio
 import json
 import sys
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NoReturn
 
 from homeassistant import bootstrap, runner
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.recorder import get_instance
 
 from demo.configuration import DOMAIN, Configuration, free_port
+from demo.isolation import is_isolated
 
 POLL_S = 5
+CHARGING = f"--step {POLL_S} --jitter 2 --car always"
+PAUSE_S = 0.004
 
 
-@dataclass(frozen=True)
-class Figure:
-    """One row of the result."""
+async def cpu_us(work: Callable[[], Awaitable[Any]]) -> float:
+    """Return the event loop thread's CPU time for work that, like a real poll, follows a pause.
 
-    name: str
-    measured: str
-    target: str
-    holds: bool | None
-    """None for a figure without a target."""
+    Without the pause, the recorder's thread would still be busy with the poll before, and the
+    loop would spend its time contending for the interpreter.
+    """
+    await asyncio.sleep(PAUSE_S)
+    started = time.thread_time()
+    await work()
+    return (time.thread_time() - started) * 1e6
 
 
 class Bench:
@@ -43,9 +47,9 @@ class Bench:
         time.time = lambda: wall() + self._ahead
         time.monotonic = lambda: monotonic() + self._ahead
 
-    async def poll(self, *coordinators: Any) -> None:
-        """Poll some chargers at once."""
-        self._ahead += POLL_S
+    async def poll(self, *coordinators: Any, after_s: float = POLL_S) -> None:
+        """Move the clock on, and poll some chargers at once."""
+        self._ahead += after_s
         if len(coordinators) == 1:
             await coordinators[0].async_refresh()
         else:
@@ -62,19 +66,38 @@ class Bench:
         unique_id = f"{coordinator.serial}_{key}"
         return er.async_get(self.hass).async_get_entity_id(domain, DOMAIN, unique_id)
 
-    async def add(self, step: str, **form: str) -> Any:
-        """Add a charger through the config flow, and return its coordinator."""
-        flows = self.hass.config_entries.flow
-        flow = await flows.async_init(DOMAIN, context={"source": "user"})
-        await flows.async_configure(flow["flow_id"], {"next_step_id": step})
-        entry = (await flows.async_configure(flow["flow_id"], form))["result"]
+    async def add_entry(
+        self,
+        domain: str,
+        data: dict[str, Any],
+        *,
+        options: dict[str, Any] | None = None,
+        unique_id: str | None = None,
+        minor_version: int = 1,
+    ) -> ConfigEntry:
+        """Set up an entry as a restart would. Its flows would set it up more than once."""
+        entry = ConfigEntry(
+            domain=domain,
+            title=f"{domain} {unique_id or ''}",
+            data=data,
+            options=options,
+            source="user",
+            version=1,
+            minor_version=minor_version,
+            unique_id=unique_id,
+            discovery_keys={},
+            subentries_data=None,
+        )
+        await self.hass.config_entries.async_add(entry)
         await self.hass.async_block_till_done()
-        if step == "local_http":
-            # Each poll still schedules the next, but only the benchmark's polls happen.
-            options = self.hass.config_entries.options
-            flow = await options.async_init(entry.entry_id)
-            await options.async_configure(flow["flow_id"], {"scan_interval": 3600})
-            await self.hass.async_block_till_done()
+        return entry
+
+    async def add_local(self, charger: dict[str, Any]) -> Any:
+        """Add one of a simulator's chargers on local HTTP, and return its coordinator."""
+        data = {"connection": "local_http", "host": charger["address"]}
+        # Each poll still schedules the next, but only the benchmark's polls happen.
+        options = {"scan_interval": 3600}
+        entry = await self.add_entry(DOMAIN, data, options=options, unique_id=charger["serial"])
         return entry.runtime_data
 
     @asynccontextmanager
@@ -100,7 +123,7 @@ class Bench:
     async def charger(self, profile: str, arguments: str) -> AsyncIterator[Any]:
         """Run one charger on local HTTP, and yield its coordinator."""
         async with self.simulator(f"--profile {profile} {arguments}") as (addresses, _):
-            yield await self.add("local_http", host=addresses["chargers"][0]["address"])
+            yield await self.add_local(addresses["chargers"][0])
 
 
 @asynccontextmanager
@@ -118,3 +141,10 @@ async def home_assistant() -> AsyncIterator[Bench]:
     finally:
         await hass.async_stop()
         await asyncio.to_thread(folder.cleanup)
+
+
+def run(main: Callable[[], Coroutine[Any, Any, int]]) -> NoReturn:
+    """Run on Home Assistant's own loop, whose clock the bench leaves alone, and exit."""
+    if not is_isolated():
+        sys.exit("This starts the real Home Assistant. Run it through scripts/benchmark.")
+    sys.exit(asyncio.run(main(), loop_factory=runner.create_event_loop))

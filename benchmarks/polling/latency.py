@@ -3,17 +3,18 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from statistics import median
 from typing import Any
 
 import aiohttp
 from homeassistant.components import mqtt
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 
-from .bench import Bench, Figure
+from demo.configuration import DOMAIN
+
+from .bench import Bench
 from .one_charger import PROFILES, record_traffic
+from .verdicts import Estimate, Figure, Verdict
 
 TRIES = 200
 NO_WAIT_MS = 5
@@ -42,37 +43,23 @@ async def commands(bench: Bench) -> AsyncIterator[Figure]:
                         await response.read()
                 added.append((done - started - (time.perf_counter() - done)) * 1000)
                 requests.add(len(traffic))
-        yield Figure(
-            f"Action to confirmed state, {api}",
-            f"{max(requests)} request(s), {median(added):+.1f} ms",
-            f"{fewest}, no wait",
-            requests == {fewest} and median(added) < NO_WAIT_MS,
-        )
+        name = f"Requests from an action to its confirmed state, {api}"
+        yield Figure(name, str(max(requests)), str(fewest), Verdict.of(requests == {fewest}))
+        yield _no_wait(f"Time that the action adds to them, {api}", added)
 
 
-async def _connect_mqtt(bench: Bench, port: int) -> ConfigEntry:
-    entry = ConfigEntry(
-        domain="mqtt",
-        title="Broker",
-        data={"broker": "127.0.0.1", "port": port, "protocol": "5"},
-        options={},
-        source="user",
-        version=1,
-        minor_version=2,
-        unique_id=None,
-        discovery_keys={},
-        subentries_data=None,
-    )
-    await bench.hass.config_entries.async_add(entry)
-    return entry
+def _no_wait(name: str, added_ms: list[float]) -> Figure:
+    wait = Estimate.of(added_ms)
+    return Figure(name, wait.text(1, " ms"), f"{NO_WAIT_MS} ms", wait.at_most(NO_WAIT_MS))
 
 
 async def pushes(bench: Bench) -> AsyncIterator[Figure]:
     """Time a car state from its arrival at a bare subscriber to the entity's new state."""
     hass = bench.hass
     async with bench.simulator("--protocol mqtt --speed 0 --car none") as (addresses, _):
-        broker = await _connect_mqtt(bench, addresses["broker_port"])
-        topic = addresses["chargers"][0]["topic"]
+        login = {"broker": "127.0.0.1", "port": addresses["broker_port"], "protocol": "5"}
+        broker = await bench.add_entry("mqtt", login, minor_version=2)
+        topic, serial = (addresses["chargers"][0][key] for key in ("topic", "serial"))
         arrived: list[float] = []
         shown: asyncio.Queue[float] = asyncio.Queue()
 
@@ -82,8 +69,13 @@ async def pushes(bench: Bench) -> AsyncIterator[Figure]:
 
         # Exact topics are served before wildcards, so this subscriber hears it first.
         await mqtt.async_subscribe(hass, f"{topic}/car", on_message)
-        coordinator = await bench.add("custom_mqtt", topic=topic)
-        await asyncio.sleep(3)
+        data = {"connection": "custom_mqtt", "topic": topic}
+        coordinator = (await bench.add_entry(DOMAIN, data, unique_id=serial)).runtime_data
+        heard = asyncio.Event()
+        coordinator.async_add_reading_listener(lambda _: heard.set())
+        if not coordinator.last_update_success:
+            await asyncio.wait_for(heard.wait(), 30)
+        await bench.settle()
         async_track_state_change_event(
             hass,
             bench.entity_id(coordinator, "sensor", "car_state"),
@@ -94,5 +86,4 @@ async def pushes(bench: Bench) -> AsyncIterator[Figure]:
             await mqtt.async_publish(hass, f"{topic}/car", str(3 + attempt % 2))
             added.append((await asyncio.wait_for(shown.get(), 10) - arrived[-1]) * 1000)
         await hass.config_entries.async_remove(broker.entry_id)
-    wait = median(added)
-    yield Figure("MQTT car state to entity", f"{wait:+.1f} ms", "no wait", wait < NO_WAIT_MS)
+    yield _no_wait("MQTT car state to entity", added)

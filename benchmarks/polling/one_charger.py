@@ -3,10 +3,8 @@
 import asyncio
 import gc
 import sys
-import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 from itertools import cycle
-from statistics import median
 from typing import Any
 
 import aiohttp
@@ -16,15 +14,19 @@ from homeassistant.core import Event, callback
 from homeassistant.helpers.recorder import get_instance, session_scope
 from sqlalchemy import text
 
-from .bench import POLL_S, Bench, Figure
+from .bench import CHARGING, POLL_S, Bench, cpu_us
+from .verdicts import Figure, Verdict, compare, estimate
 
 PROFILES = {"041": "v1", "gemini": "v2"}
-CHARGING = f"--step {POLL_S} --jitter 2 --car always"
 HOUR = 3600 // POLL_S
-PAUSE_S = 0.004
-ROUNDS = 15
-POLLS_PER_ROUND = 120
+WARM_UP_POLLS = 120
+POLLS_PER_ROUND = 30
+OVER_BARE = 2.0
+SHORT_RUN = 4800
 LONG_RUN = 100_000
+STRETCHES = 16
+FLAT = 0.05
+"""Allocations that stay, per poll. Keeping even one object from each poll is 20 times this."""
 
 
 def record_traffic(coordinator: Any) -> list[tuple[Any, int]]:
@@ -41,53 +43,40 @@ def record_traffic(coordinator: Any) -> list[tuple[Any, int]]:
     return traffic
 
 
-async def cpu_us(work: Callable[[], Awaitable[Any]]) -> float:
-    """Return the event loop thread's CPU time for work that, like a real poll, follows a pause.
-
-    Without the pause, the recorder's thread would still be busy with the poll before, and the
-    loop would spend its time contending for the interpreter.
-    """
-    await asyncio.sleep(PAUSE_S)
-    started = time.thread_time()
-    await work()
-    return (time.thread_time() - started) * 1e6
-
-
-async def _side_by_side(bench: Bench, coordinator: Any) -> tuple[float, float, float]:
+async def _against_bare(bench: Bench, coordinator: Any, name: str, limit: float | None) -> Figure:
     traffic = record_traffic(coordinator)
-    for _ in range(POLLS_PER_ROUND):
+    for _ in range(WARM_UP_POLLS):
         await bench.poll(coordinator)
     del coordinator.charger.connection._web.get
     urls = cycle(url for url, _ in traffic)
-    rounds = []
     async with aiohttp.ClientSession() as session:
 
         async def bare() -> None:
             async with session.get(next(urls)) as response:
                 orjson.loads(await response.read())
 
-        for _ in range(ROUNDS):
+        async def one_round() -> tuple[float, float]:
             await bench.settle()
             plain = ours = 0.0
             for _ in range(POLLS_PER_ROUND):
                 plain += await cpu_us(bare) / POLLS_PER_ROUND
                 ours += await cpu_us(lambda: bench.poll(coordinator)) / POLLS_PER_ROUND
-            rounds.append((ours / plain, ours, plain))
+            return ours, plain
+
+        figure = await compare(name, one_round, "µs", limit)
     assert coordinator.data.power_w > 1000
-    ratio, ours, plain = map(median, zip(*rounds, strict=True))
-    return ratio, ours, plain
+    return figure
 
 
 async def cpu(bench: Bench) -> AsyncIterator[Figure]:
     """Alternate polls with bare requests for the same URLs."""
     for profile, api in PROFILES.items():
-        for socket, flag in (("closed", ""), ("kept open", "--keep-alive")):
+        # The target is for a socket closed after each reply, as chargers were seen to do.
+        for socket, flag, limit in (("closed", "", OVER_BARE), ("kept open", "--keep-alive", None)):
+            name = f"CPU per poll, {api}, socket {socket}"
             async with bench.charger(profile, f"{CHARGING} {flag}") as coordinator:
-                ratio, ours, plain = await _side_by_side(bench, coordinator)
-            measured = f"{ratio:.2f}x ({ours:.0f} against {plain:.0f} µs)"
-            # The target is for a socket closed after each reply, as chargers were seen to do.
-            target, holds = ("", None) if flag else ("2.0x", ratio <= 2)
-            yield Figure(f"CPU per poll, {api}, socket {socket}", measured, target, holds)
+                figure = await _against_bare(bench, coordinator, name, limit)
+            yield figure
 
 
 async def reply_size(bench: Bench) -> AsyncIterator[Figure]:
@@ -97,7 +86,7 @@ async def reply_size(bench: Bench) -> AsyncIterator[Figure]:
         for _ in range(HOUR):
             await bench.poll(coordinator)
     mean = sum(size for _, size in traffic) / HOUR
-    yield Figure("Mean reply per v2 poll", f"{mean:.0f} bytes", "800", mean <= 800)
+    yield Figure("Mean reply per v2 poll", f"{mean:.0f} bytes", "800", Verdict.of(mean <= 800))
 
 
 async def idle(bench: Bench) -> AsyncIterator[Figure]:
@@ -127,24 +116,51 @@ async def idle(bench: Bench) -> AsyncIterator[Figure]:
 
     for profile, api in PROFILES.items():
         count, _ = await idle_hour(profile, 0)
-        yield Figure(f"State writes in {HOUR} unchanged polls, {api}", str(count), "0", not count)
+        name = f"State writes in {HOUR} unchanged polls, {api}"
+        yield Figure(name, str(count), "0", Verdict.of(count == 0))
         _, rows = await idle_hour(profile, 2)
-        yield Figure(f"Recorder rows per idle hour, ±2 V, {api}", str(rows), "200", rows <= 200)
+        name = f"Recorder rows per idle hour, ±2 V, {api}"
+        yield Figure(name, str(rows), "200", Verdict.of(rows <= 200))
     for unsubscribe in stop:
         unsubscribe()
 
 
-async def memory(bench: Bench) -> AsyncIterator[Figure]:
-    """Count the interpreter's live allocations early and late in a long charge."""
+async def _live_allocations() -> int:
+    # The loop keeps cancelled timers until they are many, which would make the count a sawtooth.
+    for _ in range(1000):
+        asyncio.get_running_loop().call_later(86_400, print).cancel()
+    await asyncio.sleep(0)
+    gc.collect()
+    sys._clear_internal_caches()
+    return sys.getallocatedblocks()
+
+
+async def memory(bench: Bench, polls: int = SHORT_RUN) -> AsyncIterator[Figure]:
+    """Count the interpreter's live allocations after each stretch of a long charge.
+
+    A leak grows in every stretch, which a cache that fills up does not.
+    """
+    stretch = polls // STRETCHES
+    gc.collect()
+    gc.freeze()  # Each count then collects only what is newer, and takes no time.
     async with bench.charger("gemini", f"{CHARGING} --keep-alive") as coordinator:
-        blocks = []
-        for polls in (LONG_RUN // 10, LONG_RUN):
-            for number in range(polls):
+
+        async def blocks_after(count: int) -> int:
+            for number in range(count):
                 await bench.poll(coordinator)
                 if number % 1000 == 999:
                     await bench.settle()
-            gc.collect()
-            blocks.append(sys.getallocatedblocks())
-    growth = blocks[1] - blocks[0]
-    measured = f"{growth:+} of {blocks[0]} allocations"
-    yield Figure(f"Memory over {LONG_RUN} polls", measured, "flat", growth < LONG_RUN / 20)
+            await bench.settle()
+            return await _live_allocations()
+
+        blocks = [await blocks_after(polls // 4)]
+
+        async def growth_per_poll() -> float:
+            blocks.append(await blocks_after(stretch))
+            return (blocks[-1] - blocks[-2]) / stretch
+
+        growth = await estimate(growth_per_poll, FLAT, STRETCHES)
+    gc.unfreeze()
+    total = f"{blocks[-1] - blocks[0]:+} of {blocks[0]} in {growth.count * stretch} polls"
+    measured = f"{growth.text(3, '')}; {total}"
+    yield Figure("Allocations that stay, per poll", measured, str(FLAT), growth.at_most(FLAT))
