@@ -19,7 +19,13 @@ from .lab import DOMAIN, until
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = f"custom_components.{DOMAIN}"
-ON_DEMAND = ("homeassistant.components.mqtt", "paho", "pymodbus")
+ON_DEMAND = (
+    "homeassistant.components.mqtt",
+    "homeassistant.components.recorder",
+    "paho",
+    "pymodbus",
+    "sqlalchemy",
+)
 NEEDS = {
     "modbus": ("pymodbus", "pymodbus.client"),
     "cloud_mqtt": ("paho-mqtt", "paho.mqtt.client"),
