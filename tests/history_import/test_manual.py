@@ -9,7 +9,7 @@ from homeassistant.helpers.service import async_get_all_descriptions
 from ..lab import DOMAIN
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "moving.md").read_text(encoding="utf-8")
-PLATFORMS = "sensor|binary_sensor|switch|number|select|button"
+PLATFORMS = "sensor|binary_sensor|switch|number|select|button|time"
 
 
 def section(title):

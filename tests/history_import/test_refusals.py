@@ -4,11 +4,13 @@ import logging
 
 import pytest
 import voluptuous as vol
+from homeassistant.components.recorder import get_instance
 from homeassistant.core import Context
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 
 from ..lab import fails_with
+from .databases import FULL_DISK, ROOM_AGAIN
 from .home import Home
 
 GOOD = [(1231, 0), (1234, 3)]
@@ -135,12 +137,11 @@ async def test_a_database_failure_at_the_last_write_undoes_all(home):
     await home.past(GOOD)
     await home.install_ours()
     await home.hours(2)
-    await home.sql(
-        "CREATE TRIGGER no_room BEFORE INSERT ON statistics_short_term"
-        " BEGIN SELECT RAISE(ABORT, 'disk full'); END"
-    )
+    dialect = get_instance(home.hass).dialect_name
+    for statement in FULL_DISK[dialect]:
+        await home.sql(statement)
     await refused(home, "database_error")
-    await home.sql("DROP TRIGGER no_room")
+    await home.sql(ROOM_AGAIN[dialect])
     await home.copy()
     await home.hours(1)
     assert await home.dashboard() == [0, 3, 2, 1]
