@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import sys
+import weakref
 from collections.abc import AsyncIterator
 from itertools import cycle
 from typing import Any
@@ -126,13 +127,16 @@ async def idle(bench: Bench) -> AsyncIterator[Figure]:
 
 
 async def _live_allocations() -> int:
+    """Count them, without what is only waiting to be dropped in a batch."""
     # The loop keeps cancelled timers until they are many, which would make the count a sawtooth.
     for _ in range(1000):
         asyncio.get_running_loop().call_later(86_400, print).cancel()
     await asyncio.sleep(0)
     gc.collect()
     sys._clear_internal_caches()
-    return sys.getallocatedblocks()
+    # sqlite3 does the same with up to 200 weak references to the recorder's former cursors.
+    dead = sum(type(each) is weakref.ref and each() is None for each in gc.get_objects())
+    return sys.getallocatedblocks() - dead
 
 
 async def memory(bench: Bench, polls: int = SHORT_RUN) -> AsyncIterator[Figure]:
