@@ -10,6 +10,7 @@ from unittest.mock import PropertyMock, patch
 import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
 from aiohttp import ThreadedResolver
+from homeassistant.util import executor
 
 import custom_components.go_echarger  # noqa: F401  Found before the test plugin's own folder.
 
@@ -19,6 +20,9 @@ from .lab import Lab
 for chatty in ("sqlalchemy.engine", "homeassistant.helpers.entity_registry"):
     logging.getLogger(chatty).setLevel(logging.WARNING)
 logging.getLogger("homeassistant.components.recorder.core").setLevel(logging.INFO)
+# After a test, the pool's threads share a tenth of this, in real time, to end. One that is then
+# interrupted does not wake the next, which stays behind and fails the test.
+executor.EXECUTOR_SHUTDOWN_TIMEOUT = 250
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
 
 
