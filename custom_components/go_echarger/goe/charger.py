@@ -1,6 +1,7 @@
 """One charger: read it, and check, send and confirm every command."""
 
 import asyncio
+import logging
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, MutableSet, Sequence
@@ -21,6 +22,8 @@ from .errors import (
 )
 from .model import BUTTON_LEVELS, ChargerState, Setting
 from .wear import WearLedger
+
+_LOGGER = logging.getLogger(__name__)
 
 PUSH_WAIT_S = 8.0
 """Old hardware publishes every 5 s, and can show the old value for 3 s."""
@@ -126,7 +129,11 @@ class Charger:
         outcome = await self._command(setting, plan, origin)
         if outcome is not Outcome.SUPERSEDED:
             for listener in tuple(self._listeners):
-                listener(setting, value, origin)
+                try:
+                    listener(setting, value, origin)
+                except Exception:
+                    # The command has succeeded, whatever became of those who follow it.
+                    _LOGGER.exception("Unexpected error passing on a command")
         return outcome
 
     async def set_parameter(

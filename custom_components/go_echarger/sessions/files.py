@@ -12,6 +12,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
+from ..markdown import as_text
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -70,5 +71,9 @@ class SessionFile(Store[dict[str, Any]]):
             is_persistent=moved,
             severity=ir.IssueSeverity.ERROR,
             translation_key=issue,
-            translation_placeholders={"path": self.path, "kept": kept, "error": str(error)},
+            translation_placeholders={
+                "path": self.path,
+                "kept": kept,
+                "error": as_text(str(error)),
+            },
         )

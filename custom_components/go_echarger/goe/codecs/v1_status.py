@@ -20,6 +20,7 @@ from .values import (
     equals,
     flag,
     integer,
+    is_status,
     negated,
     scaled,
     serial,
@@ -51,7 +52,7 @@ def validated(status: Any) -> Raw:
     if isinstance(status, dict):
         if status.get("version") == "C":
             raise EncryptedError
-        if "car" in status and serial(status.get("sse")):
+        if is_status(status) and serial(status.get("sse")):
             return status
     raise InvalidReplyError
 

@@ -109,3 +109,8 @@ def color(value: Any) -> str | None:
 def member[T](name: str, parse: Callable[[Any], T | None]) -> Callable[[Any], T | None]:
     """Return a reader for one member of an object."""
     return lambda value: parse(value.get(name)) if isinstance(value, dict) else None
+
+
+def is_status(reply: Mapping[str, Any]) -> bool:
+    """Tell a status from other JSON. One that lacks only the car's state can still be guarded."""
+    return "car" in reply or {"amp", "nrg"} <= reply.keys()

@@ -10,7 +10,7 @@ from yarl import URL
 
 from .. import firmware
 from ..codecs import api_v2, v2_status
-from ..codecs.values import serial
+from ..codecs.values import is_status, serial
 from ..commands import Raw, Write
 from ..errors import ApiDisabledError, GoeError, InvalidReplyError
 from .base import Connection
@@ -118,7 +118,7 @@ class HttpV2(Connection):
         status = await self._fetch(requests)
         if status["sse"] != self._status.get("sse"):
             return await self._survey()
-        if "car" not in status:
+        if not is_status(status):
             raise InvalidReplyError
         if status.get("rbc") != self._status.get("rbc"):
             self._polls = _POLLS_PER_SURVEY
@@ -131,13 +131,13 @@ class HttpV2(Connection):
             await self.identify()
         keys = [key for key in self.codec.readers if key not in v2_status.FAST_KEYS]
         status = await self._fetch(self._requests((*v2_status.FAST_KEYS, *keys)), {})
-        if "car" not in status:
+        if not is_status(status):
             raise InvalidReplyError
         flat = set(v2_status.FLAT_CARD_KEYS)
         if flat <= status.keys():
             status.pop("cards", None)
         # A key that is missing just now may come back, and a counter certainly should.
-        lacking = self.codec.readers.keys() - status.keys() - {"eto", "wh", "nrg"}
+        lacking = self.codec.readers.keys() - status.keys() - {"car", "eto", "wh", "nrg"}
         dropped = lacking if self._strict else lacking & (flat | {"cards"})
         self._fast = tuple(key for key in v2_status.FAST_KEYS if key not in dropped)
         slow = [key for key in keys if key not in dropped]
