@@ -156,7 +156,7 @@ class SessionBook:
         if session.energy_wh < SLACK_WH and earlier < self.energy_counter.margin:
             # The car was still waiting, and the counter began with its charge.
             return False
-        return outage.long and not outage.was_power_cut(state)
+        return (outage.long or outage.was_stopped) and not outage.was_power_cut(state)
 
     def _book_without_car(
         self, since: float, now: float, state: ChargerState, price: float | None

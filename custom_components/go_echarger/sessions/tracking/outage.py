@@ -32,6 +32,8 @@ class Outage:
     """Whether no car was there afterwards."""
     restarts: int | None
     """The charger's count of restarts before."""
+    was_stopped: bool
+    """Whether charging was stopped before. A counter then has no other cause to begin anew."""
     counter: float | None = None
     """The session counter's latest value."""
     lag_wh: float = 0.0

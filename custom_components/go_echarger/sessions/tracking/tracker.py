@@ -33,6 +33,12 @@ class Sighting:
     left_at: float | None = None
     """Since when the car of the running session has been missing."""
     restarts: int | None = None
+    stopped: bool = False
+    """Whether the charger had been told not to charge."""
+
+    def note(self, now: float, state: ChargerState) -> None:
+        """Remember a reading whose energy has been booked."""
+        self.at, self.restarts, self.stopped = now, state.restarts, state.allow_charging is False
 
 
 class Tracker:
@@ -60,11 +66,16 @@ class Tracker:
         self._saved: tuple[object, object] = ((0, None), None)
         self._saved_at = 0.0
 
+    @property
+    def car_is_present(self) -> bool:
+        """Whether the running session's car is there. One that is missing may yet come back."""
+        return self.book.current is not None and self.seen.left_at is None
+
     def save_is_due(self, now: float) -> bool:
         """Tell, once each time, whether a crash would now lose something that counters cannot."""
         book = self.book
         session = book.current
-        course = book.revision, session and self.seen.restarts
+        course = book.revision, session and (self.seen.restarts, self.seen.stopped)
         standing = course, session and session.energy_wh
         if standing == self._saved or (
             course == self._saved[0] and 0 <= now - self._saved_at < CHECKPOINT_S
@@ -112,9 +123,9 @@ class Tracker:
             if state.car_state is not CarState.ERROR:
                 return
             # A fault hides whether a car is there.
-            connected = book.current is not None and seen.left_at is None
+            connected = self.car_is_present
         elif not connected and state.charging_reason in _FALSE_UNPLUG:
-            connected = book.current is not None and seen.left_at is None
+            connected = self.car_is_present
         quiet = False
         if self._interrupted or self._read_at is None or now - self._read_at > SILENCE_S:
             quiet = self._resume(now, state, connected)
@@ -160,6 +171,7 @@ class Tracker:
             was_empty=session is None or session.start > seen.at,
             found_empty=not connected,
             restarts=seen.restarts,
+            was_stopped=seen.stopped,
         )
         if self._read_at is not None and self._outage.brief:
             return False
@@ -200,14 +212,14 @@ class Tracker:
         seen = self.seen
         if (outage := self._outage) is None:
             self.book.read(now if seen.at is None else min(seen.at, now), now, state)
-            seen.at, seen.restarts = now, state.restarts
+            seen.note(now, state)
         elif outage.settles(now, state, self.book.energy_counter):
             self._end_outage(outage, now, state)
 
     def _end_outage(self, outage: Outage, now: float, state: ChargerState) -> None:
         seen, self._outage = self.seen, None
         self.book.bridge(outage, now, state)
-        seen.at, seen.restarts = now, state.restarts
+        seen.note(now, state)
         if self.book.current is None:
             seen.left_at = None
 
