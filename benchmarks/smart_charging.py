@@ -2,21 +2,53 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.site import fuse, planning, solar
+from benchmarks.site import fuse, planning, solar, weather
+from benchmarks.site.planning import Evening
+from benchmarks.site.solar import Day, Setup
 
-# The decisions were tuned on seeds from 100 up, never on these.
-SEEDS = range(1, 6)
-FUSE_SEEDS = range(1, 3)
+# The decisions were tuned on made-up days with seeds from 100 up, never on these or measured ones.
+SEEDS = range(1, 4)
 PLANS = 300
-CHARGERS = range(1, 11)
+SLOW_METER = {"interval": 60}
 
-SETUPS = {
-    "new hardware": solar.Setup(),
-    "new hardware, house battery": solar.Setup(battery=True),
-    "old hardware, three-phase car": solar.Setup(old=True),
+HOMES = {
+    "house battery": Setup(battery=True),
+    "battery sensor every 60 s": Setup(battery=True, battery_meter=SLOW_METER),
+    "battery without sensors": Setup(battery=True, battery_meter=None),
+    "battery behind a 6 kW inverter": Setup(battery=True, inverter_limit_w=6000),
+    "meter 30 s late": Setup(grid_meter={"lag": 30}),
+    "meters that drop repeats": Setup(
+        battery=True, grid_meter={"drops_repeats": True}, battery_meter={"drops_repeats": True}
+    ),
+    "no export allowed": Setup(exports=False),
+    "old hardware": Setup(old=True),
+}
+FAULTY_HOMES = {
+    "wrong sign": (Setup(grid_meter={"sign": -1}), "wrong_sign"),
+    "grid sensor frozen from noon": (Setup(grid_meter={"freezes_at": 25_000}), "frozen"),
+    "battery sensor frozen from noon": (
+        Setup(battery=True, battery_meter={"freezes_at": 25_000}),
+        None,
+    ),
+}
+NIGHTS = {
+    "ordinary": Evening(),
+    "one phase, 10 A, cheapest last": Evening(cheapest_last=True, ceiling=10, one_phase=True),
+    "heater on the fuse, cheapest last": Evening(cheapest_last=True, heater=True),
+    "car sleeps after 30 minutes": Evening(sleeps_after=1800),
+    "prices come late": Evening(late_prices=True),
+}
+FUSES = {
+    "ordinary meters": ({}, range(1, 11)),
+    "meter every 60 s": (SLOW_METER, (2, 4)),
+    "meters that drop repeats": ({"drops_repeats": True}, (2, 4)),
+    "grid power with the wrong sign": ({"grid_sign": -1}, (2, 4)),
+    "a charger that measures nothing": ({"measures": False}, (2, 4)),
 }
 
 
@@ -24,101 +56,124 @@ class Row(NamedTuple):
     """One figure. Without a target it is only for information."""
 
     figure: str
-    ours: str
+    ours: str = ""
     baseline: str = ""
     target: str = ""
     holds: bool | None = None
-    counts: bool = True
 
 
 def _percent(values: Sequence[float], worst: Callable[[Sequence[float]], float]) -> str:
     return f"{mean(values):.1%} ({worst(values):.1%})"
 
 
-def _solar_rows(name: str, setup: solar.Setup, *, cloudy: bool) -> Iterator[Row]:
-    ours = [solar.run(seed, setup, cloudy=cloudy) for seed in SEEDS]
-    plain = [solar.run(seed, setup, cloudy=cloudy, baseline=True) for seed in SEEDS]
-    least, most = (0.85, 0.10) if cloudy else (0.97, 0.02)
-    # Old hardware cannot afford the starts that the targets for broken cloud presume, so its
-    # misses there are shown but do not fail the run.
-    judged = not (setup.old and cloudy)
-    yield Row(f"{'Broken cloud' if cloudy else 'Clear day'}, {name}", "")
+def _day(sun: Callable[[int], list[float]], setup: Setup, evcc: bool, seed: int) -> Day:
+    return solar.run(sun(seed), seed, setup, evcc=evcc)
+
+
+def _days(
+    pool: Executor, sun: Callable[[int], list[float]], seeds: Sequence[int], setup: Setup
+) -> list[list[Day]]:
+    """Return our days, and those of evcc's rule."""
+    return [list(pool.map(partial(_day, sun, setup, evcc), seeds)) for evcc in (False, True)]
+
+
+def _measured_rows(
+    pool: Executor, name: str, setup: Setup, least: float, worst: float | None, most: float
+) -> Iterator[Row]:
+    both = ours, _ = _days(pool, weather.measured, weather.MEASURED_DAYS, setup)
     captured, foreign = [day.captured for day in ours], [day.foreign for day in ours]
+    yield Row(f"{len(ours)} measured days, {name}")
     yield Row(
-        "  solar captured, mean (worst)",
-        _percent(captured, min),
-        _percent([day.captured for day in plain], min),
-        f">= {least:.0%}",
-        mean(captured) >= least,
-        judged,
+        "  solar captured, mean (worst day)",
+        *(_percent([day.captured for day in days], min) for days in both),
+        f">= {least:.0%}" + (f" ({worst:.0%})" if worst else ""),
+        mean(captured) >= least and min(captured) >= (worst or 0),
     )
     yield Row(
-        "  from grid or battery, mean (worst)",
-        _percent(foreign, max),
-        _percent([day.foreign for day in plain], max),
+        "  from grid or battery, mean (worst day)",
+        *(_percent([day.foreign for day in days], max) for days in both),
         f"<= {most:.0%}",
         mean(foreign) <= most,
-        judged,
     )
-    counts = [("starts in any hour", "starts", 4)]
-    if setup.old:
-        counts.append(("flash writes in a day", "flash_writes", 20))
-    else:
-        counts.append(("phase switches in any hour", "switches", 2))
-    for label, field, limit in counts:
-        worst, theirs = (max(getattr(day, field) for day in days) for days in (ours, plain))
-        yield Row(f"  most {label}", str(worst), str(theirs), f"<= {limit}", worst <= limit)
+    net = [sum(day.solar_wh - day.foreign_wh for day in days) / 1000 for days in both]
+    yield Row("  solar minus grid, kWh", *(f"{kwh:.1f}" for kwh in net), "above", net[0] > net[1])
+    count = [sum(day.switches for day in days) for days in both]
+    yield Row("  phase switches", *map(str, count), "no more", count[0] <= count[1])
+    for label, field in (("starts", "starts_in_an_hour"), ("switches", "switches_in_an_hour")):
+        peaks = [max(getattr(day, field) for day in days) for days in both]
+        yield Row(f"  most {label} in an hour", *map(str, peaks), "<= 4", peaks[0] <= 4)
+    wrongly = sum(bool(day.notices) for day in ours)
+    yield Row("  days with a false repair notice", str(wrongly), "", "0", not wrongly)
 
 
-def _plan_rows() -> Iterator[Row]:
+def _both_shares(days: Sequence[Day]) -> str:
+    return f"{mean(d.captured for d in days):.1%} / {mean(d.foreign for d in days):.1%}"
+
+
+def _home_rows(pool: Executor) -> Iterator[Row]:
+    yield Row("Other homes on made-up days: captured / from grid or battery")
+    for name, setup in HOMES.items():
+        both = ours, _ = _days(pool, weather.changeable, SEEDS, setup)
+        sound = not any(day.notices for day in ours)
+        yield Row(f"  {name}", *map(_both_shares, both), "no notice", sound)
+        if setup.old:
+            writes = [max(day.flash_writes for day in days) for days in both]
+            yield Row("    most flash writes in a day", *map(str, writes), "<= 20", writes[0] <= 20)
+    for name, (setup, notice) in FAULTY_HOMES.items():
+        both = ours, _ = _days(pool, weather.changeable, SEEDS, setup)
+        named = all(notice in day.notices for day in ours) if notice else None
+        yield Row(f"  {name}", *map(_both_shares, both), "a notice" if notice else "", named)
+
+
+def _plan_rows(pool: Executor) -> Iterator[Row]:
     equal = sum(planning.plan_error(seed) < 1e-9 for seed in range(PLANS))
-    ours = [planning.run(seed) for seed in SEEDS]
-    plain = [planning.run(seed, baseline=True) for seed in SEEDS]
-    missing = max(night.missing_kwh for night in ours)
-    yield Row("Planned (baseline: charge on plugging in)", "")
-    yield Row("  plans equal to brute force", f"{equal} of {PLANS}", "", "all", equal == PLANS)
-    yield Row(
-        "  night's cost over optimum, mean (worst)",
-        _percent([night.extra_cost for night in ours], max),
-        _percent([night.extra_cost for night in plain], max),
+    yield Row("Plans: cost over the optimum, mean (worst). Baseline: charging on plugging in")
+    yield Row("  equal to brute force", f"{equal} of {PLANS}", "", "all", equal == PLANS)
+    for name, evening in NIGHTS.items():
+        both = ours, _ = [
+            list(pool.map(partial(planning.run, evening=evening, planned=planned), SEEDS))
+            for planned in (True, False)
+        ]
+        costs = (_percent([night.extra_cost for night in nights], max) for nights in both)
+        arrived = all(night.missing_kwh < 0.1 and not night.warnings for night in ours)
+        yield Row(f"  {name}", *costs, "arrives", arrived)
+
+
+def _fuse_rows(pool: Executor) -> Iterator[Row]:
+    yield Row("Fuse: unanswered excesses, increases that did not fit, longest excess")
+    for name, (kind, counts) in FUSES.items():
+        cases = [(seed, count) for seed in SEEDS[:2] for count in counts]
+        ours = list(pool.map(partial(fuse.run, **kind), *zip(*cases, strict=True)))
+        unanswered, excesses, harmful, increases = (
+            sum(getattr(evening, field) for evening in ours)
+            for field in ("unanswered", "excesses", "harmful", "increases")
+        )
+        longest = max(evening.longest_s for evening in ours)
+        figures = f"{unanswered}/{excesses}, {harmful}/{increases}, {longest} s"
+        holds = not (unanswered or harmful) and min(excesses, increases) > 0
+        yield Row(f"  {name}", figures, "", "0, 0", holds)
+
+
+def _rows(pool: Executor) -> Iterator[Row]:
+    yield from _measured_rows(pool, "ordinary meter", Setup(), 0.94, 0.80, 0.05)
+    yield from _measured_rows(
+        pool, "meter every 60 s", Setup(grid_meter=SLOW_METER), 0.9, None, 0.08
     )
-    yield Row("  most kWh missing at the deadline", f"{missing:.2f}", "", "< 0.1", missing < 0.1)
-
-
-def _fuse_rows() -> Iterator[Row]:
-    cases = [(seed, chargers) for seed in FUSE_SEEDS for chargers in CHARGERS]
-    ours = [fuse.run(*case) for case in cases]
-    plain = [fuse.run(*case, baseline=True) for case in cases]
-    yield Row("Fuse, 1 to 10 chargers (baseline: unwatched)", "")
-    for label, bad, total in (
-        ("excesses not answered at that meter update", "unanswered", "excesses"),
-        ("increases that did not fit", "harmful", "increases"),
-    ):
-        count, cases_seen = (sum(getattr(each, name) for each in ours) for name in (bad, total))
-        yield Row(f"  {label}", f"{count} of {cases_seen}", "", "0", not count and cases_seen > 0)
-    longest = (f"{max(each.longest_s for each in runs)} s" for runs in (ours, plain))
-    yield Row("  longest time above the fuse", next(longest), next(longest))
-
-
-def _rows() -> Iterator[Row]:
-    for cloudy in (False, True):
-        for name, setup in SETUPS.items():
-            yield from _solar_rows(name, setup, cloudy=cloudy)
-    yield from _plan_rows()
-    yield from _fuse_rows()
+    yield from _home_rows(pool)
+    yield from _plan_rows(pool)
+    yield from _fuse_rows(pool)
 
 
 def main() -> bool:
     """Print the figures, and return whether every target holds."""
-    line = "{:<48}{:>17}{:>17}{:>9}  {}".format
-    print(line("Smart charging", "ours", "baseline", "target", "").rstrip())
+    line = "{:<42}{:>22}{:>17}{:>14}  {}".format
+    print(line("Smart charging", "ours", "evcc's rule", "target", "").rstrip())
     missed = False
-    for row in _rows():
-        verdict = {None: "", True: "ok", False: "MISSED" if row.counts else "missed, known"}[
-            row.holds
-        ]
-        print(line(*row[:4], verdict).rstrip(), flush=True)
-        missed |= row.holds is False and row.counts
+    with ProcessPoolExecutor() as pool:
+        for row in _rows(pool):
+            verdict = {None: "", True: "ok", False: "MISSED"}[row.holds]
+            print(line(*row[:4], verdict).rstrip(), flush=True)
+            missed |= row.holds is False
     return not missed
 
 

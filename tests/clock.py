@@ -36,10 +36,6 @@ class Clock:
         self._frozen.time_to_freeze += timedelta(seconds=seconds)
         self._timestamp = self._frozen.time_to_freeze.replace(tzinfo=UTC).timestamp()
 
-    async def hurry(self, awaitable):
-        """The same as awaiting it, since every wait is skipped."""
-        return await awaitable
-
     @contextmanager
     def driving(self, loop):
         """Be the time of an event loop."""

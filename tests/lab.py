@@ -166,10 +166,6 @@ class Rig:
                 clock.jump(wait)
                 await turns(3)
 
-    async def wait_for(self, awaitable):
-        """The same as awaiting it, since the clock skips every wait."""
-        return await awaitable
-
     async def plug_in(self, car=None):
         """Plug a car in, and let it ramp up."""
         self.sim.plug_in(car or Car())

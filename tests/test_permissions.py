@@ -67,7 +67,7 @@ class Garage:
         call = self.lab.hass.services.async_call(
             DOMAIN, action, data, blocking=True, context=context, return_response=True
         )
-        return await self.mine.wait_for(call)
+        return await call
 
     async def serials(self, user, **filters):
         answer = await self.call(user, "get_sessions", **filters)

@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from datetime import time
 
 from custom_components.go_echarger.smart_charging.decisions.model import (
-    Meters,
+    LINE_SENSORS,
     Mode,
     PhaseOrder,
     Preferences,
-    Reading,
     Rules,
+    Sensor,
 )
 
-from .world import VOLTS, Loop, Meter, Station
+from .home import on_lines
+from .loop import Loop
+from .meters import Meter, ordinary
+from .station import Station
 
 EVENING_S = 2 * 3600
 LINES = range(3)
@@ -36,7 +39,7 @@ class Evening:
     """The longest that the fuse was really passed with a car drawing on that phase."""
 
 
-def _station(chance: random.Random) -> Station:
+def _station(chance: random.Random, *, measures: bool) -> Station:
     order = chance.choice(list(PhaseOrder)[1:])
     rated = chance.choice((16, 32))
     preferences = Preferences(
@@ -55,26 +58,39 @@ def _station(chance: random.Random) -> Station:
         car_amps=chance.choice((10, 16, 16, 32)),
         wiring=tuple(int(name[1]) - 1 for name in order.split("_")),
         plugged=False,
+        measures=measures,
     )
 
 
-def run(seed: int, chargers: int, *, baseline: bool = False) -> Evening:
-    """Run an evening. In the baseline nothing watches the fuse."""
+def run(
+    seed: int,
+    chargers: int,
+    *,
+    watched: bool = True,
+    grid_sign: int = 1,
+    measures: bool = True,
+    **meter: int,
+) -> Evening:
+    """Run an evening. `meter` changes an ordinary meter, and `measures` the first charger."""
     chance = random.Random(seed * 100 + chargers)
     fuse = chance.choice((25, 35) if chargers < 5 else (35, 50, 63))
-    stations = [_station(chance) for _ in range(chargers)]
-    loop, meter = Loop(Rules(fuse=fuse), stations), Meter(chance)
+    stations = [_station(chance, measures=measures or n > 0) for n in range(chargers)]
+    timing = ordinary(chance) | meter
+    meters = {sensor: Meter(**timing) for sensor in LINE_SENSORS}
+    loop = Loop(
+        Rules(fuse=fuse, lines=3), stations, meters | {Sensor.GRID: Meter(**timing, sign=grid_sign)}
+    )
+    house_meters = [Meter(**timing) for _ in LINES]
     appliances: list[tuple[float, int, float]] = []
     disturbed_at = dict.fromkeys(loop.stations, -1)
-    result, over_s = Evening(), 0
-    metered_house = [0.0] * 3
-    shown: tuple[float, ...] = (0, 0, 0)
+    result, over_s, shown = Evening(), 0, [0.0] * 3
     for now in range(EVENING_S):
         if chance.random() < 1 / 150:
             amps = chance.uniform(0.15, 0.45) * min(fuse, 35)
             appliances.append((now + chance.uniform(30, 400), chance.choice(LINES), amps))
         appliances = [appliance for appliance in appliances if appliance[0] > now]
-        house = [1.5 + sum(amps for _, on, amps in appliances if on == line) for line in LINES]
+        base = [1.5 + 0.1 * (now // 40 % 2), 1.5, 1.5]
+        house = [base[n] + sum(amps for _, on, amps in appliances if on == n) for n in LINES]
         for key, station in loop.stations.items():
             if chance.random() < (1 / 3600 if station.plugged else 1 / 400):
                 station.plug(now, not station.plugged)
@@ -82,19 +98,16 @@ def run(seed: int, chargers: int, *, baseline: bool = False) -> Evening:
             elif chance.random() < 1 / 7200:
                 station.restart(now)
                 disturbed_at[key] = now
-        read = loop.move(now)
+        loop.move(now)
         cars = [sum(station.on_line(line) for station in stations) for line in LINES]
         total = [house[line] + cars[line] for line in LINES]
         over = any(total[line] > fuse + TOLERANCE_A and cars[line] for line in LINES)
         over_s = over_s + 1 if over else 0
         result.longest_s = max(result.longest_s, over_s)
-        if report := meter.tick(now, *(round(amps, 1) for amps in total), *house):
-            metered_house = list(report[3:])
-            loop.meters = Meters(
-                grid=Reading(sum(report[:3]) * VOLTS, now),
-                currents=tuple(Reading(amps, now) for amps in report[:3]),
-            )
-        if baseline or not (report or read):
+        loop.measure(now, on_lines(total))
+        for house_meter, amps in zip(house_meters, house, strict=True):
+            house_meter.tick(now, amps)
+        if not watched:
             continue
 
         # A car that arrived since its charger was last read cannot be known to anyone.
@@ -102,19 +115,24 @@ def run(seed: int, chargers: int, *, baseline: bool = False) -> Evening:
         before = [[station.heading_for(line) for line in LINES] for station in known]
         loop.decide(now)
         after = [[station.heading_for(line) for line in LINES] for station in known]
+        report = [_value(meters[sensor]) for sensor in LINE_SENSORS]
         raised = harmful = False
         for line in LINES:
             changes = [new[line] - old[line] for old, new in zip(before, after, strict=True)]
-            room = fuse + TOLERANCE_A - metered_house[line]
+            room = fuse + TOLERANCE_A - _value(house_meters[line])
             heading = sum(old[line] for old in before)
-            if report and shown[line] <= fuse < report[line] and heading > max(room, 0):
+            if shown[line] <= fuse < report[line] and heading > max(room, 0):
                 result.excesses += 1
                 result.unanswered += min(changes) >= 0
             if max(changes, default=0) > 0:
                 raised = True
                 peaks = (max(s.on_line(line), s.heading_for(line)) for s in known)
                 harmful |= sum(peaks) > room
-        shown = report or shown
+        shown = report
         result.increases += raised
         result.harmful += harmful
     return result
+
+
+def _value(meter: Meter) -> float:
+    return meter.reading.value if meter.reading else 0

@@ -4,18 +4,23 @@ import random
 from dataclasses import dataclass
 from datetime import time
 from itertools import combinations
-from math import cos, pi
+from math import cos, inf, pi
 
 from custom_components.go_echarger.prices.slot import Slot
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
+    LINE_SENSORS,
     Mode,
     Preferences,
     Rules,
+    Sensor,
 )
 from custom_components.go_echarger.smart_charging.decisions.planner import plan
 
-from .world import VOLTS, Loop, Meter, Station, grid_only
+from .home import on_lines
+from .loop import Loop
+from .meters import Meter, ordinary
+from .station import VOLTS, Station
 
 NIGHT_S = 12 * 3600
 
@@ -66,38 +71,69 @@ class Night:
     missing_kwh: float
     """At the deadline."""
     extra_cost: float
-    """Beyond the optimum for a car whose speed is known and that needs no time to start."""
+    """Beyond the optimum for a car whose speed is known, in a house that is never in the way."""
+    starts: int
+    warnings: int
 
 
-def run(seed: int, *, baseline: bool = False) -> Night:
-    """Run a night with a car of unknown speed. The baseline charges from plugging in."""
+@dataclass(frozen=True)
+class Evening:
+    """What is special about a night. By default, nothing."""
+
+    cheapest_last: bool = False
+    ceiling: int = 16
+    one_phase: bool = False
+    heater: bool = False
+    """Whether 3 kW share a fuse of 25 A with the car for the last two hours."""
+    sleeps_after: float = inf
+    late_prices: bool = False
+    """Whether the prices of the last two thirds come only after an hour."""
+
+
+def _prices(chance: random.Random, evening: Evening) -> list[Slot]:
+    length = chance.choice((900, 3600))
+    period = NIGHT_S * (2 if evening.cheapest_last else 1.3)
+    return [
+        Slot(at, at + length, 0.28 + 0.08 * cos(2 * pi * at / period) + chance.gauss(0, 0.02))
+        for at in range(0, NIGHT_S, length)
+    ]
+
+
+def run(seed: int, evening: Evening, *, planned: bool = True) -> Night:
+    """Run a night with a car of unknown speed. Unless planned, it charges from plugging in."""
     chance = random.Random(seed)
     phases, amps = chance.choice(((1, 16), (2, 16), (3, 10), (3, 16)))
-    station = Station(Preferences(), car_phases=phases, car_amps=amps, old=chance.random() < 0.5)
-    power_w = min(amps, station.rated * station.uptake) * phases * VOLTS
-    target_wh = round(power_w * chance.uniform(2, 7), -3)
-    if not baseline:
+    station = Station(
+        car_phases=1 if evening.one_phase else phases,
+        car_amps=amps,
+        current=evening.ceiling,
+        old=chance.random() < 0.5,
+        sleeps_after=evening.sleeps_after,
+    )
+    power_w = min(amps, evening.ceiling * station.uptake) * station.car_phases * VOLTS
+    target_wh = round(power_w * chance.uniform(2, 6), -3)
+    if planned:
         station.preferences = Preferences(
-            mode=Mode.PLANNED, target_kwh=target_wh / 1000, ready_by=time(12)
+            Mode.PLANNED, target_kwh=target_wh / 1000, ready_by=time(12)
         )
-    length = chance.choice((900, 3600))
-    prices = [
-        0.28 + 0.08 * cos(2 * pi * start / (NIGHT_S * 1.3)) + chance.gauss(0, 0.02)
-        for start in range(0, NIGHT_S, length)
-    ]
-    loop, meter, cost = Loop(Rules(), [station]), Meter(chance), 0.0
-    loop.prices = [Slot(i * length, (i + 1) * length, price) for i, price in enumerate(prices)]
+    prices, timing = _prices(chance, evening), ordinary(chance)
+    sensors = (Sensor.GRID, *(LINE_SENSORS if evening.heater else ()))
+    rules = Rules(fuse=25, lines=3) if evening.heater else Rules()
+    loop, cost = Loop(rules, [station], {sensor: Meter(**timing) for sensor in sensors}), 0.0
+    loop.prices = prices[: len(prices) // 3] if evening.late_prices else prices
     for now in range(NIGHT_S):
-        read = loop.move(now)
-        cost += station.watts / HOUR * prices[now // length]
-        if baseline and station.energy_wh >= target_wh:
+        if now == HOUR:
+            loop.prices = prices
+        loop.move(now)
+        cost += station.watts / HOUR * prices[now * len(prices) // NIGHT_S].price
+        if not planned and station.energy_wh >= target_wh:
             break
-        if report := meter.tick(now, station.watts + 300):
-            loop.meters = grid_only(now, report[0])
-        if read or report:
-            loop.decide(now)
+        house = [1 + 13 * (evening.heater and now >= NIGHT_S - 2 * HOUR), 0.5, 0.5]
+        loop.measure(now, on_lines([own + station.on_line(n) for n, own in enumerate(house)]))
+        loop.decide(now)
     best, rest = 0.0, target_wh
-    for price in sorted(prices):
-        taken = min(rest, power_w * length / HOUR)
+    for start, end, price in sorted(prices, key=lambda slot: slot.price):
+        taken = min(rest, power_w * (end - start) / HOUR)
         best, rest = best + taken * price, rest - taken
-    return Night(max(0, target_wh - station.energy_wh) / 1000, cost / best - 1)
+    missing_kwh = max(0, target_wh - station.energy_wh) / 1000
+    return Night(missing_kwh, cost / best - 1, len(station.starts), len(loop.shortfalls))

@@ -77,6 +77,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool
     running(hass).pop(entry.entry_id, None)
     async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
     if entry.disabled_by:
+        await smart_charging.async_release_charger(hass, entry, forget=False)
         async_clear_issues(hass, entry)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
@@ -87,3 +88,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None
         await smart_charging.async_remove_site(hass, entry)
     else:
         async_clear_issues(hass, entry)
+        await smart_charging.async_release_charger(hass, entry, forget=True)

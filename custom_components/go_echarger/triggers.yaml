@@ -33,3 +33,9 @@ fault:
     entity:
       integration: go_echarger
       domain: event
+
+plan_at_risk:
+  target:
+    entity:
+      integration: go_echarger
+      domain: event

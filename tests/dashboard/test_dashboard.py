@@ -20,7 +20,7 @@ EVERYWHERE = {
     *("current_session_energy", "last_session_energy"),
 }
 PLAN = {"plan_target", "plan_ready_by", "plan_remaining", "plan_start"}
-SMART = {"charge_mode", "smart_charging_status", *PLAN}
+SMART = {"charge_mode", "smart_charging_status", "smart_current_limit", *PLAN}
 FEATURE_FOR = {
     "switch": "toggle",
     "number": "numeric-input",
@@ -110,7 +110,7 @@ async def test_a_charger_that_is_off_keeps_its_page(lab):
     rig = await lab.add()
     before = await views(lab.hass)
     await rig.server.stop()
-    await rig.wait_for(lab.hass.config_entries.async_reload(rig.entry.entry_id))
+    await lab.hass.config_entries.async_reload(rig.entry.entry_id)
     assert rig.state("power") == "unavailable"
     assert await views(lab.hass) == before
 

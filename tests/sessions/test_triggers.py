@@ -26,7 +26,7 @@ async def test_every_trigger_in_the_editor_fires_with_the_figures(lab, hass):
     other = await lab.add("041", serial="000002")
     offered = await async_get_device_automations(hass, DeviceAutomationType.TRIGGER, rig.device_id)
     triggers = [trigger for trigger in offered if trigger["domain"] == DOMAIN]
-    assert [trigger["type"] for trigger in triggers] == ALL
+    assert [trigger["type"] for trigger in triggers] == [*ALL, "plan_at_risk"]
     assert await async_get_triggers(hass, "something else") == []
     calls = async_mock_service(hass, "test", "note")
     automation = {
@@ -48,7 +48,7 @@ async def test_every_trigger_in_the_editor_fires_with_the_figures(lab, hass):
     assert (await sessions(rig))[0].items() <= heard["unplugged"].items()
     assert heard["fault"]["fault"] == "overheated"
     assert rig.get("session").attributes["event_type"] == "fault"
-    assert rig.get("session").attributes["event_types"] == ALL
+    assert rig.get("session").attributes["event_types"] == [*ALL, "plan_at_risk"]
 
 
 @pytest.mark.parametrize("by", ["device_id", "entity_id", "area_id"])

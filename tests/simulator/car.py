@@ -1,6 +1,7 @@
 """The car at the other end of the cable."""
 
 from dataclasses import dataclass
+from math import inf
 
 
 @dataclass
@@ -12,6 +13,19 @@ class Car:
     phases: int = 3
     max_current: float = 16
     ramp_a_per_s: float = 4
+    sleeps_after_s: float = inf
+    """After a pause this long it draws nothing, until the offer drops and returns."""
+    wakes: bool = True
+    asleep: bool = False
+    paused_at: float | None = None
+
+    def notice(self, now: float, *, offered: bool) -> None:
+        """Follow the offer's coming and going."""
+        if not offered and self.paused_at is None:
+            self.paused_at = now
+        elif offered and self.paused_at is not None:
+            slept = now - self.paused_at >= self.sleeps_after_s
+            self.asleep, self.paused_at = slept or (self.asleep and not self.wakes), None
 
     @property
     def missing_wh(self) -> float:

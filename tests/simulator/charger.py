@@ -122,6 +122,7 @@ class Charger:
         self.update_available = False
         self.ignore_writes = False
         self.refuse_writes = False
+        self.refused_keys: set[str | int] = set()
         self.echo_after_reads = 0
         self.overrides: dict[str, Any] = {}
         self.reported_total_wh: float | Missing | None = None
@@ -260,7 +261,7 @@ class Charger:
     def command(self, name: str | int, value: Any, execute: Callable[[], None]) -> None:
         """Take a command from any protocol. Raises RefusedError if it is not accepted."""
         self.writes.append((name, value))
-        if self.refuse_writes:
+        if self.refuse_writes or name in self.refused_keys:
             raise RefusedError("the charger is not taking commands")
         if self.ignore_writes:
             return
@@ -439,7 +440,7 @@ class Charger:
             if moment - self.time > _EPSILON:
                 step = min(step, moment - self.time)
         car = self.car
-        if car and not car.full:
+        if car and not (car.full or car.asleep):
             if has_schedule(self):
                 step = min(step, 60 - self.utc_time.second)
             if offered := self.offered_current:
@@ -482,7 +483,9 @@ class Charger:
             self._switch_phases()
         elif self.has_charged(self.energy_limit_wh):
             self.settings["alw"] = 0
-        if self.car is None or self.car.full or not self.allowed:
+        if self.car:
+            self.car.notice(self.time, offered=self.allowed)
+        if self.car is None or self.car.full or self.car.asleep or not self.allowed:
             self._amps, self._contactor = 0.0, False
 
     def _switch_phases(self) -> None:

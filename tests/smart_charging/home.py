@@ -1,6 +1,12 @@
 """A house around simulated chargers, whose meters are ordinary Home Assistant states."""
 
 import asyncio
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+from math import inf
+
+from homeassistant.helpers import issue_registry as ir
 
 from ..lab import DOMAIN, turns, until
 from ..simulator import Car
@@ -18,6 +24,20 @@ def fuse(amps, **more):
     return {"limits": {"main_fuse": amps, **CURRENTS, **more}}
 
 
+@dataclass
+class Habits:
+    every_s: float = 0
+    drops_repeats: bool = False
+    frozen: bool = False
+    """It goes on reporting its last value."""
+    sign: int = 1
+
+
+def evening_out(deficit_w):
+    """A house battery that is large enough to hold the grid at 0."""
+    return deficit_w
+
+
 class Home:
     def __init__(self, lab):
         self.lab = lab
@@ -30,6 +50,13 @@ class Home:
         self.wiring = {}
         """The grid phases of a charger's own, by serial, where they are not in order."""
         self.metering = True
+        self.sensors = defaultdict(Habits)
+        """How each sensor reports, by entity id."""
+        self.battery = None
+        """The battery's power for a given deficit, if it follows the house."""
+        self.inverter_limit_w = inf
+        self.throttled = False
+        """Whether the inverter gives no more than the house takes."""
         self.publish()
 
     @property
@@ -43,22 +70,51 @@ class Home:
 
     @property
     def grid_w(self):
-        return sum(self.amps) * 230 - self.sun_w - self.battery_w
+        return self.load_w - self.supply_w
+
+    @property
+    def load_w(self):
+        return sum(self.amps) * 230
+
+    @property
+    def supply_w(self):
+        limit = self.load_w if self.throttled else self.inverter_limit_w
+        return min(limit, self.sun_w + self.battery_w)
+
+    @property
+    def issues(self):
+        """The keys of the repair notices, with their placeholders."""
+        notices = ir.async_get(self.hass).issues.values()
+        return {
+            n.translation_key: n.translation_placeholders for n in notices if n.domain == DOMAIN
+        }
+
+    def report(self, entity_id, value, unit):
+        habits, last = self.sensors[entity_id], self.hass.states.get(entity_id)
+        value *= habits.sign
+        if last and habits != Habits():
+            value = float(last.state) if habits.frozen else value
+            early = time.time() - last.last_reported_timestamp < habits.every_s - 1
+            if early or (habits.drops_repeats and value == float(last.state)):
+                return
+        self.put(entity_id, value, unit)
 
     def put(self, entity_id, value, unit=None, **attributes):
         self.hass.states.async_set(entity_id, value, {"unit_of_measurement": unit, **attributes})
 
     def publish(self):
+        if self.battery:
+            self.battery_w = self.battery(min(self.load_w, self.inverter_limit_w) - self.sun_w)
         watts = self.grid_w
-        self.put("sensor.grid", watts, "W")
+        self.report("sensor.grid", watts, "W")
         self.put("sensor.feed_in", -watts / 1000, "kW")
         self.put("sensor.bought", max(0, watts) / 1000, "kW")
         if watts < 0 or self.hass.states.get("sensor.sold") is None or self.sold:
             self.sold = max(0, -watts)
             self.put("sensor.sold", self.sold, "W")
-        self.put("sensor.battery", self.battery_w, "W")
+        self.report("sensor.battery", self.battery_w, "W")
         for line, amps in enumerate(self.amps, 1):
-            self.put(f"sensor.grid_l{line}", abs(amps - self.sun_w / 690), "A")
+            self.report(f"sensor.grid_l{line}", abs(amps - self.supply_w / 690), "A")
 
     async def charger(self, profile="gemini", via="local_http", *, car=True, amps=16):
         """Add a charger that is set to a current, with a car that is charging."""
@@ -91,7 +147,7 @@ class Home:
     async def finish(self, awaitable):
         """Await something that writes to chargers."""
         if not any(rig.via == "custom_mqtt" for rig in self.rigs):
-            return await self.lab.clock.hurry(awaitable)
+            return await awaitable
         task = asyncio.ensure_future(awaitable)
 
         async def nudge():

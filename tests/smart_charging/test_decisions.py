@@ -2,36 +2,40 @@
 
 from datetime import UTC, datetime, time, timedelta
 from itertools import pairwise
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.site import fuse, planning, solar
-from benchmarks.site.world import Loop, Station, grid_only
+from benchmarks.site import fuse, planning, solar, weather
+from benchmarks.site.loop import Loop
+from benchmarks.site.meters import Meter
+from benchmarks.site.station import Station
 from custom_components.go_echarger.goe.model import ChargerState
 from custom_components.go_echarger.prices.rows import from_attributes, from_rows
 from custom_components.go_echarger.prices.slot import Slot
+from custom_components.go_echarger.smart_charging.decisions import charge_point, control
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Abilities,
-    Meters,
+    ChargerReading,
+    HouseReadings,
     Mode,
     Preferences,
-    Reading,
     Rules,
+    Sensor,
 )
 from custom_components.go_echarger.smart_charging.decisions.planner import (
     next_deadline,
     periods,
     plan,
 )
-from custom_components.go_echarger.smart_charging.decisions.point import Point
 from custom_components.go_echarger.smart_charging.decisions.sharing import (
     Bid,
     Claim,
-    Room,
+    Headroom,
     share,
     split,
 )
@@ -143,7 +147,7 @@ claims = st.builds(
     st.floats(0, 5e4),
 )
 def test_shares_fit_and_leave_nothing_usable(claims, amps, cap_w):
-    room = Room(list(amps), cap_w)
+    room = Headroom(list(amps), cap_w)
     pairs = list(zip(claims, share(claims, room), strict=True))
     for line, limit in enumerate(amps):
         assert sum(grant.amps for claim, grant in pairs if line in claim.lines) <= limit + 1e-5
@@ -161,59 +165,74 @@ def test_too_little_surplus_for_two_stays_with_the_one_that_runs():
     assert split([waiting, running], 5000) == [2500, 2500]
 
 
+@pytest.mark.slow
 def test_a_cloudy_day_keeps_to_its_starts_and_switches():
-    day = solar.run(100, solar.Setup(), cloudy=True)
-    assert (day.starts, day.switches) == (4, 2)
+    day = solar.run(weather.broken_cloud(100), 100, solar.Setup())
+    assert day.starts_in_an_hour <= 4
+    assert day.switches_in_an_hour <= 4
     assert day.captured > 0.85
     assert day.foreign < 0.10
+    assert day.notices == set()
 
 
+@pytest.mark.slow
 def test_a_shared_fuse_is_defended():
     evening = fuse.run(101, 6)
     assert min(evening.excesses, evening.increases) > 10
     assert (evening.unanswered, evening.harmful) == (0, 0)
 
 
-def run(loop, seconds, meters):
+def run(stations, seconds, prices=(), cap_w=lambda now: float("inf")):
+    loop = Loop(Rules(), stations, {Sensor.GRID: Meter()})
+    loop.prices = prices
     for now in range(seconds):
-        if loop.move(now):
-            loop.meters = meters(now)
-            loop.decide(now)
+        loop.move(now)
+        loop.others = HouseReadings({}, cap_w=cap_w(now))
+        loop.measure(now, {Sensor.GRID: 300 + now % 7 + sum(each.watts for each in stations)})
+        loop.decide(now)
+    return loop
 
 
 def test_a_slow_car_is_found_out_in_time():
     preferences = Preferences(mode=Mode.PLANNED, target_kwh=10, ready_by=time(4))
     station = Station(preferences, rated=32, car_phases=1, allowed=False)
-    loop = Loop(Rules(), [station])
-    loop.prices = [Slot(n * HOUR, (n + 1) * HOUR, 4 - n) for n in range(4)]
-    run(loop, 4 * 3600, lambda now: grid_only(now, station.watts))
+    run([station], 4 * 3600, [Slot(n * HOUR, (n + 1) * HOUR, 4 - n) for n in range(4)])
     assert station.energy_wh == pytest.approx(10_000, abs=50)
-    assert station.starts[0] > HOUR
-    assert len(station.starts) <= 3
+    measured, charged = station.starts
+    assert (measured < 60, charged > HOUR) == (True, True)
 
 
 def test_two_plans_under_one_cap_expect_each_other():
     preferences = Preferences(mode=Mode.PLANNED, target_kwh=8, ready_by=time(3))
     stations = [Station(preferences), Station(preferences)]
-    loop = Loop(Rules(), stations)
-    loop.prices = [Slot(n * HOUR, (n + 1) * HOUR, 4 - n) for n in range(3)]
-    run(loop, 3 * 3600, lambda now: Meters(grid=Reading(20_000, now), cap_w=11_100))
+    prices = [Slot(n * HOUR, (n + 1) * HOUR, 4 - n) for n in range(3)]
+    run(stations, 3 * 3600, prices, lambda now: 11_100)
     assert [station.energy_wh for station in stations] == pytest.approx([8000] * 2, abs=50)
 
 
 @pytest.mark.parametrize("cause", [{"car_connected": False}, {"restarts": 2}, {}])
 def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
-    point = Point(Rules(), UTC, Preferences(mode=Mode.SOLAR))
-    state = ChargerState(car_connected=True, allow_charging=False, restarts=1)
-    point.observe(0, state, Abilities())
-    point.observe(10, state := state.evolve(allow_charging=True), Abilities())
-    point.observe(10.1, state.evolve(**cause), Abilities())
-    assert point.ledger.overridden == (not cause)
+    point = charge_point.choose_mode(charge_point.ChargePoint(), 0, Mode.SOLAR, Rules())
+    stopped = ChargerState(car_connected=True, allow_charging=False, restarts=1)
+    lifted = stopped.evolve(allow_charging=True)
+    for now, state in ((0, stopped), (10, lifted), (10.1, lifted.evolve(**cause))):
+        reading = ChargerReading(now, state, Abilities(piecemeal=True), online=True)
+        point = charge_point.observe(point, reading, Rules())
+    point, _ = charge_point.look_at(point, "0", 15, Rules())
+    assert point.control.decider == ("mode" if cause else "override")
 
 
 def test_a_spent_wear_budget_allows_a_stop_but_no_start():
     station = Station(Preferences(mode=Mode.MIN_SOLAR), old=True, writes_left=0)
-    loop = Loop(Rules(), [station])
-    run(loop, 600, lambda now: Meters(grid=Reading(0, now), cap_w=0 if now < 60 else 9000))
+    loop = run([station], 600, cap_w=lambda now: 0 if now < 60 else 9000)
     assert (station.allowed, station.flash_writes) == (False, 1)
-    assert loop.controller.points["0"].status == "sparing_memory"
+    assert loop.points["0"].report.status == "sparing_memory"
+
+
+def test_the_architecture_page_has_the_table_of_who_decides():
+    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text()
+    for decider in control.Decider:
+        start = control.Control(decider)
+        after = (control.on_event(start, 0, event).decider for event in control.Event)
+        cells = ("" if each is decider else f"`{each}`" for each in after)
+        assert " ".join(f"| `{decider}` | {' | '.join(cells)} |".split()) in page

@@ -59,7 +59,7 @@ async def test_forcing_the_charger_on_is_a_person_s_change(home):
     await home.set(rig, "force_state", "on")
     home.sun_w = 0
     await home.run(20)
-    assert (offer(rig), status(rig)) == (10, "overridden")
+    assert (offer(rig), status(rig)) == (16, "overridden")
 
 
 async def test_the_built_in_surplus_mode_is_fed_and_not_fought(home):
@@ -149,6 +149,7 @@ async def test_the_stored_current_of_firmware_042_is_put_back(home):
     rig = await home.charger("042", amps=8)
     home.sun_w = 9800
     await home.site()
+    await home.set(rig, "smart_current_limit", 16)
     await home.set(rig, "charge_mode", "solar")
     await home.run(30)
     assert offer(rig) == 14

@@ -18,7 +18,7 @@ async def test_nothing_is_written_while_nothing_changes(home, hass_storage):
     await home.site(**fuse(35))
     await home.set(rig, "charge_mode", "solar")
     await home.run(60, step=10)
-    assert hass_storage[KEY]["version"] == 1
+    assert hass_storage[KEY]["version"] == 2
     keys = ("charge_mode", "smart_charging_status", "plan_start", "plan_remaining", "plan_target")
     reported = [rig.get(key).last_reported for key in keys]
     del hass_storage[KEY]

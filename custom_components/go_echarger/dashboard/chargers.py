@@ -12,7 +12,7 @@ from homeassistant.helpers import entity_registry as er
 from ..const import DOMAIN
 from ..devices import running
 from ..permissions import may_read_entity, may_read_everything
-from ..smart_charging.site import SITE
+from ..smart_charging.lookup import loaded_site
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
 @callback
 def async_grid_meters(hass: HomeAssistant, user: User | None) -> dict[str, str]:
     """Return the ids of the site's grid power sensors, by the name of their field."""
-    if (site := hass.data.get(SITE)) is None:
+    if (site := loaded_site(hass)) is None:
         return {}
     fields = ("grid_power", "grid_import", "grid_export")
     return {

@@ -54,6 +54,7 @@ def _charging(cards: Cards) -> list[Card]:
 
 
 def _smart_charging(cards: Cards) -> list[Card]:
+    limit = cards.control("smart_current_limit", "numeric-input", style="buttons")
     plan = (
         cards.tile("plan_target", "plan_target"),
         cards.tile("plan_ready_by", "plan_ready_by"),
@@ -65,6 +66,7 @@ def _smart_charging(cards: Cards) -> list[Card]:
         "mdi:solar-power-variant",
         cards.control("charge_mode", "select-options"),
         cards.tile("smart_charging_status", columns=FULL),
+        cards.when(limit, "charge_mode", state_not=["manual", *NO_VALUE]),
         *(cards.when(card, "charge_mode", state="planned") for card in plan),
         cards.control("charger_mode", "select-options"),
         cards.tile("planned_start"),

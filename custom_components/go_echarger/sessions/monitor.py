@@ -63,7 +63,7 @@ class SessionMonitor:
         self.shown = SignalType[()](f"{DOMAIN}_sessions_shown_{entry.entry_id}")
         """Sent when current or last has been replaced."""
         self.signalled = SignalType[Signal, dict[str, Any]](f"{EVENT}_{entry.entry_id}")
-        self._tracker = Tracker(
+        self.tracker = Tracker(
             coordinator.serial, self.tariff, self._finished, self._signal, coordinator.correction
         )
         self._file = SessionFile(hass, f"session_tracker.{coordinator.serial}")
@@ -77,7 +77,7 @@ class SessionMonitor:
         hass, entry, coordinator = self._hass, self._entry, self._coordinator
         await self._file.async_read(self._restore)
         async_follow_price(hass, entry, self.tariff)
-        session = self._tracker.book.current
+        session = self.tracker.book.current
         if session and session.currency is None and CONF_PRICE in entry.options:
             # The first fixed price was already true before it was typed in.
             session.reprice(self.tariff.price, self.tariff.currency)
@@ -95,13 +95,13 @@ class SessionMonitor:
         if last and last.start != context.last_start and (last.end or 0) >= context.saved_at:
             # The log is newer, so carrying on from here would count its last session again.
             return
-        self._tracker.restore(data["tracker"])
+        self.tracker.restore(data["tracker"])
         if 0 <= time.time() - context.saved_at <= BRIEF_S:
             self.tariff.fix(context.price, context.currency)
 
     @callback
     def _read(self, state: ChargerState) -> None:
-        now, tracker = time.time(), self._tracker
+        now, tracker = time.time(), self.tracker
         tracker.update(now, state)
         situation = tracker.book.revision, state.car_state
         if (
@@ -114,9 +114,9 @@ class SessionMonitor:
 
     @callback
     def _show(self, now: float) -> None:
-        self.current, self._show_at = copy(self._tracker.book.current), now + REFRESH_S
+        self.current, self._show_at = copy(self.tracker.book.current), now + REFRESH_S
         async_dispatcher_send(self._hass, self.shown)
-        if self._tracker.save_is_due(now):
+        if self.tracker.save_is_due(now):
             self._save()
         signals, self._signals = self._signals, []
         for signal, subject in signals:
@@ -125,7 +125,7 @@ class SessionMonitor:
     @callback
     def _check_reach(self) -> None:
         if not self._coordinator.last_update_success:
-            self._tracker.interrupt()
+            self.tracker.interrupt()
 
     def _finished(self, session: Session) -> None:
         self._log.add(session)
@@ -136,8 +136,13 @@ class SessionMonitor:
         self._signals.append((signal, session))
 
     @callback
-    def _announce(self, signal: Signal, session: Session | None) -> None:
-        hass, tracker = self._hass, self._tracker
+    def announce(self, signal: Signal, **details: Any) -> None:
+        """Tell automations of something that concerns the running session."""
+        self._announce(signal, self.tracker.book.current, **details)
+
+    @callback
+    def _announce(self, signal: Signal, session: Session | None, **details: Any) -> None:
+        hass, tracker = self._hass, self.tracker
         subject = session or Session(self._coordinator.serial, 0)
         data = subject.figures(dt_util.get_default_time_zone())
         if session is None:
@@ -148,6 +153,7 @@ class SessionMonitor:
             data |= {"card": slot, "card_name": card and card.name}
         elif signal is Signal.FAULT:
             data["fault"] = str(tracker.fault)
+        data |= details
         async_dispatcher_send(hass, self.signalled, signal, data)
         for device in dr.async_entries_for_config_entry(dr.async_get(hass), self._entry.entry_id):
             hass.bus.async_fire(EVENT, {ATTR_DEVICE_ID: device.id, CONF_TYPE: signal.value} | data)
@@ -159,7 +165,7 @@ class SessionMonitor:
             self.tariff.price,
             self.tariff.currency,
         )
-        return {"context": stored.dump(context), "tracker": self._tracker.dump()}
+        return {"context": stored.dump(context), "tracker": self.tracker.dump()}
 
     async def _async_save(self) -> None:
         """Write the log first: a crash in between then loses no session."""

@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Self
 
-from .decisions.model import Rules
+from homeassistant.util import dt as dt_util
+
+from .decisions.model import LINE_SENSORS, Rules, Sensor
 
 GRID_POWER = "grid_power"
 GRID_INVERTED = "grid_power_inverted"
 GRID_IMPORT = "grid_import"
 GRID_EXPORT = "grid_export"
+SOLAR_POWER = "solar_power"
+EXPORT_LIMITED = "export_limited"
 PRICE_SENSOR = "price_sensor"
 
 BATTERY = "battery"
@@ -44,6 +49,7 @@ class SiteConfig:
     grid_inverted: bool
     grid_import: str | None
     grid_export: str | None
+    solar_power: str | None
     battery_power: str | None
     battery_inverted: bool
     battery_level: str | None
@@ -58,10 +64,14 @@ class SiteConfig:
         battery, limits = options.get(BATTERY, {}), options.get(LIMITS, {})
         currents = tuple(limits[key] for key in GRID_CURRENTS if key in limits)
         defaults = Rules()
+        cap_w = limits[POWER_CAP] * 1000 if POWER_CAP in limits else None
         return cls(
             rules=Rules(
+                zone=dt_util.get_default_time_zone(),
                 fuse=limits.get(MAIN_FUSE),
                 lines=len(currents),
+                dimmed_w=inf if cap_w is None else cap_w,
+                export_limited=options.get(EXPORT_LIMITED, False),
                 safe_current=int(limits.get(SAFE_CURRENT, defaults.safe_current)),
                 battery_priority=battery.get(BATTERY_PRIORITY, defaults.battery_priority),
                 **options.get(TIMING, {}),
@@ -70,11 +80,12 @@ class SiteConfig:
             grid_inverted=options.get(GRID_INVERTED, False),
             grid_import=options.get(GRID_IMPORT),
             grid_export=options.get(GRID_EXPORT),
+            solar_power=options.get(SOLAR_POWER),
             battery_power=battery.get(BATTERY_POWER),
             battery_inverted=battery.get(BATTERY_INVERTED, False),
             battery_level=battery.get(BATTERY_LEVEL),
             currents=currents,
-            cap_w=limits[POWER_CAP] * 1000 if POWER_CAP in limits else None,
+            cap_w=cap_w,
             cap_entity=limits.get(POWER_CAP_ENTITY),
             price_sensor=options.get(PRICE_SENSOR),
         )
@@ -85,7 +96,23 @@ class SiteConfig:
         return (self.cap_entity or "").partition(".")[0] in ON_OFF_DOMAINS
 
     @property
+    def has_limits(self) -> bool:
+        """Whether there is a fuse or a cap to watch."""
+        return bool(self.rules.fuse or self.cap_entity or self.cap_w is not None)
+
+    @property
+    def sensors(self) -> dict[Sensor, list[str]]:
+        """The entities behind each sensor that the site has."""
+        entities: dict[Sensor, list[str | None]] = {
+            Sensor.GRID: [self.grid_power, self.grid_import, self.grid_export],
+            Sensor.BATTERY: [self.battery_power],
+            Sensor.SOLAR: [self.solar_power],
+            **{line: [entity] for line, entity in zip(LINE_SENSORS, self.currents, strict=False)},
+        }
+        return {key: list(filter(None, ids)) for key, ids in entities.items() if any(ids)}
+
+    @property
     def power_sensors(self) -> list[str]:
         """The meters that report W or kW."""
-        sensors = (self.grid_power, self.grid_import, self.grid_export, self.battery_power)
-        return [sensor for sensor in sensors if sensor]
+        powers = (ids for sensor, ids in self.sensors.items() if sensor not in LINE_SENSORS)
+        return [entity for ids in powers for entity in ids]

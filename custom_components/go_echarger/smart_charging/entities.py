@@ -1,9 +1,8 @@
 """Each charger's smart charging entities. They exist only while there is a site."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from datetime import datetime, time
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from homeassistant.components.number import (
     NumberDeviceClass,
@@ -29,8 +28,10 @@ from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..entity import CONFIG, DETAIL, GoeEntity
 from ..goe.model import MAX_CURRENT, MIN_CURRENT, Setting
 from .decisions.model import Mode, PhaseOrder, Status
-from .decisions.point import Point
-from .site import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, SITE
+from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, loaded_site
+
+if TYPE_CHECKING:
+    from .decisions.charge_point import ChargePoint
 
 _SIGNAL_SITE_REMOVED = f"{DOMAIN}_site_removed"
 
@@ -43,10 +44,9 @@ class _SiteEntity(GoeEntity):
         self._field = row.field
 
     @property
-    def _point(self) -> Point | None:
-        site = self.hass.data.get(SITE)
-        link = site.links.get(self.coordinator.serial) if site else None
-        return link.point if link else None
+    def _point(self) -> ChargePoint | None:
+        site, serial = loaded_site(self.hass), self.coordinator.serial
+        return site.points[serial] if site and serial in site.drivers else None
 
     @property
     def available(self) -> bool:
@@ -68,12 +68,9 @@ class _Preference(_SiteEntity):
     def _snapshot(self) -> Any:
         return getattr(point.preferences, self._field) if (point := self._point) else None
 
-    def _choose(self, value: object) -> None:
-        point = self.hass.data[SITE].links[self.coordinator.serial].point
-        preferences = replace(point.preferences, **{self._field: value})  # type: ignore[arg-type]
-        self.hass.data[SITE].choose(
-            self.coordinator.serial, preferences, resume=self._field == "mode"
-        )
+    def _choose(self, value: Any) -> None:
+        if (site := loaded_site(self.hass)) and (point := self._point):
+            site.choose(self.coordinator.serial, point.preferences._replace(**{self._field: value}))
 
 
 class _Select(_Preference, SelectEntity):
@@ -94,7 +91,8 @@ class _ModeSelect(_Select):
                 translation_key="smart_charging_too_slow",
                 translation_placeholders={"name": self.coordinator.config_entry.title},
             )
-        self._choose(Mode(option))
+        if site := loaded_site(self.hass):
+            site.choose_mode(self.coordinator.serial, Mode(option))
 
 
 class _Number(_Preference, NumberEntity):
@@ -105,6 +103,13 @@ class _Number(_Preference, NumberEntity):
 
     async def async_set_native_value(self, value: float) -> None:
         self._choose(int(value) if self.native_step == 1 else value)
+
+
+class _CurrentLimit(_Number):
+    """Shows the person's own current until a limit is chosen."""
+
+    def _snapshot(self) -> Any:
+        return point.report.ceiling if (point := self._point) else None
 
 
 class _Switch(_Preference, SwitchEntity):
@@ -136,16 +141,27 @@ class _StatusSensor(_SiteEntity, SensorEntity):
 
     @property
     def native_value(self) -> str | None:
-        return point.status.value if (point := self._point) else None
+        return point.report.status.value if (point := self._point) else None
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        if (point := self._point) is None:
+            return {}
+        report = point.report
+        return {
+            "held_back_by": "smart_current_limit" if report.held_by_ceiling else None,
+            "charger_reason": report.charger_reason and report.charger_reason.value,
+            "protected": report.protected,
+        }
 
     def _snapshot(self) -> object:
-        return self.native_value
+        return point.report._replace(ceiling=None) if (point := self._point) else None
 
 
 class _RemainingSensor(_SiteEntity, SensorEntity):
     @property
     def native_value(self) -> float | None:
-        return point.goal.missing_kwh if (point := self._point) else None
+        return _missing_kwh(point) if (point := self._point) else None
 
     def _snapshot(self) -> object:
         return self.native_value
@@ -156,24 +172,39 @@ class _PlanSensor(_SiteEntity, SensorEntity):
 
     @property
     def native_value(self) -> datetime | None:
-        periods = point.goal.shown if (point := self._point) else ()
+        periods = point.wishing.plan.shown if (point := self._point) else ()
         return dt_util.utc_from_timestamp(periods[0].start) if periods else None
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        periods = point.goal.shown if (point := self._point) else ()
+        periods = point.wishing.plan.shown if (point := self._point) else ()
         return {
             "periods": [
-                {"start": _local(start), "end": _local(end), "price": price and round(price, 5)}
+                {
+                    "start": local_time(start),
+                    "end": local_time(end),
+                    "price": price and round(price, 5),
+                }
                 for start, end, price in periods
             ]
         }
 
     def _snapshot(self) -> object:
-        return point.goal.shown if (point := self._point) else None
+        return point.wishing.plan.shown if (point := self._point) else None
 
 
-def _local(moment: float) -> str:
+def _missing_kwh(point: ChargePoint) -> float | None:
+    missing_wh = point.wishing.plan.missing_wh
+    return None if missing_wh is None else round(missing_wh / 1000, 1)
+
+
+def shown(point: ChargePoint) -> object:
+    """Return all that a charger's entities show."""
+    return point.report, point.preferences, point.wishing.plan.shown, _missing_kwh(point)
+
+
+def local_time(moment: float) -> str:
+    """Return a time as attributes and events show it."""
     return dt_util.as_local(dt_util.utc_from_timestamp(moment)).isoformat(timespec="seconds")
 
 
@@ -267,7 +298,7 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
             "priority",
         ),
         _Row(
-            _Number,
+            _CurrentLimit,
             NumberEntityDescription(
                 key="smart_current_limit",
                 device_class=NumberDeviceClass.CURRENT,
@@ -314,7 +345,7 @@ def async_setup_platform(
 
     @callback
     def add() -> None:
-        if (site := hass.data.get(SITE)) is None or coordinator.serial not in site.links:
+        if (site := loaded_site(hass)) is None or coordinator.serial not in site.drivers:
             return
         for row in rows:
             key = row.description.key

@@ -19,6 +19,7 @@ from . import config as keys
 from .config import SiteConfig
 from .decisions.model import Rules
 from .inputs.meters import CURRENT, POWER
+from .lookup import SITE_ID
 
 _DEFAULTS = Rules()
 
@@ -49,6 +50,8 @@ SCHEMA = vol.Schema(
         vol.Optional(keys.GRID_INVERTED, default=False): selector.BooleanSelector(),
         vol.Optional(keys.GRID_IMPORT): _meter("power"),
         vol.Optional(keys.GRID_EXPORT): _meter("power"),
+        vol.Optional(keys.SOLAR_POWER): _meter("power"),
+        vol.Optional(keys.EXPORT_LIMITED, default=False): selector.BooleanSelector(),
         vol.Optional(keys.PRICE_SENSOR): selector.EntitySelector({"domain": "sensor"}),
         vol.Optional(keys.BATTERY): _section(
             {
@@ -75,7 +78,7 @@ SCHEMA = vol.Schema(
                 _preset(keys.STOP_DELAY): number_box(0, 3600, "s"),
                 _preset(keys.MINIMUM_RUN): number_box(0, 7200, "s"),
                 _preset(keys.METER_TIMEOUT): number_box(10, 900, "s"),
-                _preset(keys.METER_DELAY): number_box(1, 120, "s"),
+                vol.Optional(keys.METER_DELAY): number_box(1, 120, "s"),
             }
         ),
     }
@@ -156,8 +159,8 @@ class SiteFlow(ConfigFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the house's meters and limits."""
-        await self.async_set_unique_id("site", raise_on_progress=False)
-        if self.hass.config_entries.async_entry_for_domain_unique_id(self.handler, "site"):
+        await self.async_set_unique_id(SITE_ID, raise_on_progress=False)
+        if self.hass.config_entries.async_entry_for_domain_unique_id(self.handler, SITE_ID):
             return self.async_abort(reason="site_exists")
         german = self.hass.config.language.startswith("de")
         return _form(self, SMART_CHARGING, user_input, {}) or self.async_create_entry(

@@ -1,60 +1,139 @@
-"""Leaving every charger as its owner had set it, when the site goes."""
+"""Leaving a charger as its owner had set it, when it or the site is disabled or deleted."""
 
 import asyncio
 import logging
 import time
-from datetime import UTC
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
 
-from ..devices import loaded_coordinators
+from ..connect import async_connection
+from ..const import DOMAIN
 from ..goe.charger import Charger
 from ..goe.commands import Origin
 from ..goe.errors import GoeError
-from . import store
-from .decisions.model import Preferences, Rules
-from .decisions.orders import Writes, to_give_back
-from .decisions.point import Point
-from .link import abilities
+from .decisions import charge_point
+from .decisions.charge_point import ChargePoint
+from .decisions.model import ChargerReading, Rules, Settings, Visit
+from .decisions.writes import writes_to
+from .driver import abilities
+from .lookup import loaded_site
+from .store import SiteStore
 
 _LOGGER = logging.getLogger(__name__)
 
+_FIRST_STATUS_S = 20
 
-async def async_hand_back(hass: HomeAssistant) -> None:
-    """Put back what the modes and the limits had changed. The site is not loaded."""
-    storage = store.site_store(hass)
-    records = await storage.async_load() or {}
-    loaded = {each.serial: each for each in loaded_coordinators(hass)}
+
+async def async_hand_back_all(hass: HomeAssistant, *, forget: bool) -> None:
+    """Hand back every charger. The site is not loaded."""
+    store = SiteStore(hass)
+    points = await store.async_load()
 
     async def hand_back(serial: str) -> None:
-        point = Point(Rules(), UTC, Preferences())
-        store.restore(point, serial, records[serial])
-        point.resume()
-        point.ledger.steer(False)
-        if not point.ledger.owed:
-            return
-        if coordinator := loaded.get(serial):
-            now = time.time()
-            point.observe(now, coordinator.data, abilities(coordinator, now))
-            if await _write(coordinator.charger, to_give_back(point)):
-                point.ledger.owed.clear()
-                records[serial] = store.dump(point)
-                return
-        _LOGGER.warning(
-            "Charger %s could not be reached and keeps what smart charging last set. "
-            "Its own settings were: %s",
-            serial,
-            ", ".join(f"{setting} {value}" for setting, value in point.ledger.owed.items()),
-        )
+        if entry := hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial):
+            points[serial] = await _async_hand_back(hass, entry, points[serial])
 
-    await asyncio.gather(*map(hand_back, records))
-    await storage.async_save(records)
+    await asyncio.gather(*map(hand_back, points))
+    await (store.async_remove() if forget else store.async_save(points, at_rest=False))
 
 
-async def _write(charger: Charger, writes: Writes) -> bool:
+async def async_hand_back_one(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:
+    """Hand back a charger that the site no longer drives."""
+    serial, site, store = entry.unique_id or "", loaded_site(hass), SiteStore(hass)
+    points = dict(site.points) if site else await store.async_load()
+    if serial not in points:
+        return
+    point = await _async_hand_back(hass, entry, points.pop(serial))
+    if site:
+        site.replace(serial, None if forget else point)
+    else:
+        await store.async_save(points if forget else {**points, serial: point}, at_rest=False)
+
+
+async def _async_hand_back(
+    hass: HomeAssistant, entry: ConfigEntry, point: ChargePoint
+) -> ChargePoint:
+    if not point.control.own:
+        return point
     try:
-        for setting, value in writes:
-            await charger.set(setting, value, origin=Origin.PERSON)
-    except GoeError:
-        return False
-    return True
+        async with _reach(hass, entry) as charger:
+            point = _observe(point, charger)
+            control, highest = point.control, point.reading.abilities.maximum
+            for setting, value in writes_to(control.own, control.reported, highest):
+                await charger.set(setting, value, origin=Origin.PERSON)
+    except GoeError, TimeoutError:
+        _tell(hass, entry, point.control.own)
+        return charge_point.lose(point)
+    return charge_point.handed_back(point)
+
+
+def _observe(point: ChargePoint, charger: Charger) -> ChargePoint:
+    """See what a person has changed since the site last looked."""
+    now, start = time.time(), point.control.visit
+    visit = Visit(start) if start and charger.state.car_connected is not False else None
+    reading = ChargerReading(now, charger.state, abilities(charger, now), visit, online=True)
+    return charge_point.observe(point, reading, Rules())
+
+
+class _FirstStatus:
+    """Waits for a charger that only pushes."""
+
+    def __init__(self) -> None:
+        self.arrived = asyncio.Event()
+
+    def on_status(self) -> None:
+        self.arrived.set()
+
+    def on_lost(self, error: GoeError) -> None:
+        """The wait ends by its timeout."""
+
+    def on_command(self, error: GoeError | None) -> None:
+        """A failure is raised to the caller as well."""
+
+
+@asynccontextmanager
+async def _reach(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[Charger]:
+    """Give a charger with a fresh state. Home Assistant unloads an entry before it deletes it."""
+    if coordinator := getattr(entry, "runtime_data", None):
+        if not coordinator.charger.connection.pushes:
+            await coordinator.async_refresh()
+        if not coordinator.last_update_success:
+            raise TimeoutError
+        yield coordinator.charger
+        return
+    connection = await async_connection(hass, entry.data, entry.options, entry.unique_id)
+    charger, first = Charger(connection, entry.unique_id or ""), _FirstStatus()
+    try:
+        await charger.start(first)
+        if connection.interval(charger.state, None) is None:
+            async with asyncio.timeout(_FIRST_STATUS_S):
+                await first.arrived.wait()
+        else:
+            await charger.refresh()
+        yield charger
+    finally:
+        await charger.close()
+
+
+def _tell(hass: HomeAssistant, entry: ConfigEntry, own: Settings) -> None:
+    settings = ", ".join(f"{setting} {value}" for setting, value in own.items())
+    _LOGGER.warning(
+        "Charger %s could not be reached and keeps what smart charging last set. "
+        "Its own settings were: %s",
+        entry.unique_id,
+        settings,
+    )
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        f"not_handed_back_{entry.unique_id}",
+        is_fixable=True,
+        is_persistent=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key="not_handed_back",
+        translation_placeholders={"serial": entry.unique_id or "", "settings": settings},
+    )

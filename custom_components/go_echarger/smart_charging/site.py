@@ -7,53 +7,55 @@ from collections.abc import Callable, Coroutine
 from datetime import timedelta
 from typing import Any
 
-from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
-from homeassistant.util import dt as dt_util
-from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, SIGNAL_CHARGERS_CHANGED
 from ..devices import loaded_coordinators
-from ..goe.model import Setting, SitePower
+from ..goe.model import Setting
 from ..prices.source import PriceSource
-from . import store
+from ..sessions.tracking.signals import Signal
 from .config import SiteConfig
-from .decisions.controller import Controller
-from .decisions.model import Mode, Preferences
-from .decisions.point import Point
+from .decisions import charge_point
+from .decisions.charge_point import ChargePoint
+from .decisions.control import Decider
+from .decisions.evidence.house import Memory
+from .decisions.model import ChargerReading, Mode, Order, Preferences, Value
+from .decisions.step import SiteState, decide
+from .diagnostics import describe
+from .driver import Driver
+from .entities import local_time, shown
 from .inputs.meters import MeterReader
-from .link import Link
+from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
+from .notices import Notices
+from .store import SiteStore
 
 _LOGGER = logging.getLogger(__name__)
 
-SITE: HassKey[Site] = HassKey(f"{DOMAIN}_site")
-SIGNAL_SITE_CHANGED = f"{DOMAIN}_site_changed"
-"""The site was loaded or unloaded, or a charger has come or gone."""
-SIGNAL_POINT_CHANGED = f"{DOMAIN}_point_changed_{{}}"
-"""Something that the entities of the charger with this serial show has changed."""
-
 # Also the pace at which a charger's own surplus mode wants its readings.
 TICK = timedelta(seconds=5)
-_SAVE_DELAY_S = 10
 _UNREAD_S = 8
 
 
 class Site:
-    """One loaded site."""
+    """One loaded site. It holds the decisions' state, and is the only one to replace it."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
         self._entry = entry
         self.config = SiteConfig.from_options(entry.options)
-        self.meters = MeterReader(hass, self.config)
-        self.prices = PriceSource(hass, entry, self.config.price_sensor)
-        self.links: dict[str, Link] = {}
-        self._controller = Controller(self.config.rules)
-        self._store = store.site_store(hass)
-        self._saved: dict[str, object] = {}
+        self.closed = False
+        self.points: dict[str, ChargePoint] = {}
+        """By serial, also those whose entry is not loaded."""
+        self.drivers: dict[str, Driver] = {}
+        self._memory = Memory()
+        self._meters = MeterReader(hass, self.config)
+        self._prices = PriceSource(hass, entry, self.config.price_sensor)
+        self._notices = Notices(hass, self.config)
+        self._store = SiteStore(hass)
         self._shown: dict[str, object] = {}
         self._tasks: set[asyncio.Task[None]] = set()
         self._unsubscribe: list[Callable[[], None]] = []
@@ -63,17 +65,17 @@ class Site:
     async def async_start(self) -> None:
         """Recall the chargers, and begin to follow them and the meters."""
         hass = self._hass
-        for serial, record in (await self._store.async_load() or {}).items():
-            self._add_point(serial, record)
-        self._forget_removed()
+        self.points |= {
+            serial: point
+            for serial, point in (await self._store.async_load()).items()
+            if hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial)
+        }
         self._unsubscribe = [
-            async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._forget_removed),
             async_dispatcher_connect(hass, SIGNAL_CHARGERS_CHANGED, self._find_chargers),
-            async_track_state_change_event(hass, self.meters.entity_ids, self._wake),
+            async_track_state_change_event(hass, self._meters.entity_ids, self._wake),
             async_track_time_interval(hass, self._tick, TICK, cancel_on_shutdown=True),
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._halt),
         ]
-        hass.data[SITE] = self
         self._find_chargers()
 
     async def async_stop(self) -> None:
@@ -81,52 +83,82 @@ class Site:
         self._halt()
         if self._tasks:
             await asyncio.wait(self._tasks)
-        for link in self.links.values():
-            link.close()
-        del self._hass.data[SITE]
+        while self.drivers:
+            self.drivers.popitem()[1].close()
+        self.closed = True
+        self._notices.clear()
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
-        await self._store.async_save(self.records())
+        await self._store.async_save(self.points, at_rest=True)
 
     @callback
     def _halt(self, *_: object) -> None:
         """Decide nothing more. Meters vanish during a shutdown, and that is no outage."""
         while self._unsubscribe:
             self._unsubscribe.pop()()
-        if self._next_step:
-            self._next_step.cancel()
-        self._store.async_delay_save(self.records, _SAVE_DELAY_S)
-
-    def records(self) -> store.Records:
-        """Return what is remembered about the chargers."""
-        return {serial: store.dump(point) for serial, point in self._controller.points.items()}
+        self._store.save_soon(self.points, at_rest=True)
 
     @callback
-    def choose(self, serial: str, preferences: Preferences, *, resume: bool = False) -> None:
-        """Take a person's choice for a charger. With `resume`, it also ends their override."""
-        point = self.links[serial].point
-        point.choose(time.time(), preferences)
-        if resume and point.ledger.overridden:
-            point.resume()
+    def choose(self, serial: str, preferences: Preferences) -> None:
+        """Take a person's choices for a charger."""
+        point, rules = self.points[serial], self.config.rules
+        self.points[serial] = charge_point.choose(point, time.time(), preferences, rules)
         self._step()
 
-    def _add_point(self, serial: str, record: dict[str, Any] | None = None) -> Point:
-        point = Point(self.config.rules, dt_util.get_default_time_zone(), Preferences())
-        if record is not None:
-            store.restore(point, serial, record)
-        self._controller.points[serial] = point
-        self._saved[serial] = store.essentials(point)
-        return point
+    @callback
+    def choose_mode(self, serial: str, mode: Mode) -> None:
+        """Take a mode, which also ends an override."""
+        point, rules = self.points[serial], self.config.rules
+        self.points[serial] = charge_point.choose_mode(point, time.time(), mode, rules)
+        self._step()
+
+    @callback
+    def replace(self, serial: str, point: ChargePoint | None) -> None:
+        """Take back a charger that was handed back, or forget it."""
+        if point:
+            self.points[serial] = point
+        else:
+            self.points.pop(serial, None)
+        self._step()
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Return what the decisions go by."""
+        state = SiteState(self.points, self._memory)
+        return describe(state, time.time(), self._prices.slots, self.config.rules)
+
+    @callback
+    def on_reading(self, serial: str, reading: ChargerReading) -> None:
+        """Take a charger's reading."""
+        self.points[serial] = charge_point.observe(self.points[serial], reading, self.config.rules)
+        self._wake()
+
+    @callback
+    def on_lost(self, serial: str) -> None:
+        """Learn that a charger is out of reach."""
+        self.points[serial] = charge_point.lose(self.points[serial])
+        self._wake()
+
+    @callback
+    def on_command(self, serial: str, setting: Setting, value: Value) -> None:
+        """Learn of someone else's command."""
+        point = self.points[serial]
+        self.points[serial] = charge_point.person_set(point, time.time(), setting, value)
+        self._wake()
+
+    def is_current(self, serial: str, order: Order) -> bool:
+        """Return whether an order is still wanted, and can still reach its charger."""
+        point = self.points.get(serial)
+        return point is not None and point.log.order is order and point.reading.online
 
     @callback
     def _find_chargers(self, *_: object) -> None:
         loaded = {each.serial: each for each in loaded_coordinators(self._hass)}
-        for serial, link in list(self.links.items()):
-            if loaded.get(serial) is not link.coordinator:
-                self.links.pop(serial).close()
+        for serial, driver in list(self.drivers.items()):
+            if loaded.get(serial) is not driver.coordinator:
+                self.drivers.pop(serial).close()
         for serial, coordinator in loaded.items():
-            if serial not in self.links:
-                point = self._controller.points.get(serial) or self._add_point(serial)
-                self.links[serial] = Link(coordinator, point, self._wake)
+            if serial not in self.drivers:
+                self.points.setdefault(serial, ChargePoint())
+                self.drivers[serial] = Driver(coordinator, self)
         self._step()
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
 
@@ -137,42 +169,24 @@ class Site:
             self._next_step = self._hass.loop.call_soon(self._step)
 
     @callback
-    def _forget_removed(self, *_: object) -> None:
-        """Let a charger that is deleted and added again start in manual mode."""
-        points = self._controller.points
-        for serial in points.keys() - self.links.keys():
-            if not self._hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial):
-                del points[serial]
-                self._store.async_delay_save(self.records, _SAVE_DELAY_S)
-
-    @callback
     def _tick(self, *_: object) -> None:
         self._step()
-        now, meters = time.time(), self.meters.read()
-        grid = meters.grid
-        fresh = grid and now - grid.at <= self.config.rules.meter_timeout
-        for link in self.links.values():
-            point, coordinator = link.point, link.coordinator
-            if not (point.online and point.abilities.fast):
+        surplus = self._memory.house.surplus
+        for serial, driver in self.drivers.items():
+            point = self.points[serial]
+            if not (point.reading.online and point.reading.abilities.fast):
                 continue
-            feeds = point.preferences.feed and coordinator.charger.supports(Setting.SITE_POWER)
-            if feeds and grid and fresh and meters.battery_w is not None:
-                battery_w = meters.battery_w if self.config.battery_power else None
-                self._run(link.feed(SitePower(grid.value, battery=battery_w)))
-            if self._needs_reading(now, link):
-                self._run(coordinator.async_refresh())
+            if point.preferences.feed and surplus:
+                self._run(driver.feed(surplus.deficit_w))
+            if self._is_read_too_seldom(driver, point):
+                self._run(driver.coordinator.async_refresh())
 
-    def _needs_reading(self, now: float, link: Link) -> bool:
-        """Return whether a charger under control is polled too seldom to regulate by."""
-        config, point, interval = self.config, link.point, link.coordinator.update_interval
-        limited = config.rules.fuse or config.cap_w is not None or config.cap_entity
-        return bool(
-            (limited or point.ledger.steering)
-            and interval
-            and interval > 2 * TICK
-            and not link.coordinator.charger.connection.pushes
-            and now - point.car.load.at > _UNREAD_S
-        )
+    def _is_read_too_seldom(self, driver: Driver, point: ChargePoint) -> bool:
+        coordinator = driver.coordinator
+        regulated = self.config.has_limits or point.control.decider is Decider.MODE
+        interval = coordinator.update_interval or TICK
+        polled_seldom = interval > 2 * TICK and not coordinator.charger.connection.pushes
+        return regulated and polled_seldom and time.time() - driver.read_at > _UNREAD_S
 
     @callback
     def _step(self) -> None:
@@ -181,30 +195,52 @@ class Site:
             self._next_step = None
         if not self._unsubscribe:
             return
-        now, points = time.time(), self._controller.points
+        now = time.time()
         if now < self._stepped_at - TICK.total_seconds():
             _LOGGER.info("The clock was set back; smart charging starts its timers anew")
             self._halt()
             self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
             return
         self._stepped_at = now
-        planning = any(link.point.preferences.mode is Mode.PLANNED for link in self.links.values())
-        prices = self.prices.get(now) if planning else ()
-        for serial, order in self._controller.step(now, self.meters.read(), prices).items():
-            _LOGGER.debug("%s is %s: %s", serial, points[serial].status, order)
-            self._run(self.links[serial].execute(order))
-        for serial, link in self.links.items():
-            self._publish(serial, link.point)
+        planning = any(point.preferences.mode is Mode.PLANNED for point in self.points.values())
+        prices = self._prices.get(now) if planning else None
+        before = SiteState(self.points, self._memory)
+        decision = decide(before, now, self._meters.read(), prices, self.config.rules)
+        self.points.update(decision.state.points)
+        self._memory = decision.state.memory
 
-    def _publish(self, serial: str, point: Point) -> None:
-        if (essentials := store.essentials(point)) != self._saved[serial]:
-            self._saved[serial] = essentials
-            self._store.async_delay_save(self.records, _SAVE_DELAY_S)
-        goal = point.goal
-        shown = (point.status, point.preferences, goal.shown, goal.missing_kwh)
-        if shown != self._shown.get(serial):
-            self._shown[serial] = shown
-            async_dispatcher_send(self._hass, SIGNAL_POINT_CHANGED.format(serial))
+        self._store.note_changes(self.points)
+        for serial, order in decision.orders.items():
+            _LOGGER.debug("%s is %s: %s", serial, self.points[serial].report.status, order)
+            self._run(self._execute(serial, self.drivers[serial], order))
+        self._show()
+        for serial, shortfall_wh in decision.shortfalls.items():
+            self._warn(serial, shortfall_wh)
+
+    async def _execute(self, serial: str, driver: Driver, order: Order) -> None:
+        failed: Setting | None = order.writes[0][0]
+        try:
+            if not order.protective:
+                # A crash must not lose the person's settings that this is about to replace.
+                await self._store.async_flush(self.points)
+            failed = await driver.execute(order)
+        finally:
+            if point := self.points.get(serial):
+                self.points[serial] = charge_point.order_ended(point, time.time(), order, failed)
+            self._wake()
+
+    def _show(self) -> None:
+        self._notices.update(self._memory.meters.defects(), self.points)
+        for serial in self.drivers:
+            if (now_shown := shown(self.points[serial])) != self._shown.get(serial):
+                self._shown[serial] = now_shown
+                async_dispatcher_send(self._hass, SIGNAL_POINT_CHANGED.format(serial))
+
+    def _warn(self, serial: str, shortfall_wh: float) -> None:
+        goal = self.points[serial].wishing.plan.goal
+        if goal and (driver := self.drivers.get(serial)):
+            missing_kwh, ready_by = round(shortfall_wh / 1000, 1), local_time(goal.deadline)
+            driver.monitor.announce(Signal.PLAN_AT_RISK, missing_kwh=missing_kwh, ready_by=ready_by)
 
     def _run(self, work: Coroutine[Any, Any, None]) -> None:
         task = self._entry.async_create_background_task(self._hass, work, "smart charging")

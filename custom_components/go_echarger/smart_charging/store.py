@@ -1,102 +1,241 @@
 """What smart charging remembers about each charger across restarts."""
 
 import logging
-from dataclasses import asdict
-from datetime import time
+import time
+from collections.abc import Callable, Mapping
+from datetime import time as time_of_day
 from typing import Any
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
-from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
-from ..goe.enums import PhaseMode
-from ..goe.model import Setting
-from .decisions.goal import Progress
-from .decisions.ledger import PHASES
-from .decisions.model import Mode, PhaseOrder, Preferences, Value
-from .decisions.point import Point
+from ..goe.enums import ForceState, PhaseMode
+from ..goe.model import MAX_CURRENT, ChargerState, Setting
+from .decisions.charge_point import ChargePoint
+from .decisions.control import Control, Decider
+from .decisions.evidence.car import Car, Traits
+from .decisions.model import (
+    ALLOW,
+    CURRENT,
+    FORCE,
+    PHASES,
+    STORED,
+    ChargerReading,
+    Mode,
+    PhaseOrder,
+    Preferences,
+    Settings,
+    Value,
+)
+from .decisions.wear import Wear
+from .decisions.wish.modes import Wishing
+from .decisions.wish.plan import Goal, Plan
+from .decisions.wish.solar import Follower, Run
+from .decisions.writes import WriteLog
 
 _LOGGER = logging.getLogger(__name__)
 
-VERSION = 1
+VERSION = 2
+_SAVE_DELAY_S = 10
+_DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
+_KINDS: dict[Setting, Callable[[Any], Value]] = {
+    ALLOW: bool,
+    CURRENT: int,
+    STORED: int,
+    PHASES: PhaseMode,
+    FORCE: ForceState,
+}
 
-type Records = dict[str, dict[str, Any]]
-"""By serial."""
+type Record = dict[str, Any]
+type Points = Mapping[str, ChargePoint]
 
 
-def site_store(hass: HomeAssistant) -> Store[Records]:
-    """Return the site's file."""
-    return Store(hass, VERSION, f"{DOMAIN}.smart_charging", atomic_writes=True)
+class _File(Store[dict[str, Record]]):
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: dict[str, Record]
+    ) -> dict[str, Record]:
+        if old_major_version > VERSION:
+            raise NotImplementedError
+        return {serial: _from_version_1(record) for serial, record in old_data.items()}
 
 
-def essentials(point: Point) -> tuple[object, ...]:
-    """Return the part of a record whose change is worth a write. The rest is saved at the end."""
-    ledger, progress = point.ledger, point.goal.progress
+def _from_version_1(old: Record) -> Record:
+    """A damaged record is passed on, and reported when it is opened."""
+    try:
+        preferences, progress = dict(old["preferences"]), old["progress"]
+        # The limit used to begin at the highest value, so that one says nothing about the wiring.
+        if preferences["maximum_current"] >= MAX_CURRENT:
+            preferences["maximum_current"] = None
+        decider = Decider.OVERRIDE if old["overridden"] else Decider.MODE
+        return {
+            "preferences": preferences,
+            "decider": Decider.PERSON if preferences["mode"] == Mode.MANUAL else decider,
+            "own": old["owed"] | old["before_mode"],
+            "visit": None,
+            "starts": old["starts"],
+            "switches": old["switches"],
+            "last_phases": old["car_phases"],
+            "car": None,
+            "goal": progress and {name: progress[name] for name in ("deadline", "charged_wh")},
+            "left_as": None,
+        }
+    except _DAMAGE:
+        return old
+
+
+class SiteStore:
+    """The site's file. It is written when something essential changes, and at the end."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._file = _File(hass, VERSION, f"{DOMAIN}.smart_charging", atomic_writes=True)
+        self._essentials: object = None
+        self._own: object = None
+        self._own_is_saved = True
+
+    async def async_load(self) -> dict[str, ChargePoint]:
+        """Return the chargers by serial."""
+        records = await self._file.async_load() or {}
+        return {serial: restore(serial, record) for serial, record in records.items()}
+
+    @callback
+    def note_changes(self, points: Points) -> None:
+        """Plan a write if one is needed. A person's own settings do not wait."""
+        own = {serial: point.control.own for serial, point in points.items()}
+        essentials = [_essentials(point) for point in points.values()]
+        if own != self._own:
+            self._own_is_saved = False
+        if (own, essentials) != (self._own, self._essentials):
+            self._own, self._essentials = own, essentials
+            self.save_soon(points, at_rest=False)
+
+    @callback
+    def save_soon(self, points: Points, *, at_rest: bool) -> None:
+        """Plan a write of what the chargers will be by then."""
+
+        def records() -> dict[str, Record]:
+            self._own_is_saved = True
+            return _records(points, at_rest)
+
+        self._file.async_delay_save(records, _SAVE_DELAY_S if self._own_is_saved else 0)
+
+    async def async_flush(self, points: Points) -> None:
+        """Return once the person's own settings are on disk."""
+        if not self._own_is_saved:
+            await self.async_save(points, at_rest=False)
+
+    async def async_save(self, points: Points, *, at_rest: bool) -> None:
+        """Write now. `at_rest` says that smart charging writes nothing more to the chargers."""
+        self._own_is_saved = True
+        await self._file.async_save(_records(points, at_rest))
+
+    async def async_remove(self) -> None:
+        """Delete the file."""
+        await self._file.async_remove()
+
+
+def _records(points: Points, at_rest: bool) -> dict[str, Record]:
+    return {serial: dump(point, at_rest=at_rest) for serial, point in points.items()}
+
+
+def _essentials(point: ChargePoint) -> object:
+    control, goal = point.control, point.wishing.plan.goal
+    measured = point.car.traits.tried_phases if goal else 0
     return (
         point.preferences,
-        dict(ledger.before_mode),
-        dict(ledger.owed),
-        ledger.overridden,
-        progress and (progress.deadline, progress.meter_wh),
-        point.goal.reached,
+        control.decider,
+        control.visit,
+        measured,
+        goal and (goal.deadline, goal.warned),
     )
 
 
-def dump(point: Point) -> dict[str, Any]:
+def dump(point: ChargePoint, *, at_rest: bool) -> Record:
     """Return a charger's record."""
-    ledger, progress = point.ledger, point.goal.progress
-    ready_by = point.preferences.ready_by.isoformat()
+    control, goal, traits = point.control, point.wishing.plan.goal, point.car.traits
+    left_as = None
+    if at_rest and point.log.is_quiet(time.time()):
+        # Whatever differs from this at the next start was changed by a person.
+        settings = {key: value for key, value in control.reported.items() if key is not FORCE}
+        left_as = {"settings": settings, "restarts": point.reading.state.restarts}
     return {
-        "preferences": asdict(point.preferences) | {"ready_by": ready_by},
-        "before_mode": dict(ledger.before_mode),
-        "owed": dict(ledger.owed),
-        "overridden": ledger.overridden,
-        "starts": list(ledger.starts),
-        "switches": list(ledger.switches),
-        "car_phases": point.car.last_phases,
-        "progress": asdict(progress) if progress else None,
+        "preferences": point.preferences._asdict()
+        | {"ready_by": point.preferences.ready_by.isoformat()},
+        "decider": control.decider,
+        "own": dict(control.own),
+        "visit": control.visit,
+        "starts": list(point.log.wear.starts),
+        "switches": list(point.log.wear.switches),
+        "last_phases": traits.phases or point.car.last_phases,
+        "car": {name: getattr(traits, name) for name in _TRAITS},
+        "goal": goal and goal._asdict(),
+        "left_as": left_as,
     }
 
 
-def restore(point: Point, serial: str, record: dict[str, Any]) -> None:
-    """Take a record back. With a damaged one, the charger stays in manual mode."""
+_TRAITS = ("phases", "tried_phases", "peak_a", "uptake")
+
+
+def restore(serial: str, record: Record) -> ChargePoint:
+    """Take a record back. With a damaged one, the charger is in manual mode."""
     try:
-        chosen = record["preferences"]
-        preferences = Preferences(
-            mode=Mode(chosen["mode"]),
-            priority=int(chosen["priority"]),
-            maximum_current=int(chosen["maximum_current"]),
-            target_kwh=float(chosen["target_kwh"]),
-            ready_by=time.fromisoformat(chosen["ready_by"]),
-            phase_switching=bool(chosen["phase_switching"]),
-            phase_order=PhaseOrder(chosen["phase_order"]),
-            feed=bool(chosen["feed"]),
-        )
-        before_mode, owed = _settings(record["before_mode"]), _settings(record["owed"])
-        starts, switches = (list(map(float, record[key])) for key in ("starts", "switches"))
-        progress = Progress(**record["progress"]) if record["progress"] else None
-        overridden, car_phases = bool(record["overridden"]), record["car_phases"]
-    except AttributeError, KeyError, TypeError, ValueError:
+        return _restore(record)
+    except _DAMAGE:
         _LOGGER.warning(
             "The smart charging settings of charger %s are damaged and were reset", serial
         )
-        return
-    point.preferences, point.goal.progress, point.car.last_phases = (
-        preferences,
-        progress,
-        car_phases,
+    try:
+        return ChargePoint(control=Control(own=_settings(record["own"])))
+    except _DAMAGE:
+        return ChargePoint()
+
+
+def _restore(record: Record) -> ChargePoint:
+    left_as, car, goal = record["left_as"] or {}, record["car"], record["goal"]
+    visit = _optional(float, record["visit"])
+    traits = Traits(visit)
+    if car:
+        phases, tried_phases = _optional(int, car["phases"]), int(car["tried_phases"])
+        traits = Traits(visit, phases, tried_phases, float(car["peak_a"]), float(car["uptake"]))
+    if goal:
+        counted = (float(goal["charged_wh"]), _optional(float, goal.get("visit_wh")))
+        goal = Goal(float(goal["deadline"]), *counted, bool(goal.get("warned")))
+    return ChargePoint(
+        preferences=_preferences(record["preferences"]),
+        reading=ChargerReading(state=ChargerState(restarts=left_as.get("restarts"))),
+        car=Car(traits=traits, last_phases=_optional(int, record["last_phases"])),
+        control=Control(
+            decider=Decider(record["decider"]),
+            own=_settings(record["own"]),
+            reported=_settings(left_as.get("settings", {})),
+            visit=visit,
+        ),
+        wishing=Wishing(visit, Plan(goal or None), Follower(Run.RESUMING)),
+        log=WriteLog(wear=Wear(_past(record["starts"]), _past(record["switches"]))),
     )
-    ledger = point.ledger
-    ledger.before_mode, ledger.owed, ledger.overridden = before_mode, owed, overridden
-    # Times ahead of the clock stem from before it was set back.
-    now = dt_util.utcnow().timestamp()
-    ledger.starts.extend(moment for moment in starts if moment <= now)
-    ledger.switches.extend(moment for moment in switches if moment <= now)
 
 
-def _settings(stored: dict[str, Any]) -> dict[Setting, Value]:
-    return {
-        Setting(name): PhaseMode(value) if name == PHASES else value
-        for name, value in stored.items()
-    }
+def _preferences(chosen: Record) -> Preferences:
+    return Preferences(
+        mode=Mode(chosen["mode"]),
+        priority=int(chosen["priority"]),
+        maximum_current=_optional(int, chosen["maximum_current"]),
+        target_kwh=float(chosen["target_kwh"]),
+        ready_by=time_of_day.fromisoformat(chosen["ready_by"]),
+        phase_switching=bool(chosen["phase_switching"]),
+        phase_order=PhaseOrder(chosen["phase_order"]),
+        feed=bool(chosen["feed"]),
+    )
+
+
+def _optional[T](kind: Callable[[Any], T], value: Any) -> T | None:
+    return None if value is None else kind(value)
+
+
+def _settings(stored: Record) -> Settings:
+    return {Setting(name): _KINDS[Setting(name)](value) for name, value in stored.items()}
+
+
+def _past(moments: list[Any]) -> tuple[float, ...]:
+    """Times ahead of the clock stem from before it was set back."""
+    return tuple(moment for moment in map(float, moments) if moment <= time.time())

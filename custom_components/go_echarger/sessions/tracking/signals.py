@@ -16,6 +16,7 @@ class Signal(StrEnum):
     FINISHED = auto()
     UNPLUGGED = auto()
     FAULT = auto()
+    PLAN_AT_RISK = auto()
 
 
 class ChargeWatcher:
@@ -55,7 +56,7 @@ class ChargeWatcher:
 
 def fault_of(state: ChargerState) -> Fault | None:
     """Return the fault that a reading shows, Fault.NONE for none, or None if it does not say."""
-    if state.car_state is CarState.ERROR and state.error is None:
+    if state.car_state is CarState.ERROR and state.error in (None, Fault.NONE):
         return Fault.OTHER
     return state.error
 

@@ -1,21 +1,30 @@
 """What the decisions take in and give out. Times are seconds since the epoch."""
 
-from dataclasses import dataclass
-from datetime import time
+from collections.abc import Mapping
+from datetime import UTC, time, tzinfo
 from enum import StrEnum, auto
 from math import inf
 from typing import NamedTuple
 
-from ...goe.enums import PhaseMode
-from ...goe.model import MAX_CURRENT, MIN_CURRENT, Setting
+from ...goe.enums import ForceState, PhaseMode
+from ...goe.model import MAX_CURRENT, MIN_CURRENT, ChargerState, Setting
 
 HOUR = 3600.0
 
-type Value = bool | int | PhaseMode
+ALLOW = Setting.ALLOW_CHARGING
+CURRENT = Setting.CHARGING_CURRENT
+PHASES = Setting.PHASE_MODE
+STORED = Setting.STORED_CURRENT
+FORCE = Setting.FORCE_STATE
+
+type Value = bool | int | PhaseMode | ForceState
+type Settings = Mapping[Setting, Value]
+
+NO_SETTINGS: Settings = {}
 
 
 class Mode(StrEnum):
-    """Who decides how a car is charged. The values are entity states."""
+    """How a car is to be charged. The values are entity states."""
 
     MANUAL = auto()
     SOLAR = auto()
@@ -24,13 +33,15 @@ class Mode(StrEnum):
 
 
 class Status(StrEnum):
-    """What the controller is doing with a charger, and why. The values are entity states."""
+    """What is happening at a charger, and why. It is only shown: no decision reads it."""
 
     MANUAL = auto()
     OVERRIDDEN = auto()
     NO_CAR = auto()
     WAITING_FOR_AUTHORIZATION = auto()
+    HELD_BY_CHARGER = auto()
     CAR_NOT_DRAWING = auto()
+    WAKING_CAR = auto()
     WAITING_FOR_SURPLUS = auto()
     BATTERY_FIRST = auto()
     START_DELAY = auto()
@@ -39,6 +50,7 @@ class Status(StrEnum):
     BRIDGING = auto()
     MINIMUM_CURRENT = auto()
     SWITCHING_PHASES = auto()
+    MEASURING_CAR = auto()
     WAITING_FOR_PLAN = auto()
     CHARGING_TO_PLAN = auto()
     BEHIND_PLAN = auto()
@@ -52,6 +64,8 @@ class Status(StrEnum):
     BUILT_IN_MODE = auto()
     CONNECTION_TOO_SLOW = auto()
     COMMAND_FAILED = auto()
+    SETTINGS_UNKNOWN = auto()
+    UNPROTECTED = auto()
 
 
 class PhaseOrder(StrEnum):
@@ -66,35 +80,54 @@ class PhaseOrder(StrEnum):
     L3_L2_L1 = auto()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Rules:
+class Sensor(StrEnum):
+    """A sensor of the house. Powers are in W, with import and discharge positive."""
+
+    GRID = auto()
+    BATTERY = auto()
+    SOLAR = auto()
+    L1 = auto()
+    L2 = auto()
+    L3 = auto()
+
+
+LINE_SENSORS = (Sensor.L1, Sensor.L2, Sensor.L3)
+"""The currents in A of the grid's phases, which are called lines to tell them from a charger's."""
+
+
+class Rules(NamedTuple):
     """The site's fixed settings."""
 
+    zone: tzinfo = UTC
     fuse: float | None = None
     """The main fuse in A per phase."""
-    lines: int = 3
-    """How many grid phases are metered: 1 or 3."""
+    lines: int = 0
+    """How many grid phases are metered: 1 or 3, and 0 without a fuse."""
+    dimmed_w: float = inf
+    """The power cap that a signal can switch on at any time."""
     safe_current: int = MIN_CURRENT
     """The most that a charger gives without a meter; 0 pauses."""
+    export_limited: bool = False
+    """Whether the inverter throttles the roof rather than export."""
     battery_priority: float = 50
     """The house battery comes first below this charge level, in percent."""
     start_delay: float = 30
     stop_delay: float = 120
     minimum_run: float = 120
     meter_timeout: float = 90
-    """A reading older than this is stale."""
-    meter_delay: float = 10
-    """How far a reading may lag behind what it measures."""
+    """The meters are stale when none of them has reported for this long."""
+    meter_delay: float = 0
+    """The least lag to assume for a meter, whatever is learned about it."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Preferences:
+class Preferences(NamedTuple):
     """What a person chose for one charger."""
 
     mode: Mode = Mode.MANUAL
     priority: int = 5
     """Higher is served first."""
-    maximum_current: int = MAX_CURRENT
+    maximum_current: int | None = None
+    """The most that a mode sets. None leaves it at the person's own current."""
     target_kwh: float = 20
     ready_by: time = time(7)
     phase_switching: bool = True
@@ -103,13 +136,17 @@ class Preferences:
     """Whether the charger's own surplus mode is sent the house's readings."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Abilities:
+class Abilities(NamedTuple):
     """What a charger and its connection can do at the moment."""
 
     fast: bool = True
+    """Whether the connection is quick enough to regulate over."""
+    piecemeal: bool = False
+    """Whether values that change together arrive one by one, as over MQTT."""
     minimum: int = MIN_CURRENT
     maximum: int = 16
+    sets_current: bool = True
+    stops: bool = True
     switches_phases: bool = False
     stops_wear: bool = False
     """Whether starting and stopping write to memory that wears out."""
@@ -118,25 +155,42 @@ class Abilities:
     writes_left: float = inf
 
 
+class Visit(NamedTuple):
+    """One stay of a car, as session tracking sees it."""
+
+    start: float
+    """Tells this visit from every other."""
+    energy_wh: float = 0
+    plugged: bool = True
+    """False while the car is missing, but not yet taken to have left."""
+
+
+class ChargerReading(NamedTuple):
+    """A charger as it was last read."""
+
+    at: float = -inf
+    state: ChargerState = ChargerState()
+    abilities: Abilities = Abilities()
+    visit: Visit | None = None
+    online: bool = False
+
+
 class Reading(NamedTuple):
-    """A meter's value, and when it was reported."""
+    """A sensor's value, and when it was reported."""
 
     value: float
     at: float
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Meters:
-    """The house's readings. None is unavailable."""
+class HouseReadings(NamedTuple):
+    """What the house's entities say now."""
 
-    grid: Reading | None
-    """In W; positive is import."""
-    battery_w: float | None = 0
-    """Positive is discharge."""
-    battery_level: float | None = 100
-    currents: tuple[Reading | None, ...] = ()
+    sensors: Mapping[Sensor, Reading | None]
+    """The sensors that the site has. None is unavailable."""
+    battery_level: float | None = None
     cap_w: float | None = inf
-    """The most that all chargers may draw together."""
+    """The most that all chargers may draw together. None is unknown."""
+    sun_is_up: bool = True
 
 
 class Span(NamedTuple):
@@ -146,9 +200,16 @@ class Span(NamedTuple):
     high: float
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Order:
+class Order(NamedTuple):
     """Writes for one charger, to be made in turn. One that fails ends the order."""
 
     writes: tuple[tuple[Setting, Value], ...]
     protective: bool = False
+    """It answers a limit, and waits for nothing."""
+    handing_back: bool = False
+    """It follows from what a person just did, so the wear budget does not refuse it."""
+
+
+def phases_of(mode: Value | None) -> int:
+    """Return how many phases a phase mode may offer."""
+    return 1 if mode is PhaseMode.SINGLE else 3

@@ -17,6 +17,8 @@ class Limit(Enum):
     FUSE = auto()
     CAP = auto()
     SURPLUS = auto()
+    NO_METER = auto()
+    """A limit cannot be watched, so the safe current holds."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -47,7 +49,7 @@ class Claim:
 
 
 @dataclass(slots=True)
-class Room:
+class Headroom:
     """What is left to give."""
 
     amps: list[float]
@@ -55,19 +57,19 @@ class Room:
     cap_w: float = inf
     surplus_w: float = inf
 
-    def lacks(self, claim: Claim, have: int, want: int) -> Limit | None:
+    def lacks(self, claim: Claim, have: int, wanted: int) -> Limit | None:
         """Return the site limit that forbids going from one current to a higher one."""
-        if any(self.amps[line] + _ROUNDING < want - have for line in claim.lines):
+        if any(self.amps[line] + _ROUNDING < wanted - have for line in claim.lines):
             return Limit.FUSE
-        if self.cap_w + _ROUNDING < claim.watts(want) - claim.watts(have):
+        if self.cap_w + _ROUNDING < claim.watts(wanted) - claim.watts(have):
             return Limit.CAP
         return None
 
-    def take(self, claim: Claim, have: int, want: int) -> None:
+    def take(self, claim: Claim, have: int, wanted: int) -> None:
         """Book a step from one current to another."""
         for line in claim.lines:
-            self.amps[line] -= want - have
-        self.cap_w -= claim.watts(want) - claim.watts(have)
+            self.amps[line] -= wanted - have
+        self.cap_w -= claim.watts(wanted) - claim.watts(have)
 
 
 @dataclass(slots=True)
@@ -78,32 +80,36 @@ class Grant:
     limit: Limit | None = None
 
 
-def share(claims: Sequence[Claim], room: Room) -> list[Grant]:
-    """Return a grant for each claim, using up the room.
+def share(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
+    """Return a grant for each claim, using up the headroom.
 
     The surplus only decides the current above the minimum. Whether a charger runs at all on
     too little of it is a matter of delays, which are decided elsewhere.
     """
     grants = [Grant() for _ in claims]
-    room.surplus_w -= sum(claim.minimum * claim.solar_w for claim in claims if claim.usable)
+    headroom.surplus_w -= sum(claim.minimum * claim.solar_w for claim in claims if claim.usable)
     ranked = sorted(
         zip(claims, grants, strict=True), key=lambda pair: (-pair[0].priority, not pair[0].running)
     )
     groups = [list(group) for _, group in groupby(ranked, lambda pair: pair[0].priority)]
     for group in groups:
-        _fill([(claim, grant, min(claim.usable, claim.maximum)) for claim, grant in group], room)
+        _fill(
+            [(claim, grant, min(claim.usable, claim.maximum)) for claim, grant in group], headroom
+        )
     for group in groups:
-        _fill([(claim, grant, claim.maximum) for claim, grant in group if not grant.limit], room)
+        _fill(
+            [(claim, grant, claim.maximum) for claim, grant in group if not grant.limit], headroom
+        )
     return grants
 
 
-def _fill(group: list[tuple[Claim, Grant, int]], room: Room) -> None:
+def _fill(group: list[tuple[Claim, Grant, int]], headroom: Headroom) -> None:
     """Admit equals at their minimum, then raise the lowest of them an amp at a time."""
     for claim, grant, most in group:
         if not grant.amps and most >= claim.minimum:
-            grant.limit = room.lacks(claim, 0, claim.minimum)
+            grant.limit = headroom.lacks(claim, 0, claim.minimum)
             if not grant.limit:
-                room.take(claim, 0, claim.minimum)
+                headroom.take(claim, 0, claim.minimum)
                 grant.amps = claim.minimum
     growing = [member for member in group if 0 < member[1].amps < member[2]]
     while growing:
@@ -111,13 +117,13 @@ def _fill(group: list[tuple[Claim, Grant, int]], room: Room) -> None:
         for claim, grant, _ in growing:
             if grant.amps > level:
                 continue
-            if claim.solar_w and room.surplus_w + _ROUNDING < claim.solar_w:
+            if claim.solar_w and headroom.surplus_w + _ROUNDING < claim.solar_w:
                 grant.limit = Limit.SURPLUS
             else:
-                grant.limit = room.lacks(claim, level, level + 1)
+                grant.limit = headroom.lacks(claim, level, level + 1)
             if not grant.limit:
-                room.take(claim, level, level + 1)
-                room.surplus_w -= claim.solar_w
+                headroom.take(claim, level, level + 1)
+                headroom.surplus_w -= claim.solar_w
                 grant.amps += 1
         growing = [m for m in growing if not m[1].limit and m[1].amps < m[2]]
 

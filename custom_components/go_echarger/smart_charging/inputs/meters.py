@@ -1,6 +1,5 @@
 """Reading the house's meters from Home Assistant's entities."""
 
-from collections.abc import Sequence
 from math import inf, isfinite
 
 from homeassistant.const import (
@@ -17,7 +16,8 @@ from homeassistant.util.unit_conversion import (
 )
 
 from ..config import SiteConfig
-from ..decisions.model import Meters, Reading
+from ..decisions.model import LINE_SENSORS, HouseReadings, Reading, Sensor
+from . import sun
 
 type Quantity = tuple[type[BaseUnitConverter], str]
 
@@ -40,34 +40,40 @@ class MeterReader:
         cap = [config.cap_entity] if config.cap_entity else []
         return [*config.power_sensors, *config.currents, *cap]
 
-    def read(self) -> Meters:
+    def read(self) -> HouseReadings:
         """Return the present readings."""
         config = self._config
-        battery_w: float | None = 0
-        level: float | None = 100
+        sensors = {
+            line: self._read(entity, CURRENT)
+            for line, entity in zip(LINE_SENSORS, config.currents, strict=False)
+        }
+        if config.grid_power:
+            sensors[Sensor.GRID] = self._read(config.grid_power, POWER, config.grid_inverted)
+        elif config.grid_import:
+            sensors[Sensor.GRID] = self._import_less_export()
         if config.battery_power:
-            battery = self._read(config.battery_power, POWER, inverted=config.battery_inverted)
-            battery_w = battery.value if battery else None
-            charge = self._read(config.battery_level, None)
-            level = charge.value if charge else None
-        return Meters(
-            grid=self._grid(),
-            battery_w=battery_w,
-            battery_level=level,
-            currents=_together([self._read(sensor, CURRENT) for sensor in config.currents]),
+            sensors[Sensor.BATTERY] = self._read(
+                config.battery_power, POWER, config.battery_inverted
+            )
+        if config.solar_power:
+            sensors[Sensor.SOLAR] = self._read(config.solar_power, POWER)
+        level = self._read(config.battery_level, None)
+        return HouseReadings(
+            sensors,
+            battery_level=level.value if level else None,
             cap_w=self._cap(),
+            sun_is_up=config.rules.export_limited and sun.is_up(self._hass),
         )
 
-    def _grid(self) -> Reading | None:
-        config = self._config
-        if config.grid_power:
-            return self._read(config.grid_power, POWER, inverted=config.grid_inverted)
-        bought, sold = _together(
-            [self._read(config.grid_import, POWER), self._read(config.grid_export, POWER)]
-        )
+    def _import_less_export(self) -> Reading | None:
+        bought = self._read(self._config.grid_import, POWER)
+        sold = self._read(self._config.grid_export, POWER)
         if bought is None or sold is None:
             return None
-        return Reading(abs(bought.value) - abs(sold.value), min(bought.at, sold.at))
+        # The one that rests at 0 has nothing to report.
+        times = [reading.at for reading in (bought, sold) if reading.value]
+        at = min(times, default=max(bought.at, sold.at))
+        return Reading(abs(bought.value) - abs(sold.value), at)
 
     def _cap(self) -> float | None:
         config = self._config
@@ -82,7 +88,7 @@ class MeterReader:
         return self._last_cap_w
 
     def _read(
-        self, entity_id: str | None, quantity: Quantity | None, *, inverted: bool = False
+        self, entity_id: str | None, quantity: Quantity | None, inverted: bool = False
     ) -> Reading | None:
         if not entity_id or (state := self._hass.states.get(entity_id)) is None:
             return None
@@ -99,14 +105,3 @@ class MeterReader:
         if not isfinite(value):
             return None
         return Reading(-value if inverted else value, state.last_reported_timestamp)
-
-
-def _together(readings: Sequence[Reading | None]) -> tuple[Reading | None, ...]:
-    """Let a sensor that rests at 0 count as fresh as the others of its meter.
-
-    Many report only changes, and an export sensor has none all night.
-    """
-    newest = max((reading.at for reading in readings if reading), default=0)
-    return tuple(
-        Reading(0, newest) if reading and not reading.value else reading for reading in readings
-    )

@@ -1,0 +1,110 @@
+"""Does for a simulated site what the integration's loop does for a real one."""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+
+from custom_components.go_echarger.prices.slot import Slot
+from custom_components.go_echarger.smart_charging import store
+from custom_components.go_echarger.smart_charging.decisions import charge_point
+from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
+from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
+from custom_components.go_echarger.smart_charging.decisions.model import (
+    HouseReadings,
+    Mode,
+    Order,
+    Rules,
+    Sensor,
+)
+from custom_components.go_echarger.smart_charging.decisions.step import SiteState, decide
+
+from .meters import Meter
+from .station import Station
+
+POLL_S = 5
+
+
+class Loop:
+    """Polls the chargers, reads the meters, and runs the real decisions."""
+
+    def __init__(
+        self, rules: Rules, stations: Sequence[Station], meters: Mapping[Sensor, Meter]
+    ) -> None:
+        self.rules, self.meters = rules, meters
+        self.stations = {str(index): station for index, station in enumerate(stations)}
+        self.prices: Sequence[Slot] = ()
+        self.others = HouseReadings({})
+        """The readings that come from no meter."""
+        self.memory = Memory()
+        self.points = {key: ChargePoint(each.preferences) for key, each in self.stations.items()}
+        self.polled_at = dict.fromkeys(self.stations, -inf)
+        self.shortfalls: list[tuple[float, str, float]] = []
+        self._has_news = False
+        for key, station in self.stations.items():
+            self.choose(0, key, station.preferences.mode)
+
+    def choose(self, now: float, key: str, mode: Mode) -> None:
+        """Choose a mode."""
+        self.points[key] = charge_point.choose_mode(self.points[key], now, mode, self.rules)
+
+    def restart(self, *, crash: bool) -> None:
+        """Lose all that is not in the stored file."""
+        self.memory = Memory()
+        for key, point in self.points.items():
+            record = store.dump(point, at_rest=not (crash or point.log.order))
+            self.points[key] = store.restore(key, record)
+            self.stations[key].queue.clear()
+            self.stations[key].due_at = inf
+
+    def move(self, now: int) -> None:
+        """Let a second pass at the chargers."""
+        for key, station in self.stations.items():
+            order = station.order
+            if order and self.points[key].log.order is not order:
+                # The write that has left still arrives, but no further one is sent.
+                while len(station.queue) > 1:
+                    station.queue.pop()
+            written = station.tick(now)
+            if written or (now + int(key)) % POLL_S == 0:
+                self.poll(now, key)
+            if order and written and not station.queue:
+                failed = None if station.accepts(written) else written
+                self.points[key] = charge_point.order_ended(self.points[key], now, order, failed)
+
+    def poll(self, now: int, key: str) -> None:
+        """Read a charger."""
+        station, point = self.stations[key], self.points[key]
+        if station.online:
+            self.points[key] = charge_point.observe(point, station.reading(now), self.rules)
+            self.polled_at[key] = now
+        else:
+            self.points[key] = charge_point.lose(point)
+        self._has_news = True
+
+    def measure(self, now: int, truth: Mapping[Sensor, float]) -> None:
+        """Let the meters measure."""
+        for sensor, meter in self.meters.items():
+            self._has_news |= meter.tick(now, truth[sensor])
+
+    def decide(self, now: int) -> Mapping[str, Order]:
+        """Decide if there is news, and send what is ordered."""
+        if not self._has_news:
+            return {}
+        orders = self._step(now)
+        # As in the integration, a charger is read before any write that can wait for that.
+        for key, order in orders.items():
+            if not order.protective and self.polled_at[key] < now:
+                self.poll(now, key)
+            if self.points[key].log.order is order:
+                self.stations[key].send(now, order)
+        return orders
+
+    def _step(self, now: int) -> Mapping[str, Order]:
+        self._has_news = False
+        sensors = {sensor: meter.reading for sensor, meter in self.meters.items()}
+        readings = self.others._replace(sensors=sensors)
+        decision = decide(
+            SiteState(self.points, self.memory), now, readings, self.prices, self.rules
+        )
+        self.points, self.memory = dict(decision.state.points), decision.state.memory
+        self.shortfalls += [(now, key, wh) for key, wh in decision.shortfalls.items()]
+        return decision.orders

@@ -1,0 +1,118 @@
+"""All that is remembered about one charger, and what happens to it between steps."""
+
+from functools import partial
+from typing import NamedTuple
+
+from ...goe.model import Setting
+from . import control, writes
+from .control import Control, Decider, Event
+from .evidence import car
+from .evidence.car import Car, Offer
+from .evidence.sensor import LONGEST_LAG_S
+from .model import ChargerReading, Mode, Order, Preferences, Rules, Value
+from .report import Report
+from .share import Hold
+from .view import ChargerView, offer_of
+from .wish import modes
+from .wish.modes import Wishing
+from .writes import WriteLog
+
+
+class ChargePoint(NamedTuple):
+    """Each stage has a field of its own, which only its functions replace."""
+
+    preferences: Preferences = Preferences()
+    reading: ChargerReading = ChargerReading()
+    car: Car = Car()
+    control: Control = Control()
+    wishing: Wishing = Wishing()
+    hold: Hold = Hold()
+    log: WriteLog = WriteLog()
+    report: Report = Report()
+
+
+def observe(point: ChargePoint, reading: ChargerReading, rules: Rules) -> ChargePoint:
+    """Take in a reading."""
+    now, log, seen = reading.at, point.log, point.car
+    ruled, by_person = control.observe(
+        point.control, point.reading, reading, partial(log.is_ours, now)
+    )
+    if (visit := reading.visit and reading.visit.start) != seen.traits.visit:
+        seen = car.begin_visit(seen, now, visit)
+    memory_s = rules.meter_timeout + LONGEST_LAG_S
+    seen = car.measure(seen, now, reading.state, offer_of(ruled.reported, reading), memory_s)
+    if by_person or ruled.lifted_at is not None:
+        log = _give_way(log, now)
+    return point._replace(reading=reading, car=seen, control=ruled, log=log)
+
+
+def lose(point: ChargePoint) -> ChargePoint:
+    """Note that the charger is out of reach."""
+    return point._replace(reading=point.reading._replace(online=False))
+
+
+def person_set(point: ChargePoint, now: float, setting: Setting, value: Value) -> ChargePoint:
+    """Take in someone else's command. It counts even if it changes nothing."""
+    ruled = control.person_set(point.control, now, setting, value)
+    return point._replace(control=ruled, log=_give_way(point.log, now))
+
+
+def _give_way(log: WriteLog, now: float) -> WriteLog:
+    return log if log.order and log.order.protective else writes.abandon(log, now)
+
+
+def choose(point: ChargePoint, now: float, preferences: Preferences, rules: Rules) -> ChargePoint:
+    """Take new preferences."""
+    wishing = modes.on_choice(point.wishing, now, point.preferences, preferences, rules)
+    return point._replace(preferences=preferences, wishing=wishing)
+
+
+def choose_mode(point: ChargePoint, now: float, mode: Mode, rules: Rules) -> ChargePoint:
+    """Take a mode. Choosing the same one again ends an override."""
+    event = Event.MANUAL_CHOSEN if mode is Mode.MANUAL else Event.MODE_CHOSEN
+    ruled = control.heed_own_mode(control.on_event(point.control, now, event), point.reading)
+    point = choose(point, now, point.preferences._replace(mode=mode), rules)
+    return point._replace(control=ruled)
+
+
+def order_ended(
+    point: ChargePoint, now: float, order: Order, failed: Setting | None
+) -> ChargePoint:
+    """Note how an order ended."""
+    return point._replace(log=writes.ended(point.log, now, order, failed))
+
+
+def look_at(
+    point: ChargePoint, key: str, now: float, rules: Rules
+) -> tuple[ChargePoint, ChargerView]:
+    """Bring what depends on the time up to date, and return the charger as the stages see it."""
+    reading, log = point.reading, point.log
+    ruled = control.advance(point.control, now, quiet=log.is_quiet(now))
+    settings = {**ruled.reported, **log.pending()}
+    offer = offer_of(settings, reading)
+    plugged = point.car.drawing or (reading.visit is not None and reading.visit.plugged)
+    seen = car.watch(
+        point.car, now, offer if plugged and reading.online else Offer(0, offer.phases)
+    )
+    view = ChargerView(
+        key=key,
+        preferences=point.preferences,
+        reading=reading,
+        car=seen,
+        settings=settings,
+        reported=ruled.reported,
+        refused=writes.refused(log, now),
+        lines=rules.lines,
+    )
+    wishing = modes.advance(point.wishing, now, view, rules)
+    return point._replace(car=seen, control=ruled, wishing=wishing), view
+
+
+def handed_back(point: ChargePoint) -> ChargePoint:
+    """Note that the person's settings were put back. A mode begins anew when it next can."""
+    return ChargePoint(
+        preferences=point.preferences,
+        control=Control(Decider.PERSON if point.preferences.mode is Mode.MANUAL else Decider.MODE),
+        wishing=Wishing(point.wishing.visit, point.wishing.plan),
+        log=WriteLog(wear=point.log.wear),
+    )

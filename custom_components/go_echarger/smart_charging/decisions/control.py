@@ -1,0 +1,257 @@
+"""Stage 2, control: who decides for a charger, and what the person's own settings are.
+
+It knows no watts. The table of `_NEXT` is repeated in docs/architecture.md.
+"""
+
+from collections.abc import Callable
+from enum import Enum, StrEnum, auto
+from math import inf
+from typing import NamedTuple
+
+from ...goe.enums import AccessControl, ChargerMode, ChargingReason, ForceState, Generation
+from ...goe.model import ChargerState, Setting
+from .model import (
+    ALLOW,
+    CURRENT,
+    FORCE,
+    NO_SETTINGS,
+    PHASES,
+    STORED,
+    ChargerReading,
+    Order,
+    Settings,
+    Value,
+)
+
+# Over MQTT, values that changed together arrive one by one within this time.
+_BURST_S = 3
+_SECOND_RESTART_S = 600
+_OWN_MODES = (
+    ChargerMode.ECO,
+    ChargerMode.NEXT_TRIP,
+    AccessControl.ELECTRICITY_PRICE,
+    AccessControl.SCHEDULER,
+    # The reason tells it too where a connection does not report the mode.
+    ChargingReason.SURPLUS,
+    ChargingReason.PRICE_LOW,
+    ChargingReason.WAITING_FOR_PRICE_OR_SURPLUS,
+    ChargingReason.NEXT_TRIP,
+    ChargingReason.WAITING_FOR_NEXT_TRIP,
+)
+
+
+class Decider(StrEnum):
+    """Who decides. The values are stored."""
+
+    PERSON = auto()
+    """The mode is `manual`."""
+    MODE = auto()
+    OVERRIDE = auto()
+    """A person has changed a setting while a mode was chosen."""
+    CHARGER = auto()
+    """The charger follows a mode of its own."""
+
+
+class Event(Enum):
+    """What can change who decides."""
+
+    MANUAL_CHOSEN = auto()
+    MODE_CHOSEN = auto()
+    SETTING_CHANGED = auto()
+    CAR_LEFT = auto()
+    OWN_MODE_ON = auto()
+    OWN_MODE_OFF = auto()
+
+
+_NEXT = {
+    (Decider.PERSON, Event.MODE_CHOSEN): Decider.MODE,
+    (Decider.MODE, Event.MANUAL_CHOSEN): Decider.PERSON,
+    (Decider.MODE, Event.SETTING_CHANGED): Decider.OVERRIDE,
+    (Decider.MODE, Event.OWN_MODE_ON): Decider.CHARGER,
+    (Decider.OVERRIDE, Event.MANUAL_CHOSEN): Decider.PERSON,
+    (Decider.OVERRIDE, Event.MODE_CHOSEN): Decider.MODE,
+    (Decider.OVERRIDE, Event.CAR_LEFT): Decider.MODE,
+    (Decider.OVERRIDE, Event.OWN_MODE_ON): Decider.CHARGER,
+    (Decider.CHARGER, Event.MANUAL_CHOSEN): Decider.PERSON,
+    (Decider.CHARGER, Event.OWN_MODE_OFF): Decider.MODE,
+}
+"""Every other event leaves it as it is."""
+
+
+class Control(NamedTuple):
+    """What this stage carries from step to step."""
+
+    decider: Decider = Decider.PERSON
+    decided_at: float = -inf
+    """When the decider last changed."""
+    own: Settings = NO_SETTINGS
+    """The person's values of the settings that smart charging has changed."""
+    reported: Settings = NO_SETTINGS
+    """The settings as last reported. One that goes missing keeps its value."""
+    visit: float | None = None
+    lifted_at: float | None = None
+    """When a stop was lifted, while an unplug or a restart may still turn out to be why."""
+    restarted_at: float = -inf
+
+
+def on_event(control: Control, now: float, event: Event) -> Control:
+    """Follow the table."""
+    decider = _NEXT.get((control.decider, event))
+    return control._replace(decider=decider, decided_at=now) if decider else control
+
+
+def heed_own_mode(control: Control, reading: ChargerReading) -> Control:
+    """Leave a charger that follows a mode of its own to that."""
+    state = reading.state
+    signs = (state.charger_mode, state.access_control, state.charging_reason)
+    event = Event.OWN_MODE_ON if any(each in _OWN_MODES for each in signs) else Event.OWN_MODE_OFF
+    return on_event(control, reading.at, event)
+
+
+def person_set(control: Control, now: float, setting: Setting, value: Value) -> Control:
+    """Accept a value from a person, the app or an automation."""
+    own = {**control.own, setting: value}
+    if setting is ALLOW:
+        own.pop(FORCE, None)
+    elif setting is CURRENT and STORED in own:
+        own[STORED] = max(own[STORED], value)
+    return on_event(control._replace(own=own, lifted_at=None), now, Event.SETTING_CHANGED)
+
+
+def needs_card(state: ChargerState) -> bool:
+    """Return whether allowing would be authorizing, as it is through API v1."""
+    return state.access_control is AccessControl.AUTHORIZATION and not state.has(FORCE)
+
+
+def may_allow(control: Control, state: ChargerState, settings: Settings) -> bool:
+    """Return False where allowing would open a charger that waits for a card."""
+    return not needs_card(state) or bool(settings.get(ALLOW) or control.own.get(ALLOW))
+
+
+def observe(
+    control: Control,
+    before: ChargerReading,
+    reading: ChargerReading,
+    is_ours: Callable[[Setting, Value], bool],
+) -> tuple[Control, bool]:
+    """Take in a reading, and tell whether it shows a change by a person."""
+    now, state, known = reading.at, reading.state, control.reported
+    reported = {**known}
+    for setting in (ALLOW, CURRENT, PHASES, STORED, FORCE):
+        if (value := getattr(state, setting)) is not None:
+            reported[setting] = value
+    if _has_restarted(before.state, state):
+        control = control._replace(restarted_at=now)
+    if now - control.restarted_at < _BURST_S or state.car_connected is False:
+        control = control._replace(lifted_at=None)
+    control = _follow_visit(control._replace(reported=reported), reading)
+    control = heed_own_mode(control, reading)
+
+    by_person = False
+    for setting in (STORED, ALLOW, CURRENT, PHASES):
+        value = reported.get(setting)
+        if value is None or known.get(setting, value) == value or is_ours(setting, value):
+            continue
+        if setting is STORED:
+            if not is_ours(CURRENT, value):
+                control = _without(control, STORED)
+        elif setting is ALLOW and _stop_changed_by_itself(control, before, reading):
+            continue
+        elif setting is ALLOW and value and reading.abilities.piecemeal:
+            control = control._replace(lifted_at=now)
+        elif setting is CURRENT and _fell_back_to_stored(control, before, reading):
+            control = control._replace(restarted_at=now)
+        elif setting is not CURRENT or not _bounds_changed(before, reading):
+            control, by_person = person_set(control, now, setting, value), True
+    return control, by_person
+
+
+def _without(control: Control, *settings: Setting) -> Control:
+    return control._replace(own={k: v for k, v in control.own.items() if k not in settings})
+
+
+def _follow_visit(control: Control, reading: ChargerReading) -> Control:
+    state, visit = reading.state, reading.visit and reading.visit.start
+    if needs_card(state) and state.car_connected is False:
+        # The authorization has ended, and with it our right to lift a stop.
+        control = _without(control, ALLOW)
+    if control.visit not in (None, visit):
+        control = on_event(control, reading.at, Event.CAR_LEFT)
+        if needs_card(state):
+            control = _without(control, ALLOW)
+        elif _lifts_stops(state) and ALLOW in control.own:
+            # The charger would have ended the person's own stop or forced start by now.
+            control = _without(control._replace(own={**control.own, ALLOW: True}), FORCE)
+    return control._replace(visit=visit)
+
+
+def _lifts_stops(state: ChargerState) -> bool:
+    """New hardware lifts a stop when the car is unplugged, and when it restarts."""
+    return state.generation is not Generation.OLD
+
+
+def _has_restarted(before: ChargerState, state: ChargerState) -> bool:
+    if None not in (before.restarts, state.restarts) and before.restarts != state.restarts:
+        return True
+    if state.uptime_s is not None:
+        return state.uptime_s < (before.uptime_s or 0)
+    # Modbus has neither counter, but a restart also clears the session's energy.
+    energy = state.session_energy_wh
+    return energy is not None and energy < (before.session_energy_wh or 0) / 2
+
+
+def _stop_changed_by_itself(
+    control: Control, before: ChargerReading, reading: ChargerReading
+) -> bool:
+    state = reading.state
+    stayed = before.state.car_connected and state.car_connected
+    undisturbed = stayed and before.online and reading.at - control.restarted_at >= _BURST_S
+    if needs_card(state):
+        return bool(state.allow_charging) or not undisturbed
+    return bool(state.allow_charging) and _lifts_stops(state) and not undisturbed
+
+
+def _fell_back_to_stored(control: Control, before: ChargerReading, reading: ChargerReading) -> bool:
+    """Return whether old hardware has lost its volatile current in a restart."""
+    state, since_restart = reading.state, reading.at - control.restarted_at
+    if state.generation is not Generation.OLD:
+        return False
+    amps, own = state.charging_current or 0, control.own.get(CURRENT)
+    if since_restart < _BURST_S:
+        # Less than the person's own current is theirs, however it came about.
+        return amps >= int(own or 0)
+    # Without an uptime, a restart shows in nothing else. Twice in a row is a person.
+    unseen = state.uptime_s is None or before.state.uptime_s is None
+    return unseen and amps == (state.stored_current or own) and since_restart >= _SECOND_RESTART_S
+
+
+def _bounds_changed(before: ChargerReading, reading: ChargerReading) -> bool:
+    """Return whether the current has only followed an adapter or the installer's limit."""
+    maximum = reading.abilities.maximum
+    at_maximum = reading.state.charging_current == maximum
+    return before.online and before.abilities.maximum != maximum and at_maximum
+
+
+def advance(control: Control, now: float, *, quiet: bool) -> Control:
+    """Settle what had to wait. `quiet` says that no write of ours can still arrive."""
+    if control.lifted_at is not None and now - control.lifted_at >= _BURST_S:
+        control = person_set(control, now, ALLOW, True)
+    if quiet and control.own and control.decider is not Decider.MODE:
+        back = [key for key, value in control.own.items() if control.reported.get(key) == value]
+        return _without(control, *back) if back else control
+    return control
+
+
+def displace(control: Control, order: Order, free_current: int) -> Control:
+    """Note the person's values of what an order is about to overwrite."""
+    reported, written = control.reported, dict(order.writes)
+    touched = [setting for setting in (ALLOW, CURRENT, PHASES) if setting in written]
+    if ALLOW in written and ALLOW not in control.own and reported.get(FORCE) is ForceState.ON:
+        touched.append(FORCE)
+    # Firmware 042 gives no more than its stored current, so that is raised along the way.
+    if control.decider is Decider.MODE and 0 < free_current < int(written.get(CURRENT, 0)):
+        touched.append(STORED)
+    # A charger that does not say whether it is stopped is only ever stopped while it charges.
+    known = {ALLOW: True, **reported}
+    originals = {setting: known[setting] for setting in touched if setting in known}
+    return control._replace(own={**originals, **control.own})

@@ -1,0 +1,1 @@
+"""Stage 1, evidence: what the cars and the house draw, and how sure that is. It knows no modes."""

@@ -1,0 +1,80 @@
+"""The evidence about the house, gathered once for each step."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from ..model import LINE_SENSORS, HouseReadings, Rules
+from ..view import ChargerView
+from . import lines, surplus
+from .lines import INCREASE_WAIT_S, Line
+from .meters import Meters, judge
+from .recent import Recent
+from .surplus import Surplus
+
+
+class House(NamedTuple):
+    """What the later stages know about the house."""
+
+    lines: tuple[Line, ...] = ()
+    cap_w: float = inf
+    lasting_cap_w: float = inf
+    """The lowest that the cap has lately been. Increases go by this."""
+    surplus: Surplus | None = None
+    """None while the meters for it cannot be believed."""
+    blind: bool = False
+    """Whether a limit is set that cannot be watched."""
+    limits_awaited: bool = False
+    """Whether the limits' meters have yet to appear after a start. Nothing is concluded then."""
+    surplus_awaited: bool = False
+    """The same for the meters of the surplus."""
+
+
+class Memory(NamedTuple):
+    """What this stage carries from step to step."""
+
+    house: House = House(limits_awaited=True, surplus_awaited=True)
+    meters: Meters = Meters()
+    surplus_memory: surplus.Memory = surplus.Memory()
+    caps: Recent = Recent()
+    began: float = inf
+
+
+def gather(
+    memory: Memory,
+    now: float,
+    readings: HouseReadings,
+    chargers: Sequence[ChargerView],
+    rules: Rules,
+) -> Memory:
+    """Take in the house's readings. A charger that cannot be reached counts as part of it."""
+    chargers = [charger for charger in chargers if charger.reachable]
+    meters = judge(memory.meters, now, readings.sensors, chargers, rules)
+    before, began = memory.house, min(memory.began, now)
+
+    lost = readings.cap_w is None
+    found = []
+    for index, line in enumerate(before.lines or (Line(),) * rules.lines):
+        if meters.believed(LINE_SENSORS[index]):
+            found.append(lines.read(line, index, now, meters, chargers, rules))
+        else:
+            found.append(lines.lose(line))
+            lost = True
+    cap_w = before.cap_w if readings.cap_w is None else readings.cap_w
+    caps = memory.caps.add(now, cap_w, now, INCREASE_WAIT_S)
+    surplus_memory, spare = surplus.estimate(
+        memory.surplus_memory, now, readings, meters, chargers, rules
+    )
+
+    starting = now - began < rules.meter_timeout
+    limits_awaited = starting and before.limits_awaited and lost
+    house = House(
+        lines=tuple(found),
+        cap_w=cap_w,
+        lasting_cap_w=caps.lowest,
+        surplus=spare,
+        blind=lost and not limits_awaited,
+        limits_awaited=limits_awaited,
+        surplus_awaited=starting and before.surplus_awaited and spare is None,
+    )
+    return Memory(house, meters, surplus_memory, caps, began)

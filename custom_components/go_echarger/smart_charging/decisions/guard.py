@@ -1,0 +1,114 @@
+"""Stage 5, the guard: it has the last word, and only ever lowers. It knows only amps and watts."""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+from .evidence.car import DRAWING_A
+from .limits import Budget
+from .sharing import Limit
+
+
+class Target(NamedTuple):
+    """What a charger is to offer; 0 A is a stop."""
+
+    amps: int
+    phases: int
+    limit: Limit | None = None
+    """What keeps it from more."""
+
+
+class Outlet(NamedTuple):
+    """What a charger offers now, and how far it can be brought down."""
+
+    amps: int
+    phases: int
+    minimum: int
+    """The least short of a stop. It is the present current where that cannot be changed."""
+    can_stop: bool
+    priority: int
+    safe: float = inf
+    """The most that it may offer, because a limit cannot be watched."""
+
+
+def guard(
+    targets: Mapping[str, Target], outlets: Mapping[str, Outlet], budgets: Sequence[Budget]
+) -> dict[str, Target]:
+    """Return the targets, lowered until no limit can be passed."""
+    safe = dict(targets)
+    for key, target in targets.items():
+        if target.amps > outlets[key].safe:
+            safe[key] = Target(int(outlets[key].safe), outlets[key].phases, Limit.NO_METER)
+    for budget in budgets:
+        _end_excess(safe, outlets, budget)
+    _hold_increases(safe, outlets, budgets)
+    return safe
+
+
+def _remaining(target: Target, outlet: Outlet) -> int:
+    """Return the offer that will really remain, with the controls that work."""
+    amps = min(target.amps, outlet.amps)
+    return 0 if not amps and outlet.can_stop else min(outlet.amps, max(amps, outlet.minimum))
+
+
+def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budget: Budget) -> None:
+    """Lower currents on the worst reading of the house, and pause on the best."""
+    offers = {key: _remaining(targets[key], outlets[key]) for key in budget.uses}
+    # Turning down a charger that may be on another phase is not counted on.
+    counted = {k: offers[k] if use.certain else outlets[k].amps for k, use in budget.uses.items()}
+    if budget.excess(budget.at_worst, counted) <= 0:
+        return
+
+    def drawn(key: str) -> float:
+        return min(budget.uses[key].drawn, offers[key])
+
+    def next_of(keys: list[str]) -> str:
+        return min(keys, key=lambda key: (outlets[key].priority, -drawn(key)))
+
+    def lower(key: str, amps: int) -> None:
+        offers[key] = amps
+        targets[key] = Target(amps, min(targets[key].phases, outlets[key].phases), budget.limit)
+
+    certain = [key for key, use in budget.uses.items() if use.certain]
+    while (excess := budget.excess(budget.at_worst, counted)) > 0:
+        if not (able := [key for key in certain if drawn(key) > outlets[key].minimum]):
+            break
+        key = next_of(able)
+        lower(key, offers[key] - 1)
+        counted[key] = offers[key]
+    for key, use in budget.uses.items():
+        # Any one of these may be the only one here, so each gives up all that is left.
+        enough = max(outlets[key].minimum, int(min(use.drawn, outlets[key].amps) - excess))
+        if not use.certain and excess > 0 and enough < offers[key]:
+            lower(key, enough)
+    while budget.excess(budget.at_best, offers) > 0:
+        if not (able := [k for k in offers if outlets[k].can_stop and drawn(k) > DRAWING_A]):
+            break
+        lower(next_of(able), 0)
+
+
+def _hold_increases(
+    targets: dict[str, Target], outlets: Mapping[str, Outlet], budgets: Sequence[Budget]
+) -> None:
+    """Allow only what fits now. What another charger is told to give up is not free yet."""
+    free = [
+        budget.for_increases - sum(use.reserved for use in budget.uses.values())
+        for budget in budgets
+    ]
+    for key in sorted(targets, key=lambda key: (-outlets[key].priority, outlets[key].amps)):
+        target, outlet = targets[key], outlets[key]
+        more_phases = target.amps > 0 and target.phases > outlet.phases
+        if target.amps <= outlet.amps and not more_phases:
+            continue
+        uses = [budget.uses[key] for budget in budgets]
+        amps, limit = target.amps, target.limit
+        for budget, use, room in zip(budgets, uses, free, strict=True):
+            per_amp = use.per_new_amp[target.phases]
+            if per_amp and amps * per_amp > room + use.reserved + 1e-6:
+                amps, limit = int(max(0, room + use.reserved) / per_amp + 1e-6), budget.limit
+        if amps < min(outlet.minimum, target.amps) or (amps <= outlet.amps and not more_phases):
+            targets[key] = Target(min(outlet.amps, target.amps), outlet.phases, limit)
+            continue
+        targets[key] = Target(amps, target.phases, limit)
+        for index, use in enumerate(uses):
+            free[index] -= max(0, amps * use.per_new_amp[target.phases] - use.reserved)

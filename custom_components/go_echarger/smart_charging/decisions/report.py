@@ -1,0 +1,103 @@
+"""What a person is told about a charger. Nothing here flows back into a decision."""
+
+from typing import NamedTuple
+
+from ...goe.enums import ChargingReason
+from .guard import Target
+from .model import Status
+from .sharing import Limit
+from .view import ChargerView
+from .wear import SWITCH_S
+from .wish.base import Wish
+from .writes import WriteLog
+
+_LIMITED = {
+    Limit.FUSE: Status.LIMITED_BY_FUSE,
+    Limit.CAP: Status.LIMITED_BY_CAP,
+    Limit.NO_METER: Status.METER_UNAVAILABLE,
+}
+_PAUSED = {**_LIMITED, Limit.FUSE: Status.PAUSED_BY_FUSE, Limit.CAP: Status.PAUSED_BY_CAP}
+
+
+class Report(NamedTuple):
+    """The status, and what its sensor's attributes show."""
+
+    status: Status = Status.MANUAL
+    charger_reason: ChargingReason | None = None
+    """Why the charger itself does not charge."""
+    protected: bool | None = None
+    """Whether a limit could be enforced; None where the site has none."""
+    ceiling: int | None = None
+    """The most that a mode sets."""
+    held_by_ceiling: bool = False
+    """Whether the car would take more, and only the ceiling keeps it from that."""
+
+
+class Outcome(NamedTuple):
+    """What a step has come to for one charger."""
+
+    wish: Wish
+    target: Target
+    by_mode: bool
+    """Whether the wish is a mode's."""
+    unwritten: bool = False
+    """Whether its settings differ from those wanted."""
+    unaffordable: bool = False
+    """Whether the wear budget keeps them so."""
+
+
+def report(
+    now: float,
+    charger: ChargerView,
+    outcome: Outcome,
+    log: WriteLog,
+    ceiling: int | None,
+    *,
+    limited: bool,
+    spare_w: float,
+) -> Report:
+    """Return the report. `limited` says whether the site has a fuse or a cap, and
+    `spare_w` is the surplus that nobody uses.
+    """
+    protected = (charger.can_lower or charger.can_stop) if limited else None
+    at_ceiling = outcome.by_mode and outcome.target.amps == ceiling and charger.car.follows_offer
+    sun_allows = not outcome.wish.solar or spare_w >= charger.watts_per_amp(charger.phases)
+    has_more = sun_allows and outcome.target.limit is None and (ceiling or 0) < charger.highest
+    return Report(
+        status=_trouble(now, charger, outcome, log, protected)
+        or _course(now, charger, outcome, log),
+        charger_reason=charger.own_stop,
+        protected=protected,
+        ceiling=ceiling,
+        held_by_ceiling=at_ceiling and has_more and outcome.wish.amps == ceiling,
+    )
+
+
+def _trouble(
+    now: float, charger: ChargerView, outcome: Outcome, log: WriteLog, protected: bool | None
+) -> Status | None:
+    if not charger.abilities.fast:
+        return Status.CONNECTION_TOO_SLOW
+    if log.failures and (outcome.unwritten or now < log.retry_at):
+        return Status.COMMAND_FAILED
+    if protected is False:
+        return Status.UNPROTECTED
+    return Status.SPARING_MEMORY if outcome.unaffordable else None
+
+
+def _course(now: float, charger: ChargerView, outcome: Outcome, log: WriteLog) -> Status:
+    wish, target = outcome.wish, outcome.target
+    if outcome.by_mode:
+        if log.wear.since_switch(now) < SWITCH_S:
+            return Status.SWITCHING_PHASES
+        if charger.own_stop is ChargingReason.AUTHORIZATION_NEEDED and charger.plugged:
+            return Status.WAITING_FOR_AUTHORIZATION
+        if not charger.plugged:
+            return Status.NO_CAR
+        if charger.own_stop and target.amps:
+            return Status.HELD_BY_CHARGER
+        if charger.car.idle(now) and target.amps:
+            return Status.CAR_NOT_DRAWING
+    if target.limit in _LIMITED and target.amps < wish.amps and charger.plugged:
+        return (_LIMITED if target.amps else _PAUSED)[target.limit]
+    return wish.reason

@@ -1,0 +1,222 @@
+"""Stage 4, share: who gets how much of the surplus, the fuse and the cap. It knows no modes."""
+
+from collections.abc import Collection, Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+from .evidence.house import House
+from .evidence.lines import FUSE_MARGIN_A, INCREASE_WAIT_S
+from .evidence.surplus import Surplus
+from .guard import Target
+from .limits import Budget
+from .model import Rules
+from .sharing import Claim, Grant, Headroom, Limit, share
+from .view import ChargerView
+from .wear import Wear
+from .wish.base import Reach, Wish
+from .wish.plan import Outlook
+
+# A car is turned down once the surplus is short by this part of a step, and up when it lacks less
+# than that.
+_LOWER_TOLERANCE, _RAISE_TOLERANCE = 0.25, 0.1
+# After a limit has paused a car; ten times as long once that happens again and again.
+_PAUSE_S = 60
+# What most cars take per phase.
+_USUAL_CAR_A = 16
+# A heater, an oven or a tumble dryer, which may be on any phase when a plan needs it.
+_APPLIANCE_A = 14
+
+type _Chargers = Mapping[str, ChargerView]
+
+
+class Hold(NamedTuple):
+    """What this stage carries from step to step."""
+
+    granted: int | None = None
+    """The current that the charger was last given, while it takes part in the sharing."""
+    until: float = -inf
+    """After a limit has lowered or paused it, it is not raised before this time."""
+    limit: Limit | None = None
+
+
+def hold_after(
+    hold: Hold, now: float, charger: ChargerView, target: Target, wear: Wear, *, shares: bool
+) -> Hold:
+    """Take note of a final target."""
+    is_cut = target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP)
+    if not is_cut:
+        return hold._replace(granted=target.amps if shares else None)
+    pause_s = _PAUSE_S * (10 if now < wear.next_start else 1)
+    return Hold(target.amps, now + (INCREASE_WAIT_S if target.amps else pause_s), target.limit)
+
+
+def surplus_left(house: House, chargers: _Chargers, followers: Collection[str]) -> Surplus | None:
+    """Return the surplus that the other chargers leave for those that follow it."""
+    others = (each for key, each in chargers.items() if each.reachable and key not in followers)
+    return house.surplus and house.surplus.without(sum(each.car.load.watts for each in others))
+
+
+def is_on_a_passed_limit(
+    now: float, charger: ChargerView, chargers: _Chargers, budgets: Sequence[Budget]
+) -> bool:
+    """Return whether a charger's car has to share, whoever decides for it."""
+    if not charger.offer or charger.car.idle(now) or not charger.has_car:
+        return False
+    offers = {key: each.offer for key, each in chargers.items()}
+    return any(
+        budget.uses[charger.key].per_new_amp[charger.phases]
+        and budget.excess(budget.at_worst, offers) > 0
+        for budget in budgets
+    )
+
+
+def has_room(charger: ChargerView, wish: Wish, budgets: Sequence[Budget]) -> bool:
+    """Return whether an ordinary car could use a wish beside all the others."""
+    return all(
+        min(wish.amps, _USUAL_CAR_A) * budget.uses[charger.key].per_new_amp[wish.phases]
+        <= budget.for_increases - sum(use.reserved for use in budget.uses.values())
+        for budget in budgets
+    )
+
+
+def allot(
+    now: float,
+    wishes: Mapping[str, Wish],
+    chargers: _Chargers,
+    holds: Mapping[str, Hold],
+    budgets: Sequence[Budget],
+    surplus: Surplus | None,
+) -> dict[str, Target]:
+    """Return a target for each wish to charge.
+
+    The site is shared out twice. Nobody keeps more than a hopeful view of it gives, and nobody
+    is raised beyond what a wary view gives. In between, an offer stays as it is.
+    """
+    wary = _grants(now, wishes, chargers, budgets, surplus, wary=True)
+    no_room_for_more_phases = {
+        key: wish._replace(phases=chargers[key].phases)
+        for key, wish in wishes.items()
+        if wish.phases > chargers[key].phases and (not wary[key].amps or now < holds[key].until)
+    }
+    if no_room_for_more_phases:
+        wishes = {**wishes, **no_room_for_more_phases}
+        wary = _grants(now, wishes, chargers, budgets, surplus, wary=True)
+    hopeful = _grants(now, wishes, chargers, budgets, surplus, wary=False)
+
+    targets = {}
+    for key, wish in wishes.items():
+        charger, hold, low, high = chargers[key], holds[key], wary[key], hopeful[key]
+        if not high.amps and charger.car.idle(now):
+            # A car that draws nothing is in nobody's way.
+            high = Grant(min(charger.offer, charger.minimum, wish.amps))
+        # A restart or a person may have raised it, and that is an increase like any other.
+        kept = charger.offer if hold.granted is None else min(charger.offer, hold.granted)
+        if wish.phases > charger.phases:
+            grant = min(low, high, key=lambda grant: grant.amps)
+        elif high.amps < kept:
+            grant = high
+        elif now < hold.until:
+            grant = Grant(kept, hold.limit)
+        else:
+            grant = Grant(max(kept, min(low.amps, high.amps)), low.limit)
+        targets[key] = Target(grant.amps, wish.phases, grant.limit)
+    return targets
+
+
+def _grants(
+    now: float,
+    wishes: Mapping[str, Wish],
+    chargers: _Chargers,
+    budgets: Sequence[Budget],
+    surplus: Surplus | None,
+    *,
+    wary: bool,
+) -> dict[str, Grant]:
+    claims = [_claim(now, chargers[key], wish, wary=wary) for key, wish in wishes.items()]
+    headroom = Headroom([])
+    for budget in budgets:
+        others = [(chargers[key], use) for key, use in budget.uses.items() if key not in wishes]
+        if wary:
+            room = budget.for_increases - sum(use.reserved for _, use in others)
+        else:
+            room = budget.to_share - sum(use.load(other.offer) for other, use in others)
+        if budget.limit is Limit.FUSE:
+            headroom.amps.append(room)
+        else:
+            headroom.cap_w = room
+    if surplus:
+        step_w = min((claim.solar_w for claim in claims if claim.solar_w), default=0)
+        headroom.surplus_w = (
+            surplus.lasting + _RAISE_TOLERANCE * step_w
+            if wary
+            else surplus.high + _LOWER_TOLERANCE * step_w
+        )
+    return dict(zip(wishes, share(claims, headroom), strict=True))
+
+
+def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim:
+    """Return a claim. A wary one allows for a car that has yet to show all its phases."""
+    car = charger.car
+    maximum = wish.amps if charger.can_lower else charger.current
+    minimum, usable = min(charger.minimum, maximum), maximum
+    if car.idle(now):
+        usable = 0
+    elif car.traits.own_limit is not None and wish.phases == charger.phases:
+        usable = max(minimum, round(car.traits.own_limit) + 1)
+    phases = (charger.possible_phases if wary else charger.expected_phases)(wish.phases)
+    return Claim(
+        minimum=minimum,
+        maximum=maximum,
+        usable=usable,
+        priority=charger.preferences.priority,
+        running=charger.offer > 0,
+        lines=charger.lines_of(phases),
+        phases=phases,
+        volts=car.volts,
+        solar_w=charger.watts_per_amp(wish.phases) if wish.solar else 0,
+    )
+
+
+def outlooks(
+    plans: Mapping[str, Reach], chargers: _Chargers, house: House, rules: Rules
+) -> dict[str, Outlook]:
+    """Return the power that each plan can count on. They pick the same cheap hours, and share."""
+    claims = [_planned_claim(chargers[key], reach) for key, reach in plans.items()]
+    others = [each for key, each in chargers.items() if each.reachable and key not in plans]
+
+    def shared(house_amps: list[float], cap_w: float) -> list[Grant]:
+        room = [(rules.fuse or 0) - FUSE_MARGIN_A - amps for amps in house_amps]
+        for other in others:
+            cap_w -= other.car.load.watts
+            room = [left - other.on_line(other.car.load, n).high for n, left in enumerate(room)]
+        return share(claims, Headroom(room, cap_w))
+
+    usual = shared([line.usual for line in house.lines], house.cap_w)
+    busy = [max(line.usual + _APPLIANCE_A, line.least) for line in house.lines]
+    worst = shared(busy, min(house.cap_w, rules.dimmed_w))
+    found = {}
+    for key, claim, expected, dependable in zip(plans, claims, usual, worst, strict=True):
+        charger = chargers[key]
+        traits, phases = charger.car.traits, plans[key].phases[-1]
+        per_amp = charger.watts_per_amp(phases)
+        # A car that has not shown its speed may charge on one phase.
+        measured = traits.tried_phases >= charger.supplied(phases)
+        sure_per_amp = per_amp if measured else per_amp / claim.phases
+        found[key] = Outlook(expected.amps * per_amp, dependable.amps * sure_per_amp)
+    return found
+
+
+def _planned_claim(charger: ChargerView, reach: Reach) -> Claim:
+    traits, phases = charger.car.traits, charger.expected_phases(reach.phases[-1])
+    # Expecting too little is put right in a minute; cheap hours that were let pass are gone.
+    fastest = traits.own_limit or max(_USUAL_CAR_A * traits.uptake, traits.peak_a)
+    maximum = max(reach.minimum, min(reach.maximum, int(fastest / traits.uptake + 0.2)))
+    return Claim(
+        minimum=reach.minimum,
+        maximum=maximum,
+        usable=maximum,
+        priority=charger.preferences.priority,
+        lines=charger.lines_of(phases),
+        phases=phases,
+        volts=charger.car.volts,
+    )

@@ -1,0 +1,194 @@
+"""One car's way to a target energy by a deadline."""
+
+from collections.abc import Sequence
+from math import ceil, inf
+from statistics import median
+from typing import NamedTuple
+
+from ....prices.slot import Slot
+from ..model import HOUR, Preferences, Rules, Status, Visit
+from ..planner import next_deadline, periods, plan
+from ..view import ChargerView
+from ..wear import WRITES_FOR_A_START
+from .base import Reach, Wish
+
+# Every plan ends this long before the deadline, and a part of its own length on top.
+_MARGIN_S = 300
+_MARGIN_PART = 0.02
+# However much could go wrong, the reserve is no longer than this many times the charge.
+_LONGEST_RESERVE = 1.5
+_REPLAN_S = 60
+# No run and no pause is shorter than this.
+_SHORTEST_S = 120
+_NOTICEABLE_S = 180
+_NOTICEABLE_WH = 100
+# Prices that have not come this long before the known ones end are no longer waited for.
+_HOPE_ENDS_S = 2 * HOUR
+# While more prices are to come, only those below this part of the usual one are taken early.
+_BARGAIN = 1 / 3
+
+
+class Outlook(NamedTuple):
+    """The power in W that a plan can count on."""
+
+    expected_w: float
+    dependable_w: float
+    """What remains if a large appliance runs, the cap falls, or the car turns out slow."""
+
+
+class Goal(NamedTuple):
+    """The count of one plan, which outlasts a restart."""
+
+    deadline: float
+    charged_wh: float = 0
+    visit_wh: float | None = None
+    """The visit's energy when it was last counted."""
+    warned: bool = False
+    """Whether it has been announced that the target will be missed."""
+
+
+class Plan(NamedTuple):
+    """When a car is going to charge."""
+
+    goal: Goal | None = None
+    missing_wh: float | None = None
+    periods: tuple[Slot, ...] = ()
+    shown: tuple[Slot, ...] = ()
+    """The periods in whole minutes, and without their small movements."""
+    reserved_for_wh: float = 0
+    """What was missing when the present period began. The reserve is kept for that much."""
+    shortfall_wh: float = 0
+    """What will be missing at the deadline, even at full power from now on."""
+    made_at: float = -inf
+    prices: Sequence[Slot] | None = None
+    due_since: float | None = None
+    """Since when it has been time to charge at full power."""
+
+    @property
+    def reached(self) -> bool:
+        """Whether the target has been reached."""
+        return self.missing_wh is not None and self.missing_wh <= 0
+
+    @property
+    def behind(self) -> bool:
+        """Whether the target will be missed."""
+        return self.shortfall_wh > _NOTICEABLE_WH
+
+    def is_outdated(self, now: float, prices: Sequence[Slot]) -> bool:
+        """Return whether it has to be made anew."""
+        if not self.missing_wh:
+            return False
+        period_ended = any(self.made_at < period.end <= now for period in self.periods)
+        return period_ended or prices is not self.prices or now - self.made_at >= _REPLAN_S
+
+
+def retarget(old: Plan, now: float, preferences: Preferences, rules: Rules) -> Plan:
+    """Follow a new target or time. After the deadline, that begins a new count."""
+    if old.goal is None or now >= old.goal.deadline:
+        return Plan()
+    deadline = next_deadline(now, preferences.ready_by, rules.zone)
+    return Plan(old.goal._replace(deadline=deadline, warned=False))
+
+
+def count(
+    old: Plan, now: float, visit: Visit | None, preferences: Preferences, rules: Rules
+) -> Plan:
+    """Add what the session has gained since the last call. The visit may be unknown so far."""
+    goal = old.goal or Goal(next_deadline(now, preferences.ready_by, rules.zone))
+    if visit:
+        gained = 0 if goal.visit_wh is None else visit.energy_wh - goal.visit_wh
+        goal = goal._replace(charged_wh=goal.charged_wh + gained, visit_wh=visit.energy_wh)
+    missing_wh = preferences.target_kwh * 1000 - goal.charged_wh
+    return old._replace(goal=goal, missing_wh=missing_wh) if missing_wh > 0 else Plan(goal, 0)
+
+
+def replan(old: Plan, now: float, prices: Sequence[Slot], outlook: Outlook) -> Plan:
+    """Choose the periods for what is missing."""
+    assert old.goal
+    assert old.missing_wh
+    deadline, missing_wh, power_w = old.goal.deadline, old.missing_wh, outlook.expected_w
+    needed_s = missing_wh / power_w * HOUR if power_w > 0 else inf
+    charging = old.due_since is not None
+    # A reserve that shrank as the car fills would make it pause every few minutes.
+    reserved_for_wh = max(missing_wh, old.reserved_for_wh if charging else 0)
+    end = deadline - _reserve_s(reserved_for_wh, outlook)
+    if now + needed_s < end:
+        slots = plan(_with_hope(prices, now, end), now, end, missing_wh, power_w, charging=charging)
+        known_until = prices[-1].end if prices else -inf
+        chosen = periods([s if s.start < known_until else s._replace(price=None) for s in slots])
+    else:
+        chosen = [Slot(now, now + min(needed_s, 24 * HOUR), None)]
+    return old._replace(
+        periods=tuple(chosen),
+        shown=_steadied(chosen, old.shown, now),
+        reserved_for_wh=reserved_for_wh,
+        shortfall_wh=max(0, missing_wh - power_w * max(0, deadline - now) / HOUR),
+        made_at=now,
+        prices=prices,
+    )
+
+
+def _reserve_s(missing_wh: float, outlook: Outlook) -> float:
+    """Return the time that is kept in hand, so that the dependable power would still do."""
+    if outlook.expected_w <= 0:
+        return inf
+    slowdown = outlook.expected_w / max(outlook.dependable_w, 1) - 1
+    needed_s = missing_wh / outlook.expected_w * HOUR
+    return _MARGIN_S + needed_s * (_MARGIN_PART + min(max(0, slowdown), _LONGEST_RESERVE))
+
+
+def _with_hope(prices: Sequence[Slot], now: float, end: float) -> Sequence[Slot]:
+    """Return the prices with a low guess for those that are yet to be published."""
+    if not prices or not now + _HOPE_ENDS_S < prices[-1].end < end:
+        return prices
+    usual = median(slot.price or 0 for slot in prices)
+    lowest = min(slot.price or 0 for slot in prices)
+    guess = usual * _BARGAIN if usual > 0 else lowest
+    return [*prices, Slot(prices[-1].end, end, guess)]
+
+
+def _steadied(chosen: Sequence[Slot], shown: tuple[Slot, ...], now: float) -> tuple[Slot, ...]:
+    chosen = list(chosen)
+    if chosen and shown and max(chosen[0].start, shown[0].start) <= now:
+        chosen[0] = chosen[0]._replace(start=shown[0].start)
+    moved = len(chosen) != len(shown) or any(
+        max(abs(new.start - old.start), abs(new.end - old.end)) > _NOTICEABLE_S
+        for new, old in zip(chosen, shown, strict=True)
+    )
+    if not moved:
+        return shown
+    return tuple(Slot(start // 60 * 60, ceil(end / 60) * 60, price) for start, end, price in chosen)
+
+
+def follow(old: Plan, now: float, charger: ChargerView, reach: Reach) -> tuple[Plan, Wish | None]:
+    """Return what a plan wants, or None where it leaves the time to the surplus."""
+    if old.reached:
+        return old, Wish(0, charger.phases, Status.TARGET_REACHED)
+    if old.prices is None:
+        # The first prices are on their way.
+        return old, Wish(min(charger.offer, reach.maximum), charger.phases, Status.WAITING_FOR_PLAN)
+    if _is_due(old, now, charger):
+        reason = Status.BEHIND_PLAN if old.behind else Status.CHARGING_TO_PLAN
+        due_since = now if old.due_since is None else old.due_since
+        return old._replace(due_since=due_since), Wish(reach.maximum, reach.phases[-1], reason)
+    waiting = old._replace(due_since=None)
+    if _should_measure(now, charger, reach):
+        return waiting, Wish(reach.maximum, reach.phases[-1], Status.MEASURING_CAR)
+    return waiting, None
+
+
+def _is_due(current: Plan, now: float, charger: ChargerView) -> bool:
+    if current.due_since is not None:
+        can_start_again = charger.abilities.writes_left >= WRITES_FOR_A_START
+        if not can_start_again or now - current.due_since < _SHORTEST_S:
+            return True
+    soon = now + (_SHORTEST_S if charger.offer else 0)
+    return any(period.start <= soon and now < period.end for period in current.periods)
+
+
+def _should_measure(now: float, charger: ChargerView, reach: Reach) -> bool:
+    """A car is run once, for up to a minute, so that the plan knows its speed."""
+    traits = charger.car.traits
+    known = traits.tried_phases >= charger.supplied(reach.phases[-1])
+    affordable = charger.offer or charger.abilities.writes_left >= WRITES_FOR_A_START
+    return bool(affordable) and not (known or traits.declined)

@@ -1,0 +1,249 @@
+"""When a charger that follows the surplus starts, stops and switches phases."""
+
+from enum import Enum, auto
+from math import inf
+from typing import NamedTuple
+
+from ..evidence.surplus import Surplus
+from ..model import Mode, Rules, Status
+from ..sharing import Bid
+from ..view import ChargerView
+from ..wear import WRITES_FOR_A_START, Wear
+from .base import Reach, Wish, safe_current
+
+# Old hardware affords about nine starts a day, so there it takes a steadier sun.
+_WEAR_START_FACTOR = 4
+_WEAR_STOP_FACTOR = 2
+# A deficit of this part of the minimum power takes the stop delay; more takes less.
+_USUAL_DEFICIT = 0.5
+_LONGEST_BRIDGE = 3
+_SWITCH_DELAY_S = 60
+_THREE_PHASE_MARGIN = 1.05
+_SWITCH_RELUCTANCE = 2
+# A day is bright if the surplus covers all phases on average over about this long.
+_AVERAGE_S = 600
+# A surplus that hovers within this part of the minimum changes neither a delay nor the status.
+_HOVER = 0.05
+_NOISE_S = 10
+_WAIT_FOR_START_S = 600
+_LONGEST_STEP_S = 60
+
+
+class Run(Enum):
+    """Where a follower stands."""
+
+    UNDECIDED = auto()
+    """The next decision is made without any delay."""
+    RESUMING = auto()
+    """After a restart: it carries on as the charger was left."""
+    STOPPED = auto()
+    RUNNING = auto()
+
+
+class Follower(NamedTuple):
+    """Rides out short gaps in the surplus, and spends few starts on the long ones."""
+
+    state: Run = Run.UNDECIDED
+    at: float | None = None
+    started_at: float = -inf
+    enough_since: float = inf
+    """Since when the surplus has covered the least power."""
+    plenty_since: float = inf
+    """Since when it has covered the least power on all phases."""
+    bridged_s: float = 0
+    """Time spent short of surplus, weighted by how short."""
+    average_w: float = 0
+    short: bool = False
+
+
+class _Situation(NamedTuple):
+    now: float
+    watts: float
+    least_w: dict[int, float]
+    """The minimum power, for each number of phases that can be offered."""
+    phases: int
+    always: bool
+    """Whether it runs without any surplus too."""
+    patience: float
+    charger: ChargerView
+    wear: Wear
+    rules: Rules
+
+
+def resumed(follower: Follower, charger: ChargerView) -> Follower:
+    """Return a follower that knows whether it is running."""
+    if follower.state is not Run.RESUMING:
+        return follower
+    return Follower(Run.RUNNING if charger.offer else Run.STOPPED)
+
+
+def counts_on(follower: Follower, surplus: Surplus) -> float:
+    """In doubt, a car is not started. For one that runs, the stop delay outlasts the doubt."""
+    if follower.state is Run.RUNNING:
+        return (surplus.low + surplus.high) / 2
+    return surplus.recent if follower.state is Run.UNDECIDED else surplus.low
+
+
+def _start_at(charger: ChargerView, wear: Wear) -> float:
+    """Return the earliest time for a start on the surplus."""
+    if charger.offer or charger.preferences.mode is Mode.MIN_SOLAR:
+        return -inf
+    return inf if charger.abilities.writes_left < WRITES_FOR_A_START else wear.next_start
+
+
+def bid(follower: Follower, now: float, charger: ChargerView, reach: Reach, wear: Wear) -> Bid:
+    """Return how much of the surplus a charger could use."""
+    running, amps = follower.state is Run.RUNNING, reach.maximum
+    if (own_limit := charger.car.traits.own_limit) and charger.phases == reach.phases[-1]:
+        amps = min(amps, round(own_limit) + 1)
+    able = not charger.car.idle(now) and (running or now >= _start_at(charger, wear))
+    return Bid(
+        least_w=reach.minimum
+        * charger.watts_per_amp(charger.phases if running else reach.phases[0]),
+        most_w=amps * charger.watts_per_amp(reach.phases[-1]) if able else 0,
+        priority=charger.preferences.priority,
+        running=running,
+        always=charger.preferences.mode is Mode.MIN_SOLAR,
+    )
+
+
+def without_meter(
+    charger: ChargerView, follower: Follower, reach: Reach, rules: Rules
+) -> tuple[Follower, Wish]:
+    """Go on at the safe current. Nothing is started, but `min_solar` keeps its minimum."""
+    if charger.preferences.mode is Mode.MIN_SOLAR:
+        amps = max(charger.offer, reach.minimum)
+    else:
+        amps = charger.offer if follower.state is Run.RUNNING else 0
+    amps = min(amps, safe_current(charger, rules), reach.maximum)
+    follower = Follower(Run.RUNNING if amps else Run.STOPPED)
+    return follower, Wish(amps, charger.phases, Status.METER_UNAVAILABLE)
+
+
+def follow(
+    follower: Follower,
+    now: float,
+    watts: float,
+    charger: ChargerView,
+    reach: Reach,
+    wear: Wear,
+    rules: Rules,
+) -> tuple[Follower, Wish]:
+    """Return what a charger wants with its share of the surplus."""
+    seen = _Situation(
+        now=now,
+        watts=watts,
+        least_w={n: reach.minimum * charger.watts_per_amp(n) for n in reach.phases},
+        phases=min(charger.phases, reach.phases[-1]),
+        always=charger.preferences.mode is Mode.MIN_SOLAR,
+        patience=_WEAR_START_FACTOR if charger.abilities.stops_wear else 1,
+        charger=charger,
+        wear=wear,
+        rules=rules,
+    )
+    follower = _watch(follower, seen)
+    running = follower.state is Run.RUNNING
+    follower, phases, reason = (_run if running else _start)(follower, seen)
+    if follower.state is Run.RUNNING:
+        return follower, Wish(reach.maximum, phases, reason, solar=True)
+    if charger.car.idle(now):
+        return follower, Wish(reach.minimum, phases, reason, solar=True, standby=True)
+    return follower, Wish(0, phases, reason)
+
+
+def _watch(follower: Follower, seen: _Situation) -> Follower:
+    """Bring the timers up to date."""
+    now, watts, least_w = seen.now, seen.watts, seen.least_w
+    elapsed = _AVERAGE_S if follower.at is None else now - follower.at
+    running = follower.state is Run.RUNNING
+    slack = 0 if follower.enough_since == inf else _HOVER
+    enough = watts >= min(least_w.values()) * (1 - slack)
+    plenty = watts >= max(least_w.values()) * _THREE_PHASE_MARGIN
+    enough_since = min(follower.enough_since, now) if enough and not running else inf
+    if seen.always or (enough and follower.state is Run.UNDECIDED):
+        enough_since = -inf
+
+    deficit = min(1, 1 - watts / least_w[seen.phases])
+    step = 0 if follower.at is None else min(elapsed, _LONGEST_STEP_S)
+    if deficit > 0 and running:
+        bridged_s = follower.bridged_s + step * max(deficit / _USUAL_DEFICIT, 1 / _LONGEST_BRIDGE)
+    else:
+        # Moments of sun between clouds earn the time back slowly.
+        bridged_s = max(0, follower.bridged_s - step)
+    clearly_short = deficit > _HOVER and (seen.always or bridged_s >= _NOISE_S)
+    return follower._replace(
+        at=now,
+        enough_since=enough_since,
+        plenty_since=min(follower.plenty_since, now) if plenty else inf,
+        bridged_s=bridged_s,
+        average_w=follower.average_w + (watts - follower.average_w) * min(1, elapsed / _AVERAGE_S),
+        short=clearly_short or (follower.short and deficit > 0),
+    )
+
+
+def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
+    now, stopped = seen.now, follower._replace(state=Run.STOPPED)
+    if follower.enough_since == inf:
+        return stopped, seen.phases, Status.WAITING_FOR_SURPLUS
+    if now < (start_at := _start_at(seen.charger, seen.wear)):
+        return (
+            stopped,
+            seen.phases,
+            Status.SPARING_MEMORY if start_at == inf else Status.START_LIMIT,
+        )
+    if now - follower.enough_since < seen.rules.start_delay * seen.patience:
+        return stopped, seen.phases, Status.START_DELAY
+    covered = (n for n, least in seen.least_w.items() if seen.watts >= least)
+    phases = max(covered, default=min(seen.least_w))
+    if phases > seen.phases and now < seen.wear.next_switch_up:
+        phases = seen.phases
+    short = seen.watts < seen.least_w[phases] * (1 - _HOVER)
+    follower = follower._replace(state=Run.RUNNING, started_at=now, bridged_s=0, short=short)
+    return follower, phases, _reason(follower, seen)
+
+
+def _run(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
+    fewest, most = min(seen.least_w), max(seen.least_w)
+    phases = seen.phases
+    if phases < most and _is_time_for_more_phases(follower, seen):
+        phases = most
+    elif seen.watts < seen.least_w[phases]:
+        fewer_would_do = phases > fewest and (seen.always or seen.watts >= seen.least_w[fewest])
+        if fewer_would_do and _is_time_for_fewer_phases(follower, seen):
+            phases = fewest
+        elif not (fewer_would_do or seen.always) and _is_time_to_stop(follower, seen):
+            stopped = follower._replace(state=Run.STOPPED, enough_since=inf)
+            return stopped, phases, Status.WAITING_FOR_SURPLUS
+    if phases != seen.phases:
+        follower = follower._replace(bridged_s=0, short=False)
+    return follower, phases, _reason(follower, seen)
+
+
+def _is_time_for_more_phases(follower: Follower, seen: _Situation) -> bool:
+    lasting = seen.now - follower.plenty_since >= _SWITCH_DELAY_S
+    return lasting and seen.now >= seen.wear.next_switch_up
+
+
+def _is_time_for_fewer_phases(follower: Follower, seen: _Situation) -> bool:
+    """On a bright day it waits longer if there would be no way back up for the next sunny spell."""
+    next_up = seen.wear.after(seen.now, start=False, switch=True).next_switch_up
+    is_bright = follower.average_w >= seen.least_w[seen.phases]
+    reluctant = is_bright and next_up - seen.now > _WAIT_FOR_START_S
+    return follower.bridged_s >= seen.rules.stop_delay * (_SWITCH_RELUCTANCE if reluctant else 1)
+
+
+def _is_time_to_stop(follower: Follower, seen: _Situation) -> bool:
+    rules = seen.rules
+    if seen.now - follower.started_at < rules.minimum_run * seen.patience:
+        return False
+    # With the hour's starts used up, a stop would also lose the sun after this cloud.
+    reluctance = 1 + min(1, max(0, seen.wear.next_start - seen.now) / _WAIT_FOR_START_S)
+    if seen.charger.abilities.stops_wear:
+        reluctance = _WEAR_STOP_FACTOR
+    return follower.bridged_s >= rules.stop_delay * reluctance
+
+
+def _reason(follower: Follower, seen: _Situation) -> Status:
+    if not follower.short:
+        return Status.FOLLOWING_SURPLUS
+    return Status.MINIMUM_CURRENT if seen.always else Status.BRIDGING
