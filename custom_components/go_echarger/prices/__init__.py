@@ -1,1 +1,1 @@
-"""Reading electricity prices from other integrations."""
+"""Reading electricity prices and solar forecasts from other integrations."""

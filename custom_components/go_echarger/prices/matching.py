@@ -17,6 +17,13 @@ class UnmatchedError(HomeAssistantError):
     """The answer has no prices that are certainly the sensor's."""
 
 
+def shows_present_price(hass: HomeAssistant, sensor: er.RegistryEntry) -> bool:
+    """Return whether a sensor is known to show the price that holds now."""
+    if sensor.platform == "tibber":
+        return _prices_a_home(hass, sensor)
+    return "current" in sensor.unique_id
+
+
 def nord_pool_rows(sensor: er.RegistryEntry, areas: Mapping[str, Any]) -> list[Any]:
     """Return the rows of the sensor's area. Its unique id is `[block-]area-key`."""
     area = sensor.unique_id.rpartition("-")[0].rpartition("-")[2]

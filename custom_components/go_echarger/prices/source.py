@@ -1,26 +1,29 @@
-"""Getting a price forecast out of the sensor that a person picked."""
+"""Getting prices out of the entity that a person picked."""
 
 import asyncio
 import logging
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
-import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from .matching import UnmatchedError, nord_pool_rows, tibber_rows
-from .rows import from_attributes, from_rows
-from .slot import Slot
+from .actions import Action, Query, action_for
+from .attributes import from_states, price_states, unit_of
+from .entity import currency_of, has_prices
+from .matching import UnmatchedError, shows_present_price
+from .rows import from_rows
+from .slot import Slot, overlay, price_in, scaled
+from .units import parse_price
+
+__all__ = ["PriceSource", "has_prices"]
 
 _LOGGER = logging.getLogger(__name__)
 
-_ACTIONS = {"nordpool": "get_prices_for_date", "tibber": "get_prices"}
-_REFRESH_S = 1800
 _RETRY_S = 300
 _TIMEOUT_S = 30
 # After a start, the source's integration gets this long to load before plans go without it.
@@ -28,102 +31,107 @@ _PATIENCE_S = 120
 _EARLY_RETRY_S = 15
 
 
-def _forecast(hass: HomeAssistant, entity_id: str) -> list[Slot]:
-    state = hass.states.get(entity_id)
-    return from_attributes(state.attributes, dt_util.get_default_time_zone()) if state else []
-
-
-def _with_action(hass: HomeAssistant, entity_id: str) -> er.RegistryEntry | None:
-    """Return the sensor's registry entry if its integration gives prices by an action."""
-    entry = er.async_get(hass).async_get(entity_id)
-    action = _ACTIONS.get(entry.platform) if entry else None
-    return entry if entry and action and hass.services.has_service(entry.platform, action) else None
-
-
-def has_prices(hass: HomeAssistant, entity_id: str) -> bool:
-    """Return whether a forecast can be had from a sensor."""
-    return bool(_with_action(hass, entity_id) or _forecast(hass, entity_id))
-
-
 class PriceSource:
-    """Keeps the last good forecast. It fetches only while it is asked."""
+    """Keeps an entity's last good forecast. It fetches only while it is asked."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, entity_id: str | None) -> None:
         self._hass = hass
         self._entry = entry
-        self._entity_id = entity_id
-        self._attributes: Mapping[str, Any] | None = None
+        self._entity_id = entity_id or ""
+        self._states: list[State] | None = None
+        self._listed: list[Slot] = []
+        self._fetched: list[Slot] = []
+        self._listed_is_money = True
         self._days: dict[date, list[Any]] = {}
+        self._shown: float | None = None
+        self._present: float | None = None
         self._patient_until = dt_util.utcnow().timestamp() + _PATIENCE_S
         self._fetch_at = 0.0
         self._fetching = self._failed = False
         self._logged_level = logging.NOTSET
         self.slots: Sequence[Slot] = ()
+        self.currency = currency_of(hass, self._entity_id)
+        self.is_money = True
+        """False if the forecast is in an unknown unit, so that only its order is known."""
 
     def get(self, now: float) -> Sequence[Slot] | None:
         """Return the forecast, or None while a first one is on its way. Unchanged is identical."""
         if not self._entity_id:
             return self.slots
-        state = self._hass.states.get(self._entity_id)
-        if state and state.attributes is not self._attributes:
-            self._attributes = state.attributes
-            self._keep(_forecast(self._hass, self._entity_id))
-        if now >= self._fetch_at and (sensor := _with_action(self._hass, self._entity_id)):
-            self._fetch_at, self._fetching = now + _REFRESH_S, True
+        self._read_states()
+        sensor = er.async_get(self._hass).async_get(self._entity_id)
+        action = action_for(self._hass, sensor)
+        if sensor and action and now >= self._fetch_at and not self._fetching:
+            self._fetch_at, self._fetching = now + action.refresh_s, True
             self._entry.async_create_background_task(
-                self._hass, self._fetch(now, sensor), "fetch prices"
+                self._hass, self._fetch(now, sensor, action), "fetch prices"
             )
-        outdated = not self.slots or self.slots[-1].end <= now
-        if outdated and ((self._fetching and not self._failed) or now < self._patient_until):
-            return None
-        return self.slots
+        # Beside a forecast, a sensor may well show something else, such as the day's average.
+        has_forecast = bool(action or self.slots)
+        shows_present = not has_forecast or (sensor and shows_present_price(self._hass, sensor))
+        self._present = self._shown if shows_present else None
+        if self.slots and self.slots[-1].end > now:
+            return self.slots
+        may_be_loading = now < self._patient_until and (has_forecast or self._shown is None)
+        return None if may_be_loading or (self._fetching and not self._failed) else self.slots
 
-    def _keep(self, slots: list[Slot]) -> None:
-        if slots and slots != self.slots:
+    def price_at(self, now: float) -> float | None:
+        """Return the present price in money per kWh, as of the last `get`."""
+        price = price_in(self.slots, now) if self.is_money else None
+        return self._present if price is None else price
+
+    def _read_states(self) -> None:
+        hass = self._hass
+        states = price_states(hass, self._entity_id)
+        if states == self._states:
+            return
+        attributes_changed = self._states is None or [each.attributes for each in states] != [
+            each.attributes for each in self._states
+        ]
+        self._states = states
+        state = hass.states.get(self._entity_id)
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+        shown = parse_price(state.state, unit, hass.config.currency) if state else None
+        self._shown = shown[0] if shown else None
+        if not attributes_changed:
+            return
+        forecast = from_states(states, unit_of(hass, self._entity_id))
+        if forecast.slots or shown:
+            self.currency = currency_of(hass, self._entity_id)
+        if forecast.slots:
+            self._listed, self._listed_is_money = forecast
+            self._combine()
+
+    def _combine(self) -> None:
+        """Take the slots of the attributes, and the action's for the time around them."""
+        self.is_money = self._listed_is_money or bool(self._fetched)
+        listed = self._listed if self._listed_is_money or not self._fetched else []
+        if (slots := overlay(self._fetched, listed)) != self.slots:
             self.slots = slots
 
-    async def _fetch(self, now: float, sensor: er.RegistryEntry) -> None:
+    async def _fetch(self, now: float, sensor: er.RegistryEntry, action: Action) -> None:
+        zone = dt_util.get_default_time_zone()
+        local = dt_util.utc_from_timestamp(now).astimezone(zone)
+        query = Query(self._hass, sensor, local, self._days)
         try:
             async with asyncio.timeout(_TIMEOUT_S):
-                await (self._tibber if sensor.platform == "tibber" else self._nord_pool)(
-                    now, sensor
-                )
-        # Tibber's action raises AttributeError while its entry is not loaded.
-        except (HomeAssistantError, TimeoutError, AttributeError, vol.Invalid) as error:
+                async for rows in action.rows(query, action.name):
+                    if slots := scaled(from_rows(rows, zone), action.factor):
+                        self._fetched = slots
+                        self.currency = currency_of(self._hass, self._entity_id)
+                        self._combine()
+        # Actions let their libraries' errors through, and their answers can change shape.
+        except Exception as error:
             early = now < self._patient_until
             self._fetch_at = now + (_EARLY_RETRY_S if early else _RETRY_S)
             # An outage ends by itself, but a sensor without a match needs its owner.
             level = logging.ERROR if isinstance(error, UnmatchedError) else logging.WARNING
             if not early and level > self._logged_level:
                 self._logged_level = level
-                _LOGGER.log(level, "No new prices from %s: %s", sensor.entity_id, error)
+                reason = str(error) or type(error).__name__
+                _LOGGER.log(level, "No new prices from %s: %s", sensor.entity_id, reason)
             self._failed = not early
         else:
             self._failed, self._logged_level = False, logging.NOTSET
         finally:
             self._fetching = False
-
-    async def _call(self, sensor: er.RegistryEntry, data: dict[str, Any]) -> dict[str, Any]:
-        response = await self._hass.services.async_call(
-            sensor.platform, _ACTIONS[sensor.platform], data, blocking=True, return_response=True
-        )
-        return response or {}
-
-    async def _nord_pool(self, now: float, sensor: er.RegistryEntry) -> None:
-        """Ask for each delivery day until it is published. They follow Central European Time."""
-        today = datetime.fromtimestamp(now, await dt_util.async_get_time_zone("Europe/Oslo")).date()
-        self._days = {day: self._days.get(day, []) for day in (today, today + timedelta(days=1))}
-        for day in [day for day, rows in self._days.items() if not rows]:
-            data = {"config_entry": sensor.config_entry_id, "date": day.isoformat()}
-            self._days[day] = nord_pool_rows(sensor, await self._call(sensor, data))
-            rows = (row for rows in self._days.values() for row in rows)
-            slots = from_rows(rows, dt_util.get_default_time_zone())
-            # The action gives prices per MWh, the integration's sensors per kWh.
-            self._keep([slot._replace(price=(slot.price or 0) / 1000) for slot in slots])
-
-    async def _tibber(self, now: float, sensor: er.RegistryEntry) -> None:
-        start = dt_util.start_of_local_day(dt_util.as_local(dt_util.utc_from_timestamp(now)))
-        data = {"start": start.isoformat(), "end": (start + timedelta(days=2)).isoformat()}
-        homes = (await self._call(sensor, data)).get("prices", {})
-        rows = tibber_rows(self._hass, sensor, homes)
-        self._keep(from_rows(rows, dt_util.get_default_time_zone()))

@@ -1,0 +1,120 @@
+"""What a kWh costs at a site and what an exported one earns, for plans and for costs."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from . import options as keys
+from .rates import Night, rate_slots
+from .slot import Slot, price_in, scale, scaled
+from .source import PriceSource
+
+
+class _Rates:
+    """Keeps the slots of typed or held prices, until the day or the prices change."""
+
+    def __init__(self) -> None:
+        self._made_for: tuple[date, object, float, Night | None] | None = None
+        self._slots: Sequence[Slot] = ()
+
+    def get(self, now: float, price: float, night: Night | None = None) -> Sequence[Slot]:
+        zone = dt_util.get_default_time_zone()
+        wanted = (datetime.fromtimestamp(now, zone).date(), zone, price, night)
+        if wanted != self._made_for:
+            self._made_for, self._slots = wanted, rate_slots(*wanted)
+        return self._slots
+
+
+def _night(rates: Mapping[str, Any]) -> Night | None:
+    price = rates.get(keys.NIGHT_PRICE)
+    start = dt_util.parse_time(rates.get(keys.NIGHT_START) or "")
+    end = dt_util.parse_time(rates.get(keys.NIGHT_END) or "")
+    return None if price is None or start is None or end is None else Night(price, start, end)
+
+
+class SitePrices:
+    """The prices that a site's options name. Every method is cheap enough to call each second."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        options = entry.options
+        rates = options.get(keys.TWO_RATE) or {}
+        sensor, export_sensor = (
+            options.get(keys.PRICE_SENSOR),
+            options.get(keys.EXPORT_PRICE_SENSOR),
+        )
+        self._hass = hass
+        self._source = PriceSource(hass, entry, sensor) if sensor else None
+        self._export_source = PriceSource(hass, entry, export_sensor) if export_sensor else None
+        self._day_price: float | None = rates.get(keys.DAY_PRICE)
+        self._night = _night(rates)
+        self._export_price: float | None = options.get(keys.EXPORT_PRICE)
+        self._surcharge: float = options.get(keys.PRICE_SURCHARGE) or 0
+        self._tax_factor: float = 1 + (options.get(keys.PRICE_TAX) or 0) / 100
+        self._rates, self._export_rates = _Rates(), _Rates()
+        self._market: Sequence[Slot] = ()
+        self.slots: Sequence[Slot] = ()
+        """The last known forecast."""
+        self.failed = False
+        """Whether the price sensor had nothing for the present when it was last asked."""
+
+    @property
+    def is_real(self) -> bool:
+        """Return whether the slots are what a kWh costs. If not, only their order counts."""
+        if self._source:
+            return self._source.is_money
+        return True
+
+    @property
+    def currency(self) -> str | None:
+        """Return the currency of all prices, or None if no price is set up."""
+        if self._source:
+            return self._source.currency
+        return self._hass.config.currency if self._day_price is not None else None
+
+    def get(self, now: float) -> Sequence[Slot] | None:
+        """Return the forecast, or None while a first one is on its way. Unchanged is identical."""
+        if self._source:
+            waiting = self._source.get(now) is None
+            self._take(self._source.slots)
+            is_known = (
+                price_in(self.slots, now) is not None or self._source.price_at(now) is not None
+            )
+            self.failed = not waiting and not is_known
+            return None if waiting else self.slots
+        if self._day_price is not None:
+            self.slots = self._rates.get(now, self._day_price, self._night)
+        return self.slots
+
+    def price_at(self, now: float) -> float | None:
+        """Return what a kWh from the grid costs at present."""
+        self.get(now)
+        if self._source:
+            market = self._source.price_at(now)
+            return None if market is None else scale(market, self._tax_factor, self._surcharge)
+        return price_in(self.slots, now) if self.is_real else None
+
+    def export(self, now: float) -> Sequence[Slot]:
+        """Return what an exported kWh earns, as far as that is known. Unchanged is identical."""
+        price = self._export_price
+        if source := self._export_source:
+            source.get(now)
+            if source.currency != (self.currency or source.currency):
+                return ()
+            if source.is_money and source.slots and source.slots[-1].end > now:
+                return source.slots
+            price = source.price_at(now)
+        return () if price is None else self._export_rates.get(now, price)
+
+    def export_price_at(self, now: float) -> float | None:
+        """Return what an exported kWh earns at present."""
+        return price_in(self.export(now), now)
+
+    def _take(self, market: Sequence[Slot]) -> None:
+        if market is not self._market:
+            self._market = self.slots = market
+            if self.is_real:
+                self.slots = scaled(market, self._tax_factor, self._surcharge)
