@@ -24,7 +24,7 @@ from .v2_constants import CONSTANTS
 
 type Reader = Callable[[Charger], Any]
 
-FILTER_ONLY = frozenset({"onv", "wen", "wan", "wak", "cae", "cak", "ffna"})
+FILTER_ONLY = frozenset({"onv", "wen", "wan", "wak", "cae", "cak", "ffna", "awpl"})
 """Keys that an unfiltered status leaves out."""
 
 
@@ -77,6 +77,28 @@ def _local_time(charger: Charger) -> str:
     return f"{stamp[:-6]} {stamp[-6:]}"
 
 
+def _coming_prices(charger: Charger) -> list[dict[str, float]]:
+    """The market prices from the present one on."""
+    first = int(charger.epoch.timestamp()) // 3600 * 3600
+    step = charger.market_interval_s
+    return [
+        {"start": first + index * step, "end": first + (index + 1) * step, "marketprice": price}
+        for index, price in enumerate(charger.market_prices)
+        if first + (index + 1) * step > charger.utc_time.timestamp()
+    ]
+
+
+def _price_list(charger: Charger) -> Any:
+    coming = _coming_prices(charger)
+    if charger.profile.version < 60.2:
+        return coming
+    return {
+        "start": coming[0]["start"] if coming else 0,
+        "interval": charger.market_interval_s,
+        "marketprice": [entry["marketprice"] for entry in coming],
+    }
+
+
 def _setting(key: str) -> Reader:
     return lambda c: c.settings[key]
 
@@ -125,6 +147,8 @@ _LIVE: dict[str, Reader] = {
     "wak": lambda c: "*" * 8,
     "wifis": lambda c: [entry | {"key": bool(entry["key"])} for entry in c.settings["wifis"]],
     "clp": lambda c: [amps for amps in c.settings["clp"] if amps],
+    "awcp": lambda c: next(iter(_coming_prices(c)), None),
+    "awpl": _price_list,
     "pgrid": lambda c: c.house_power.get("pGrid"),
     "ppv": lambda c: c.house_power.get("pPv"),
     "pakku": lambda c: c.house_power.get("pAkku"),

@@ -120,6 +120,9 @@ class Charger:
         self.wrong_total_power = False
         """New hardware's Modbus total is a third of the truth on one phase."""
         self.update_available = False
+        self.market_prices: list[float] = []
+        """In ct/kWh, one for each interval from the full hour of `epoch` on."""
+        self.market_interval_s = 3600
         self.ignore_writes = False
         self.refuse_writes = False
         self.refused_keys: set[str | int] = set()

@@ -11,7 +11,7 @@ def _all(value: Any, keys: str) -> dict[str, Any]:
 
 CONSTANTS: dict[str, Any] = {
     **_all(None, "lwf wfb tcl lbp rdbse rdese rdbfe rdefe rdree rdple lccfi lccfc lcctc tls atp"),
-    **_all(None, "inva mcpea lfspt clea cle loa smd mcca mlr mlra lri tsi lrc lrr ccd awcp ctrls"),
+    **_all(None, "inva mcpea lfspt clea cle loa smd mcca mlr mlra lri tsi lrc lrr ccd ctrls"),
     **_all(None, "ocppca ocppaa ocppti ocpplea ocpple"),
     **_all(False, "die dii di1 pgr pdi isgo simo aus tlf rde cmse csa"),
     **_all(False, "ocppe ocppg ocppcn ocppss ocpps ocppc ocppa ocppao ocpplo ocppla ocppr ocpprl"),

@@ -67,6 +67,8 @@ class WebServer(TcpServer[Request]):
         super().__init__(host, port)
         self.keep_alive = False
         """Real chargers have been seen to close the connection after each reply."""
+        self.faults_by_key: dict[str, str] = {}
+        """The fault that meets every request whose query names a key."""
 
     @property
     def url(self) -> str:
@@ -90,7 +92,8 @@ class WebServer(TcpServer[Request]):
             return self.keep_alive
 
         self.requests.append(request)
-        fault = self._reply_faults.take()
+        by_key = (fault for key, fault in self.faults_by_key.items() if key in request.query)
+        fault = self._reply_faults.take() or next(by_key, None)
         with self._in_flight():
             if fault == "hang":
                 await reader.read()

@@ -50,6 +50,15 @@ class Schedule:
     """How many ranges the charger lists, the empty ones included."""
 
 
+@dataclass(frozen=True, slots=True)
+class MarketPrice:
+    """A price in ct/kWh, between two times in seconds since the epoch."""
+
+    start: float
+    end: float
+    price: float
+
+
 # No slots: evolve() copies the instance dictionary, which is far cheaper than __init__.
 @dataclass(frozen=True, kw_only=True)
 class ChargerState:
@@ -153,6 +162,8 @@ class ChargerState:
     price_limit: float | None = None
     """In ct/kWh, like market_price."""
     market_price: float | None = None
+    market_prices: tuple[MarketPrice, ...] | None = None
+    """The tariff chosen in the app, in order. It can lack tax, mark-up and grid fees."""
     surplus_charging: bool | None = None
     surplus_start_power: float | None = None
     surplus_three_phase_power: float | None = None

@@ -1,8 +1,7 @@
 """The integrations that give their prices as the answer to an action."""
 
 from collections.abc import AsyncIterator, Callable
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -23,8 +22,15 @@ class Query:
     sensor: er.RegistryEntry
     now: datetime
     """In the home's time zone."""
-    days: dict[date, list[Any]] = field(default_factory=dict)
-    """The rows of days that need not be asked for again, kept from round to round."""
+    days: dict[date, list[Any]]
+    """Each day's rows, kept from round to round."""
+
+    def keep(self, day: date, rows: list[Any]) -> list[Any]:
+        """Take a day's rows, and return those of all days since yesterday."""
+        self.days[day] = list(rows)
+        for past in [past for past in self.days if past < self.now.date() - _DAY]:
+            del self.days[past]
+        return [row for kept in self.days.values() for row in kept]
 
     async def call(self, action: str, **data: Any) -> dict[str, Any]:
         """Return an action's answer."""
@@ -40,14 +46,11 @@ type _Rows = AsyncIterator[list[Any]]
 async def _nord_pool(query: Query, action: str) -> _Rows:
     """Ask for each delivery day until it is published. They follow Central European Time."""
     today = query.now.astimezone(await dt_util.async_get_time_zone("Europe/Oslo")).date()
-    for day in [day for day in query.days if day < today]:
-        del query.days[day]
     for day in (today, today + _DAY):
         if not query.days.get(day):
             entry_id = query.sensor.config_entry_id
             areas = await query.call(action, config_entry=entry_id, date=day.isoformat())
-            query.days[day] = nord_pool_rows(query.sensor, areas)
-            yield [row for rows in query.days.values() for row in rows]
+            yield query.keep(day, nord_pool_rows(query.sensor, areas))
 
 
 async def _tibber(query: Query, action: str) -> _Rows:
@@ -62,22 +65,22 @@ async def _amber(query: Query, action: str) -> _Rows:
     yield (await query.call(action, config_entry_id=entry_id, channel_type=channel))["forecasts"]
 
 
-async def _two_days(query: Query, action: str, **data: Any) -> list[Any]:
+async def _two_days(query: Query, action: str, **data: Any) -> _Rows:
     """Ask day by day, because a day that is not yet published fails the whole call."""
-
-    async def rows_of(day: date) -> list[Any]:
+    today, entry_id = query.now.date(), query.sensor.config_entry_id
+    for day in (today, today + _DAY):
         dates = {"start": day.isoformat(), "end": day.isoformat()}
-        entry_id = query.sensor.config_entry_id
-        return list((await query.call(action, config_entry=entry_id, **dates, **data))["prices"])
+        try:
+            answer = await query.call(action, config_entry=entry_id, **dates, **data)
+        # For such a day, older releases let their library's own error through.
+        except Exception:
+            if day == today:
+                raise
+        else:
+            yield query.keep(day, answer["prices"])
 
-    rows = await rows_of(query.now.date())
-    # Older releases let their library's own error through.
-    with suppress(Exception):
-        rows += await rows_of(query.now.date() + _DAY)
-    return rows
 
-
-async def _energy_zero(query: Query, action: str) -> _Rows:
+def _energy_zero(query: Query, action: str) -> _Rows:
     """Ask for what the sensor shows. Releases without these choices refuse their fields."""
     entry = query.hass.config_entries.async_get_entry(query.sensor.config_entry_id or "")
     choices = {}
@@ -85,14 +88,13 @@ async def _energy_zero(query: Query, action: str) -> _Rows:
         choices["price_type"] = "all_in"
     if entry and entry.options.get("electricity_price_interval") == "quarter_hourly":
         choices["interval"] = "quarter"
-    yield await _two_days(query, action, incl_vat=True, **choices)
+    return _two_days(query, action, incl_vat=True, **choices)
 
 
-async def _easy_energy(query: Query, action: str) -> _Rows:
+def _easy_energy(query: Query, action: str) -> _Rows:
     if "_energy_return_" in query.sensor.unique_id:
-        yield await _two_days(query, "get_energy_return_prices")
-    else:
-        yield await _two_days(query, action, incl_vat=True)
+        return _two_days(query, "get_energy_return_prices")
+    return _two_days(query, action, incl_vat=True)
 
 
 async def _zonneplan(query: Query, action: str) -> _Rows:

@@ -48,12 +48,16 @@ def price_states(hass: HomeAssistant, entity_id: str) -> list[State]:
 
 def unit_of(hass: HomeAssistant, entity_id: str) -> tuple[float, str] | None:
     """Return the factor and currency of an entity's unit, also before the entity is loaded."""
+    currency = hass.config.currency
     if state := hass.states.get(entity_id):
         unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+        # A unit such as Øre/kWh leaves the currency open, and some sensors name it here.
+        if re.fullmatch("[A-Z]{3}", named := str(state.attributes.get("currency"))):
+            currency = named
     else:
         registered = er.async_get(hass).async_get(entity_id)
         unit = registered.unit_of_measurement if registered else None
-    return parse_unit(unit, hass.config.currency)
+    return parse_unit(unit, currency)
 
 
 def from_states(states: Iterable[State], unit: tuple[float, str] | None) -> Forecast:

@@ -7,10 +7,8 @@ import voluptuous as vol
 from homeassistant.const import PERCENTAGE
 from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import section
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
-from ..const import DOMAIN
 from .entity import currency_of, gives_money, has_prices
 
 PRICE_SENSOR = "price_sensor"
@@ -93,9 +91,6 @@ def _unfit_entity(hass: HomeAssistant, options: Mapping[str, Any]) -> tuple[str,
             continue
         if hass.states.get(entity_id) is None:
             return "site_entity_missing", entity_id
-        registered = er.async_get(hass).async_get(entity_id)
-        if registered and registered.platform == DOMAIN:
-            return "site_own_entity", entity_id
         if not gives_money(hass, entity_id):
             if not has_prices(hass, entity_id):
                 return "site_no_price", entity_id

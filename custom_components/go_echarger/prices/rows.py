@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 from .slot import HOUR, Slot
@@ -86,16 +87,18 @@ def from_hours(attributes: Mapping[str, Any], today: date, zone: tzinfo) -> list
 def from_rows(rows: Iterable[Any], zone: tzinfo) -> list[Slot]:
     """Return ordered slots that do not overlap. A row that makes no sense is left out."""
     found: dict[float, tuple[float | None, float | None]] = {}
+    previous = -inf
     for row in rows:
-        if isinstance(row, Mapping) and (start := _minute(row, _STARTS, zone)) is not None:
-            price = _price(row)
+        start = _time(row, _STARTS, zone, previous) if isinstance(row, Mapping) else None
+        if start is not None:
+            previous, price = start, _price(row)
             if price is not None or start not in found:
-                found[start] = (_minute(row, _ENDS, zone), price)
-    return _slots(found)
+                found[start] = (_time(row, _ENDS, zone, start), price)
+    return from_periods(found)
 
 
-def _slots(found: Mapping[float, tuple[float | None, float | None]]) -> list[Slot]:
-    """Return the slots for each start's end and price."""
+def from_periods(found: Mapping[float, tuple[float | None, float | None]]) -> list[Slot]:
+    """Return ordered slots that do not overlap, given each start's end and price."""
     starts = sorted(found)
     steps = [later - earlier for earlier, later in pairwise(starts)]
     slots = []
@@ -113,9 +116,11 @@ def _slots(found: Mapping[float, tuple[float | None, float | None]]) -> list[Slo
     return slots
 
 
-def _minute(row: Mapping[str, Any], names: tuple[str, ...], zone: tzinfo) -> float | None:
+def _time(
+    row: Mapping[str, Any], names: tuple[str, ...], zone: tzinfo, after: float
+) -> float | None:
     """Return a row's time. Some start a second late or end a second early, which leaves gaps."""
-    seconds = moment(next((row[name] for name in names if name in row), None), zone)
+    seconds = moment(next((row[name] for name in names if name in row), None), zone, after)
     if seconds is None:
         return None
     whole = round(seconds / 60) * 60.0

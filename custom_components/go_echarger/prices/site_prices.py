@@ -9,9 +9,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from . import options as keys
+from .chargers import ChargerPrices
 from .rates import Night, rate_slots
 from .slot import Slot, price_in, scale, scaled
-from .source import PriceSource
+from .source import PATIENCE_S, PriceSource
 
 
 class _Rates:
@@ -54,39 +55,50 @@ class SitePrices:
         self._export_price: float | None = options.get(keys.EXPORT_PRICE)
         self._surcharge: float = options.get(keys.PRICE_SURCHARGE) or 0
         self._tax_factor: float = 1 + (options.get(keys.PRICE_TAX) or 0) / 100
+        # Chargers download market prices whatever the home's tariff is. They are what a kWh
+        # costs only if their owner has said what comes on top, even if that is 0.
+        self._pays_market_price = any(
+            options.get(key) is not None for key in (keys.PRICE_SURCHARGE, keys.PRICE_TAX)
+        )
+        self._patient_until = dt_util.utcnow().timestamp() + PATIENCE_S
+        self._chargers = ChargerPrices(hass)
         self._rates, self._export_rates = _Rates(), _Rates()
         self._market: Sequence[Slot] = ()
+        self._market_is_real = True
         self.slots: Sequence[Slot] = ()
         """The last known forecast."""
         self.failed = False
-        """Whether the price sensor had nothing for the present when it was last asked."""
+        """Whether the source that is set up had nothing for the present when last asked."""
 
     @property
     def is_real(self) -> bool:
         """Return whether the slots are what a kWh costs. If not, only their order counts."""
         if self._source:
             return self._source.is_money
-        return True
+        return self._day_price is not None or self._pays_market_price or not self._market
 
     @property
     def currency(self) -> str | None:
         """Return the currency of all prices, or None if no price is set up."""
         if self._source:
             return self._source.currency
-        return self._hass.config.currency if self._day_price is not None else None
+        is_set_up = self._day_price is not None or self._pays_market_price
+        return self._hass.config.currency if is_set_up else None
 
     def get(self, now: float) -> Sequence[Slot] | None:
         """Return the forecast, or None while a first one is on its way. Unchanged is identical."""
-        if self._source:
-            waiting = self._source.get(now) is None
-            self._take(self._source.slots)
-            is_known = (
-                price_in(self.slots, now) is not None or self._source.price_at(now) is not None
-            )
+        if source := self._source:
+            waiting = source.get(now) is None
+            self._take(source.slots, is_real=source.is_money)
+            is_known = price_in(self.slots, now) is not None or source.price_at(now) is not None
             self.failed = not waiting and not is_known
             return None if waiting else self.slots
         if self._day_price is not None:
             self.slots = self._rates.get(now, self._day_price, self._night)
+        else:
+            self._take(self._chargers.get(), is_real=self._pays_market_price)
+            is_due = self._pays_market_price and now >= self._patient_until
+            self.failed = is_due and price_in(self.slots, now) is None
         return self.slots
 
     def price_at(self, now: float) -> float | None:
@@ -113,8 +125,8 @@ class SitePrices:
         """Return what an exported kWh earns at present."""
         return price_in(self.export(now), now)
 
-    def _take(self, market: Sequence[Slot]) -> None:
-        if market is not self._market:
-            self._market = self.slots = market
-            if self.is_real:
-                self.slots = scaled(market, self._tax_factor, self._surcharge)
+    def _take(self, market: Sequence[Slot], *, is_real: bool) -> None:
+        if market is not self._market or is_real != self._market_is_real:
+            self._market, self._market_is_real = market, is_real
+            is_raised = is_real and market
+            self.slots = scaled(market, self._tax_factor, self._surcharge) if is_raised else market

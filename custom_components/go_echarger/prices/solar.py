@@ -6,6 +6,7 @@ None of this is a promised interface, so whatever goes wrong costs only the fore
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+from datetime import timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -29,6 +30,7 @@ _TIMEOUT_S = 10
 _PATIENCE_S = 120
 # Some leave out the night, so a sound forecast can have ended this long ago.
 _NIGHT_S = 12 * HOUR
+_PAST = timedelta(days=1)
 
 
 async def _provider(hass: HomeAssistant, domain: str) -> Callable[..., Awaitable[Any]] | None:
@@ -120,16 +122,17 @@ class SolarForecast:
     async def _read_roof(self, entry: ConfigEntry, now: float) -> list[Sunshine]:
         provider = await _provider(self._hass, entry.domain)
         answer = await provider(self._hass, entry.entry_id) if provider else None
+        # Solcast includes up to two years of past days, which would take long to read.
+        since = (dt_util.utc_from_timestamp(now) - _PAST).date().isoformat()
+        stamped = answer["wh_hours"].items() if answer else ()
         roof = from_energy(
-            answer["wh_hours"] if answer else {},
+            {stamp: wh for stamp, wh in stamped if str(stamp) >= since},
             dt_util.get_default_time_zone(),
             stamps_the_end=entry.domain in _STAMP_THE_END,
         )
         if not roof or roof[-1].end < now - _NIGHT_S:
             raise LookupError("it has no forecast for today")
-        # Solcast includes up to two years of past days.
-        since = dt_util.start_of_local_day(dt_util.as_local(dt_util.utc_from_timestamp(now)))
-        return [period for period in roof if period.end > since.timestamp()]
+        return roof
 
     async def _dashboard_entry_ids(self) -> tuple[str, ...]:
         if self._manager is None:

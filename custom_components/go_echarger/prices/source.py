@@ -27,7 +27,7 @@ _LOGGER = logging.getLogger(__name__)
 _RETRY_S = 300
 _TIMEOUT_S = 30
 # After a start, the source's integration gets this long to load before plans go without it.
-_PATIENCE_S = 120
+PATIENCE_S = 120
 _EARLY_RETRY_S = 15
 
 
@@ -45,7 +45,7 @@ class PriceSource:
         self._days: dict[date, list[Any]] = {}
         self._shown: float | None = None
         self._present: float | None = None
-        self._patient_until = dt_util.utcnow().timestamp() + _PATIENCE_S
+        self._patient_until = dt_util.utcnow().timestamp() + PATIENCE_S
         self._fetch_at = 0.0
         self._fetching = self._failed = False
         self._logged_level = logging.NOTSET

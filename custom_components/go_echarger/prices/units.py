@@ -6,8 +6,9 @@ _ABSURD = 1e7
 _KWH_PER_UNIT = {"wh": 0.001, "kwh": 1.0, "mwh": 1000.0}
 _HUNDREDTHS = re.compile(
     r"(?:eur|euro|€)?[ -]?(?:c|ct|cts|cent|cents|¢)€?|snt|p|gbx|pence|rp|rappen|öre|øre|gr"
+    r"|bani|kopiyky|luma|tetri|qəpik"
 )
-_SYMBOLS = {"€": "EUR", "euro": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK"}
+_SYMBOLS = {"€": "EUR", "euro": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK", "yen": "JPY"}
 _LOCAL_SYMBOLS = {"$", "kr", "fr", "ft"}
 """Symbols that several countries use, taken to mean the home currency."""
 

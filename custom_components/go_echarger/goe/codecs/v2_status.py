@@ -21,7 +21,7 @@ from ..enums import (
     ScheduleMode,
     SurplusPreference,
 )
-from ..model import BUTTON_LEVELS, CARD_SLOTS, Card, Schedule
+from ..model import BUTTON_LEVELS, CARD_SLOTS, Card, MarketPrice, Schedule
 from . import codes, measurements
 from .base import Row, row
 from .v1_status import CABLE_LOCKS
@@ -49,6 +49,8 @@ PHASE_MODES = dict(enumerate(PhaseMode))
 SCHEDULE_MODES = dict(enumerate(ScheduleMode))
 SURPLUS_PREFERENCES = dict(enumerate(SurplusPreference))
 FLAT_CARD_KEYS = tuple(f"c{index}{part}" for index in range(10) for part in "nei")
+PRICE_LIST_KEY = "awpl"
+"""Several kB that change once a day, so it is left out of ordinary polls."""
 
 _REASON_CODES = {
     ChargingReason.NO_DATA: (0,),
@@ -100,6 +102,7 @@ _MODELS = {
     "go-eCharger_Phoenix": _PRO_OR_CORE,
 }
 _MOST_RANGES = 48
+_MOST_PRICES = 400
 _force_state = coded(FORCE_STATES)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
@@ -222,6 +225,29 @@ def schedule(value: Any) -> Schedule | None:
     return Schedule(_schedule_mode(value.get("control")), tuple(ranges), len(listed))
 
 
+def _market_prices(value: Any) -> tuple[MarketPrice, ...] | None:
+    """Read a list of periods, or one start and interval with a list of prices."""
+    periods: list[tuple[int | None, int | None, Any]] = []
+    if isinstance(value, list):
+        entries = (entry for entry in value[:_MOST_PRICES] if isinstance(entry, dict))
+        periods = [
+            (count(e.get("start")), count(e.get("end")), e.get("marketprice")) for e in entries
+        ]
+    elif isinstance(value, dict) and isinstance(listed := value.get("marketprice"), list):
+        first, step = count(value.get("start")), count(value.get("interval"))
+        if first and step:
+            periods = [
+                (first + index * step, first + (index + 1) * step, price)
+                for index, price in enumerate(listed[:_MOST_PRICES])
+            ]
+    prices = [
+        MarketPrice(start, end, cents)
+        for start, end, price in periods
+        if start and end and start < end and (cents := number(price)) is not None
+    ]
+    return tuple(sorted(prices, key=lambda each: each.start)) or None
+
+
 def _clock(value: Any) -> str | None:
     # Not always ISO 8601: some firmware sends two fractions of a second.
     match = isinstance(value, str) and re.match(r"(20\d\d-\d\d-\d\d)T(\d\d:\d\d)", value)
@@ -298,6 +324,7 @@ ROWS = (
     row("price_charging", "awe", flag),
     row("price_limit", "awp", number),
     row("market_price", "awcp", member("marketprice", number)),
+    row("market_prices", PRICE_LIST_KEY, _market_prices),
     row("schedule_saturday", "sch_satur", schedule),
     row("surplus_charging", "fup", flag),
     row("surplus_start_power", "fst", number),

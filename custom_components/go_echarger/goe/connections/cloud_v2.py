@@ -6,6 +6,7 @@ import aiohttp
 from yarl import URL
 
 from ..codecs import api_v2, reply
+from ..codecs.v2_status import PRICE_LIST_KEY
 from ..codecs.values import serial
 from ..commands import Raw, Write
 from ..errors import AuthError, GoeError, InvalidReplyError, RateLimitError, StaleError
@@ -14,6 +15,7 @@ from .base import Connection
 from .web import CLOUD_TIMEOUT_S, Web
 
 _INTERVAL_S = 30.0
+_READS_PER_PRICE_LIST = 60
 _SHORTEST_INTERVAL_S = 5.0
 
 
@@ -41,6 +43,8 @@ class CloudV2(Connection):
     ) -> None:
         base = url or URL.build(scheme="https", host=f"{number}.api.v3.go-e.io")
         self._web = Web(session, base, CLOUD_TIMEOUT_S, {"Authorization": f"Bearer {token}"})
+        self._price_list: Raw = {}
+        self._reads = 0
 
     @property
     def confirm_pauses(self) -> Sequence[float]:
@@ -57,14 +61,22 @@ class CloudV2(Connection):
 
     async def reread(self, keys: Sequence[str]) -> Raw:
         """Fetch every key that the codec reads, and some more."""
-        wanted = ",".join(dict.fromkeys((*self.codec.readers, *keys)))
+        asked = dict.fromkeys(self.codec.readers)
+        if self._reads % _READS_PER_PRICE_LIST:
+            del asked[PRICE_LIST_KEY]
+        asked |= dict.fromkeys(keys)
+        wanted = ",".join(asked)
         status, body = await self._web.get(self._web.url("/api/status", f"filter={wanted}"))
         if status not in (200, 400):
             raise _error(status)
         answer = reply.parse_object(body)
         if "car" not in answer or not serial(answer.get("sse")):
             raise InvalidReplyError
-        return answer
+        self._reads += 1
+        if PRICE_LIST_KEY in asked:
+            listed = answer.pop(PRICE_LIST_KEY, None)
+            self._price_list = {PRICE_LIST_KEY: listed} if listed is not None else {}
+        return {**answer, **self._price_list}
 
     async def send(self, write: Write) -> None:
         """Hand a command to the service, whose 202 means only that it was forwarded."""

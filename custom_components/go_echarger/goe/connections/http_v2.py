@@ -23,6 +23,7 @@ _LIST_FILTER_KEYS = 9
 _KEYS_PER_TURN = 8
 _FILTER_KEYS = len(v2_status.FAST_KEYS) + _KEYS_PER_TURN
 _POLLS_PER_SURVEY = 360
+_PRICE_LIST_ATTEMPTS = 2
 
 type _Request = tuple[tuple[str, ...], URL]
 
@@ -40,6 +41,7 @@ class HttpV2(Connection):
         self._fast: tuple[str, ...] = v2_status.FAST_KEYS
         self._turns: list[list[_Request]] = []
         self._polls = _POLLS_PER_SURVEY
+        self._price_list_failures = 0
 
     async def identify(self) -> None:
         """Find out whether this API answers, and which form of filter it takes."""
@@ -129,7 +131,8 @@ class HttpV2(Connection):
         """Read every key, and plan the polls by those that this charger has."""
         if self._status:
             await self.identify()
-        keys = [key for key in self.codec.readers if key not in v2_status.FAST_KEYS]
+        apart = {*v2_status.FAST_KEYS, v2_status.PRICE_LIST_KEY}
+        keys = [key for key in self.codec.readers if key not in apart]
         status = await self._fetch(self._requests((*v2_status.FAST_KEYS, *keys)), {})
         if not is_status(status):
             raise InvalidReplyError
@@ -145,6 +148,24 @@ class HttpV2(Connection):
             self._requests((*self._fast, *turn))
             for turn in list(batched(slow, _KEYS_PER_TURN, strict=False)) or [()]
         ]
+        status |= await self._price_list(status)
         self._polls = 0
         self._status = status
         return status
+
+    async def _price_list(self, status: Raw) -> Raw:
+        """Fetch the prices of a charger that has a present one.
+
+        The vendor does not promise that they can be read, so a failure costs only the list, and
+        a charger that keeps failing is left in peace.
+        """
+        if not status.get("awcp") or self._price_list_failures >= _PRICE_LIST_ATTEMPTS:
+            return {}
+        key = v2_status.PRICE_LIST_KEY
+        try:
+            answer = await self._fetch(self._requests((key,)), {})
+        except GoeError:
+            self._price_list_failures += 1
+            return {}
+        self._price_list_failures = 0
+        return {key: answer[key]} if key in answer else {}
