@@ -3,16 +3,18 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import astuple
 from functools import partial
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.site import fuse, planning, solar, weather
+from benchmarks.site import commuter, fuse, planning, solar, weather
 from benchmarks.site.planning import Evening
 from benchmarks.site.solar import Day, Setup
 
 # The decisions were tuned on made-up days with seeds from 100 up, never on these or measured ones.
 SEEDS = range(1, 4)
+WEEK_SEEDS = range(1, 9)
 PLANS = 300
 SLOW_METER = {"interval": 60}
 
@@ -107,7 +109,11 @@ def _measured_rows(
 
 
 def _both_shares(days: Sequence[Day]) -> str:
-    return f"{mean(d.captured for d in days):.1%} / {mean(d.foreign for d in days):.1%}"
+    """Over all days together, since a dark one may have no surplus at all."""
+    ideal, sun, foreign = (
+        sum(values) for values in zip(*(astuple(d)[:3] for d in days), strict=True)
+    )
+    return f"{sun / ideal:.1%} / {foreign / (sun + foreign):.1%}"
 
 
 def _home_rows(pool: Executor) -> Iterator[Row]:
@@ -139,6 +145,37 @@ def _plan_rows(pool: Executor) -> Iterator[Row]:
         yield Row(f"  {name}", *costs, "arrives", arrived)
 
 
+def _week_rows(pool: Executor) -> Iterator[Row]:
+    ours, by_energy, at_once = (
+        list(pool.map(partial(commuter.run, way=way), WEEK_SEEDS)) for way in commuter.Way
+    )
+    levels = [level for week in ours for level in week.levels]
+    met = sum(commuter.TARGET <= level <= commuter.TARGET + 3 for level in levels)
+    yield Row(f"{len(ours)} weeks with a commuter's car")
+    figure = f"{met} of {len(levels)}"
+    yield Row("  departures at 80 to 83%", figure, "", "all", met == len(levels))
+    yield Row("  lowest and highest level", f"{min(levels):.1f}, {max(levels):.1f}")
+    over = [week.cost / week.best_cost - 1 for week in ours]
+    yield Row(
+        "  cost over knowing all, mean (worst)",
+        _percent(over, max),
+        "",
+        "<= 5%",
+        mean(over) <= 0.05,
+    )
+    for name, theirs in (("a plan in kWh", by_energy), ("charging at once", at_once)):
+        ratio = sum(week.cost for week in ours) / sum(week.cost for week in theirs)
+        yield Row(f"  cost against {name}", f"{ratio - 1:+.1%}")
+    stall_ms = planning.longest_step_s(chargers=10) * 1000
+    yield Row(
+        "  longest step, 10 plans over 48 hours",
+        f"{stall_ms:.1f} ms",
+        "",
+        "<= 25 ms",
+        stall_ms <= 25,
+    )
+
+
 def _fuse_rows(pool: Executor) -> Iterator[Row]:
     yield Row("Fuse: unanswered excesses, increases that did not fit, longest excess")
     for name, (kind, counts) in FUSES.items():
@@ -161,6 +198,7 @@ def _rows(pool: Executor) -> Iterator[Row]:
     )
     yield from _home_rows(pool)
     yield from _plan_rows(pool)
+    yield from _week_rows(pool)
     yield from _fuse_rows(pool)
 
 

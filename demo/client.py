@@ -1,6 +1,7 @@
 """A client for Home Assistant's REST and WebSocket APIs."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import aiohttp
@@ -89,8 +90,17 @@ class Client:
 
     async def add_entry(self, domain: str, *answers: dict[str, Any]) -> dict[str, Any]:
         """Go through a config flow with one answer a step, and return the new entry."""
-        flows = "/api/config/config_entries/flow"
-        step = await self.post(flows, {"handler": domain})
+        return (await self._run_flow("flow", domain, answers))["result"]
+
+    async def add_subentry(self, entry_id: str, kind: str, answer: dict[str, Any]) -> None:
+        """Fill in the form of a subentry."""
+        await self._run_flow("subentries/flow", [entry_id, kind], [answer])
+
+    async def _run_flow(
+        self, path: str, handler: str | list[str], answers: Sequence[dict[str, Any]]
+    ) -> dict[str, Any]:
+        flows = f"/api/config/config_entries/{path}"
+        step = await self.post(flows, {"handler": handler})
         for answer in answers:
             if step["type"] not in ("menu", "form") or step.get("errors"):
                 break
@@ -98,8 +108,8 @@ class Client:
         if step["type"] != "create_entry":
             why = step.get("errors") or step.get("reason") or step
             error = AlreadyConfiguredError if why in ALREADY_THERE else ApiError
-            raise error(f"The config flow of {domain} made no entry from {answers}: {why}")
-        return step["result"]
+            raise error(f"The config flow of {handler} made no entry from {answers}: {why}")
+        return step
 
     async def _fetch_tokens(self, **grant: str) -> None:
         form = {"client_id": self.client_id, **grant}

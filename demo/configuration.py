@@ -9,6 +9,7 @@ from .errors import DemoError
 
 DOMAIN = "go_echarger"
 LOOPBACK = "127.0.0.1"
+FORECAST_DOMAIN = "demo_forecast"
 ROOT = Path(__file__).resolve().parent.parent
 
 # No default_config, whose discovery scans the local network.
@@ -17,6 +18,7 @@ config:
 energy:
 history:
 logbook:
+schedule:
 automation: !include automations.yaml
 script: !include scripts.yaml
 logger:
@@ -76,6 +78,9 @@ class Configuration:
             self.integration.unlink()
         if not self.integration.exists():
             self.integration.symlink_to(ROOT / "custom_components" / DOMAIN)
+        forecast = self.integration.with_name(FORECAST_DOMAIN)
+        forecast.unlink(missing_ok=True)
+        forecast.symlink_to(ROOT / "demo" / FORECAST_DOMAIN)
 
     def listen_on(self, port: int) -> None:
         """Bind Home Assistant to loopback for good.

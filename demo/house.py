@@ -20,6 +20,7 @@ GRID_IMPORT = "sensor.grid_import"
 GRID_EXPORT = "sensor.grid_export"
 SOLAR_ENERGY = "sensor.solar_energy"
 PRICE = "sensor.electricity_price"
+CAR_LEVEL = "sensor.car_battery"
 
 NAMES = {
     GRID_POWER: {"en": "Grid power", "de": "Netzleistung"},
@@ -28,10 +29,14 @@ NAMES = {
     GRID_EXPORT: {"en": "Grid export", "de": "Einspeisung"},
     SOLAR_ENERGY: {"en": "Solar energy", "de": "PV-Ertrag"},
     PRICE: {"en": "Electricity price", "de": "Strompreis"},
+    CAR_LEVEL: {"en": "Car battery", "de": "Autoakku"},
 }
 POWER = {"device_class": "power", "state_class": "measurement", "unit_of_measurement": "W"}
 ENERGY = {"device_class": "energy", "state_class": "total_increasing", "unit_of_measurement": "kWh"}
+LEVEL = {"device_class": "battery", "unit_of_measurement": "%"}
 
+CAR_KWH, ARRIVES_WITH, EFFICIENCY = 60, 45, 0.9
+"""The car that has a level: its battery, its percent on arrival, and the part that is not lost."""
 HOUSEHOLD_W = 400
 CAR_W = 11_040
 """What a car draws at 16 A, as each does in the mode `manual`."""
@@ -49,7 +54,8 @@ class House:
     surplus that it can follow, and several share one.
     """
 
-    def __init__(self, chargers: Sequence[Charger]) -> None:
+    def __init__(self, chargers: Sequence[Charger], with_level: Charger) -> None:
+        self._with_level = with_level
         self._chargers = chargers
         self._started = time.monotonic()
         self._kwh = dict.fromkeys((GRID_IMPORT, GRID_EXPORT, SOLAR_ENERGY), 0.0)
@@ -101,7 +107,9 @@ class House:
 
     def _slow_meters(self) -> dict[str, tuple[float, dict[str, Any]]]:
         counters = {meter: (round(kwh, 3), ENERGY) for meter, kwh in self._kwh.items()}
-        return {**counters, PRICE: price_state()}
+        gained = self._with_level.session_wh * EFFICIENCY / (CAR_KWH * 10)
+        level = (min(100, round(ARRIVES_WITH + gained)), LEVEL)
+        return {**counters, PRICE: price_state(), CAR_LEVEL: level}
 
 
 async def _report(

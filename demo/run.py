@@ -62,11 +62,14 @@ async def run_demo(
         await onboard(client, process, language)
         await add_chargers(client, chargers, configuration)
         simulators = [charger.simulator for charger in chargers.values()]
-        demo = Demo(client, process, configuration, chargers, House(simulators))
+        demo = Demo(
+            client, process, configuration, chargers, House(simulators, chargers["new"].simulator)
+        )
         async with demo.house.metered(client, language):
             for name in chargers:
                 await _until_live(demo, name)
-            await furnish(client, [simulator.serial for simulator in simulators])
+            serials = [simulator.serial for simulator in simulators]
+            await furnish(client, serials, chargers["new"].simulator.serial)
             for name in chargers:
                 await demo.entity_id(name, "charge_mode")
             yield demo

@@ -11,6 +11,7 @@ import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
 from aiohttp import ThreadedResolver
 from homeassistant.util import executor
+from hypothesis.internal.conjecture import providers
 
 import custom_components.go_echarger  # noqa: F401  Found before the test plugin's own folder.
 
@@ -36,6 +37,13 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.get_closest_marker("slow"):
             item.add_marker(pytest.mark.skip(reason="a long simulation; --all runs it"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def same_examples_everywhere():
+    """Hypothesis also draws constants from the modules loaded so far, which differ by worker."""
+    with patch.object(providers, "_get_local_constants", lambda: providers._local_constants):
+        yield
 
 
 @pytest.fixture

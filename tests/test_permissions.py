@@ -28,6 +28,7 @@ from .smart_charging.home import Home
 READS = {"get_sessions": {}, "export_sessions": {}, "get_dashboard": {}}
 COMMANDS = {
     "authorize": {},
+    "set_plan": {},
     "set_charging_power": {"power": 5000},
     "set_schedule": {"days": "sunday", "mode": "block", "start": "01:00", "end": "02:00"},
 }
@@ -168,6 +169,7 @@ async def test_an_ordinary_user_commands_and_reads(garage, hass):
     user = MockUser(groups=[await hass.auth.async_get_group("system-users")]).add_to_hass(hass)
     target = {"device_id": garage.mine.device_id}
     await garage.mine.plug_in()
+    await Home(garage.lab).site()
     for action, data in COMMANDS.items():
         [charger] = (await garage.call(user, action, **target, **data))["chargers"]
         assert charger["serial"] == MINE

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from custom_components.go_echarger.prices.slot import Slot
 from custom_components.go_echarger.smart_charging import store
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
 from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
+from custom_components.go_echarger.smart_charging.decisions.evidence.vehicles import Record
 from custom_components.go_echarger.smart_charging.decisions.model import (
+    Forecast,
     HouseReadings,
     Mode,
     Order,
@@ -31,7 +32,9 @@ class Loop:
     ) -> None:
         self.rules, self.meters = rules, meters
         self.stations = {str(index): station for index, station in enumerate(stations)}
-        self.prices: Sequence[Slot] = ()
+        self.forecast = Forecast(prices=())
+        self.vehicles: Mapping[str, Record] = {}
+        self.poll_s = POLL_S
         self.others = HouseReadings({})
         """The readings that come from no meter."""
         self.memory = Memory()
@@ -44,7 +47,7 @@ class Loop:
 
     def choose(self, now: float, key: str, mode: Mode) -> None:
         """Choose a mode."""
-        self.points[key] = charge_point.choose_mode(self.points[key], now, mode, self.rules)
+        self.points[key] = charge_point.choose_mode(self.points[key], now, mode)
 
     def restart(self, *, crash: bool) -> None:
         """Lose all that is not in the stored file."""
@@ -64,7 +67,7 @@ class Loop:
                 while len(station.queue) > 1:
                     station.queue.pop()
             written = station.tick(now)
-            if written or (now + int(key)) % POLL_S == 0:
+            if written or (now + int(key)) % self.poll_s == 0:
                 self.poll(now, key)
             if order and written and not station.queue:
                 failed = None if station.accepts(written) else written
@@ -103,8 +106,13 @@ class Loop:
         sensors = {sensor: meter.reading for sensor, meter in self.meters.items()}
         readings = self.others._replace(sensors=sensors)
         decision = decide(
-            SiteState(self.points, self.memory), now, readings, self.prices, self.rules
+            SiteState(self.points, self.memory, self.vehicles),
+            now,
+            readings,
+            self.forecast,
+            self.rules,
         )
-        self.points, self.memory = dict(decision.state.points), decision.state.memory
+        points, self.memory, self.vehicles = decision.state
+        self.points = dict(points)
         self.shortfalls += [(now, key, wh) for key, wh in decision.shortfalls.items()]
         return decision.orders

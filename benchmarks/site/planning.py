@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from datetime import time
 from itertools import combinations
 from math import cos, inf, pi
+from time import thread_time
 
-from custom_components.go_echarger.prices.slot import Slot
+from custom_components.go_echarger.prices.slot import Slot, Sunshine
+from custom_components.go_echarger.smart_charging.decisions.charge_point import choose_one_off
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     LINE_SENSORS,
+    Forecast,
     Mode,
+    OneOff,
     Preferences,
     Rules,
     Sensor,
@@ -120,10 +124,10 @@ def run(seed: int, evening: Evening, *, planned: bool = True) -> Night:
     sensors = (Sensor.GRID, *(LINE_SENSORS if evening.heater else ()))
     rules = Rules(fuse=25, lines=3) if evening.heater else Rules()
     loop, cost = Loop(rules, [station], {sensor: Meter(**timing) for sensor in sensors}), 0.0
-    loop.prices = prices[: len(prices) // 3] if evening.late_prices else prices
+    loop.forecast = Forecast(prices[: len(prices) // 3] if evening.late_prices else prices)
     for now in range(NIGHT_S):
         if now == HOUR:
-            loop.prices = prices
+            loop.forecast = Forecast(prices)
         loop.move(now)
         cost += station.watts / HOUR * prices[now * len(prices) // NIGHT_S].price
         if not planned and station.energy_wh >= target_wh:
@@ -137,3 +141,31 @@ def run(seed: int, evening: Evening, *, planned: bool = True) -> Night:
         best, rest = best + taken * price, rest - taken
     missing_kwh = max(0, target_wh - station.energy_wh) / 1000
     return Night(missing_kwh, cost / best - 1, len(station.starts), len(loop.shortfalls))
+
+
+def longest_step_s(chargers: int) -> float:
+    """Return the most CPU time of one decision, with two days' forecasts in quarter hours."""
+    chance = random.Random(1)
+    quarters = [(at, at + 900) for at in range(0, 48 * 3600, 900)]
+    stations = [Station(Preferences(Mode.PLANNED, target_kwh=60)) for _ in range(chargers)]
+    meters = {sensor: Meter() for sensor in (Sensor.GRID, *LINE_SENSORS)}
+    loop, longest = Loop(Rules(fuse=125, lines=3), stations, meters), 0.0
+    for key, point in loop.points.items():
+        loop.points[key] = choose_one_off(point, OneOff(48 * HOUR))
+    for now in range(900):
+        if now % 300 == 0:
+            loop.forecast = Forecast(
+                [Slot(*quarter, chance.uniform(0.2, 0.4)) for quarter in quarters],
+                [Slot(*quarter, 0.08) for quarter in quarters],
+                [
+                    Sunshine(*quarter, max(0, -25_000 * cos(quarter[0] * pi / 12 / HOUR)))
+                    for quarter in quarters
+                ],
+            )
+        loop.move(now)
+        loop.measure(now, on_lines([2 + sum(s.on_line(n) for s in stations) for n in range(3)]))
+        began = thread_time()
+        loop.decide(now)
+        longest = max(longest, thread_time() - began)
+    assert all(point.wishing.plan.periods for point in loop.points.values())
+    return longest

@@ -65,6 +65,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     entry.async_on_unload(coordinator.async_on_new_values(describe))
     await sessions.async_setup_entry(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    smart_charging.async_offer_calendar(hass, entry)
     running(hass)[entry.entry_id] = coordinator
     async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
     return True
@@ -79,7 +80,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool
     if entry.disabled_by:
         await smart_charging.async_release_charger(hass, entry, forget=False)
         async_clear_issues(hass, entry)
-    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+    platforms = [*PLATFORMS, *entry.runtime_data.late_platforms]
+    return await hass.config_entries.async_unload_platforms(entry, platforms)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None:

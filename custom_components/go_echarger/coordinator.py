@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
+from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
@@ -66,6 +66,8 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self.correction = memory.meter.factor
         self.minimum_current = int(entry.options.get(CONF_MINIMUM_CURRENT, MIN_CURRENT))
         self.data = self.charger.state
+        self.late_platforms: list[Platform] = []
+        """Those that were loaded after the entry's set-up."""
         self._memory = memory
         self._issues = Issues(hass, entry, self.charger)
         self._wanted_interval: float | None = entry.options.get(CONF_SCAN_INTERVAL)

@@ -23,6 +23,8 @@ from .coordinator import GoeConfigEntry
 from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import BUTTON_LEVELS, Setting
 from .smart_charging import entities as smart_charging_entities
+from .smart_charging import vehicle_entities
+from .smart_charging.lookup import SITE_ID
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -83,7 +85,10 @@ DESCRIPTIONS = (
 async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add a charger's number entities."""
+    """Add the number entities of a charger, or of the site's vehicles."""
+    if entry.unique_id == SITE_ID:
+        vehicle_entities.async_setup_platform(entry, Platform.NUMBER, async_add_entities)
+        return
     async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeNumber)
     smart_charging_entities.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
 

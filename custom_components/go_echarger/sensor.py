@@ -16,6 +16,8 @@ from .entity import GoeEntity, async_add_when
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
 from .sessions import sensor as session_sensors
 from .smart_charging import entities as smart_charging_entities
+from .smart_charging import vehicle_entities
+from .smart_charging.lookup import SITE_ID
 
 PARALLEL_UPDATES = 0
 DEADBAND_S = 600
@@ -25,7 +27,10 @@ DEADBAND_S = 600
 async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add a charger's sensors."""
+    """Add the sensors of a charger, or of the site's vehicles."""
+    if entry.unique_id == SITE_ID:
+        vehicle_entities.async_setup_platform(entry, Platform.SENSOR, async_add_entities)
+        return
     async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, _sensor)
     await session_sensors.async_setup_entry(hass, entry, async_add_entities)
     smart_charging_entities.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)

@@ -29,6 +29,7 @@ from .goe.enums import ScheduleMode
 from .goe.errors import InvalidInputError
 from .goe.model import Broker, Schedule, Setting
 from .permissions import async_require_control
+from .smart_charging.actions import SET_PLAN_FIELDS, async_set_plan
 
 type Action = Callable[[GoeCoordinator, ServiceCall], Awaitable[dict[str, Any]]]
 
@@ -129,6 +130,7 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
             vol.Optional("phases"): vol.All(vol.Coerce(int), vol.Range(1, 3)),
         },
     ),
+    "set_plan": (async_set_plan, SET_PLAN_FIELDS),
     "authorize": (_authorize, {vol.Optional("card"): vol.All(vol.Coerce(int), vol.Range(1, 10))}),
     "set_schedule": (
         _set_schedule,

@@ -186,6 +186,10 @@ get_sessions:
       example: Company car
       selector:
         text:
+    vehicle:
+      example: Family car
+      selector:
+        text:
     start_date:
       selector:
         date:
@@ -217,6 +221,10 @@ export_sessions:
       example: Company car
       selector:
         text:
+    vehicle:
+      example: Family car
+      selector:
+        text:
     start_date:
       selector:
         date:
@@ -234,3 +242,28 @@ export_sessions:
       example: '"012345"'
       selector:
         text:
+
+set_plan:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: go_echarger
+    ready_by:
+      selector:
+        datetime:
+    target_level:
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    energy:
+      selector:
+        number:
+          min: 0.1
+          max: 200
+          step: 0.1
+          unit_of_measurement: kWh
+          mode: box

@@ -51,3 +51,19 @@ async def test_the_energy_dashboard_accepts_the_house_and_every_charger(demo: De
 
     # Statistics begin at the next multiple of five minutes.
     assert await faults() <= {"statistics_not_defined"}
+
+
+async def test_the_car_with_a_level_is_planned_for_by_its_schedule_and_the_forecast(demo: Demo):
+    client = demo.client
+    assert await client.state(await demo.entity_id("new", "vehicle")) == "Zoe"
+    assert int(await client.state("sensor.zoe_level")) == pytest.approx(45, abs=3)
+    mode = await demo.entity_id("new", "charge_mode")
+    await client.call("select.select_option", entity_id=mode, option="planned")
+    remaining = await client.state(await demo.entity_id("new", "plan_remaining"))
+    assert float(remaining) == pytest.approx((81.5 - 45) * 0.6 / 0.85, abs=2)
+
+    assert await client.command("energy/solar_forecast")
+    status = await client.get(f"/api/states/{await demo.entity_id('new', 'smart_charging_status')}")
+    assert status["attributes"]["unavailable_inputs"] == []
+    assert await client.state(await demo.entity_id("new", "plan")) in ("on", "off")
+    assert complaints(demo.process.log) == []

@@ -141,13 +141,18 @@ async def test_smart_charging(demo: Demo, flows: Flows, texts):
     await flows.options(site["title"])
     await flows.check_form("options-site", texts["options"]["step"]["site"])
     await flows.close()
+    vehicle = texts["config_subentries"]["vehicle"]
+    await flows.page.get_by_role("button", name=vehicle["initiate_flow"]["user"]).first.click()
+    await flows.check_form("vehicle", vehicle["step"]["user"])
+    await flows.close()
 
     await client.delete(f"/api/config/config_entries/entry/{site['entry_id']}")
     await flows.add()
     await flows.choose(steps["user"]["menu_options"]["smart_charging"])
     await flows.check_form("smart_charging", steps["smart_charging"])
-    await flows.dialog.locator("ha-entity-picker").first.get_by_role("button").first.click()
-    await flows.page.get_by_role("option", name=NAMES[GRID_POWER][flows.language]).click()
+    # The Energy dashboard's meter is filled in, so one click is enough.
+    picker = flows.dialog.locator("ha-entity-picker").first
+    await expect(picker).to_contain_text(NAMES[GRID_POWER][flows.language])
     await flows.submit()
     assert await client.state(await demo.entity_id("old", "charge_mode")) == "manual"
     await flows.close()

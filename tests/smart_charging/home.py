@@ -6,7 +6,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from math import inf
 
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.util import slugify
 
 from ..lab import DOMAIN, turns, until
 from ..simulator import Car
@@ -36,6 +38,28 @@ class Habits:
 def evening_out(deficit_w):
     """A house battery that is large enough to hold the grid at 0."""
     return deficit_w
+
+
+@dataclass
+class Vehicle:
+    home: Home
+    key: str
+    sensor: str
+
+    def entity_id(self, key):
+        domain = "sensor" if key == "level" else "number"
+        return er.async_get(self.home.hass).async_get_entity_id(domain, DOMAIN, f"{self.key}_{key}")
+
+    def state(self, key):
+        return self.home.hass.states.get(self.entity_id(key)).state
+
+    def report(self, level):
+        self.home.put(self.sensor, level, "%")
+
+    async def set(self, key, value):
+        data = {"entity_id": self.entity_id(key), "value": value}
+        await self.home.hass.services.async_call("number", "set_value", data, blocking=True)
+        await self.home.settle()
 
 
 class Home:
@@ -143,6 +167,22 @@ class Home:
         assert result["type"] == "create_entry", result
         self.entry = result["result"]
         await self.settle()
+
+    async def submit_vehicle(self, form):
+        flows = self.hass.config_entries.subentries
+        flow = await flows.async_init((self.entry.entry_id, "vehicle"), context={"source": "user"})
+        return await flows.async_configure(flow["flow_id"], form)
+
+    async def vehicle(self, name="Zoe", level=50, **form):
+        """Add a vehicle of 50 kWh, whose level is `sensor.<name>_soc`."""
+        sensor = f"sensor.{slugify(name)}_soc"
+        self.put(sensor, level, "%")
+        form = {"name": name, "level_sensor": sensor, "capacity": 50, **form}
+        result = await self.submit_vehicle(form)
+        assert result["type"] == "create_entry", result
+        await self.hass.async_block_till_done()
+        await self.settle()
+        return Vehicle(self, list(self.entry.subentries)[-1], sensor)
 
     async def finish(self, awaitable):
         """Await something that writes to chargers."""

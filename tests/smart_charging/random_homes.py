@@ -144,8 +144,8 @@ class Play:
             yield
 
     def _sign_is_unknown(self):
-        grid = self.loop.memory.meters.records[Sensor.GRID]
-        return self.script.fault == "wrong_sign" and not grid.sign_is_proven
+        grid = self.loop.memory.meters.records.get(Sensor.GRID)
+        return self.script.fault == "wrong_sign" and grid and not grid.sign_is_proven
 
     def _pick(self, index):
         index %= len(self.stations)
@@ -173,7 +173,7 @@ class Play:
         index, _ = self._pick(index)
         self.limits[index], point = amps, self.loop.points[str(index)]
         chosen = point.preferences._replace(maximum_current=amps)
-        self.loop.points[str(index)] = charge_point.choose(point, self.now, chosen, self.loop.rules)
+        self.loop.points[str(index)] = charge_point.choose(point, self.now, chosen)
 
     def _person(self, index, setting, value):
         """A change through Home Assistant, which is read back and then announced."""

@@ -21,6 +21,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Abilities,
     ChargerReading,
+    Forecast,
     HouseReadings,
     Mode,
     Preferences,
@@ -184,7 +185,7 @@ def test_a_shared_fuse_is_defended():
 
 def run(stations, seconds, prices=(), cap_w=lambda now: float("inf")):
     loop = Loop(Rules(), stations, {Sensor.GRID: Meter()})
-    loop.prices = prices
+    loop.forecast = Forecast(prices)
     for now in range(seconds):
         loop.move(now)
         loop.others = HouseReadings({}, cap_w=cap_w(now))
@@ -212,13 +213,13 @@ def test_two_plans_under_one_cap_expect_each_other():
 
 @pytest.mark.parametrize("cause", [{"car_connected": False}, {"restarts": 2}, {}])
 def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
-    point = charge_point.choose_mode(charge_point.ChargePoint(), 0, Mode.SOLAR, Rules())
+    point = charge_point.choose_mode(charge_point.ChargePoint(), 0, Mode.SOLAR)
     stopped = ChargerState(car_connected=True, allow_charging=False, restarts=1)
     lifted = stopped.evolve(allow_charging=True)
     for now, state in ((0, stopped), (10, lifted), (10.1, lifted.evolve(**cause))):
         reading = ChargerReading(now, state, Abilities(piecemeal=True), online=True)
         point = charge_point.observe(point, reading, Rules())
-    point, _ = charge_point.look_at(point, "0", 15, Rules())
+    point, _ = charge_point.look_at(point, "0", 15, None, Rules())
     assert point.control.decider == ("mode" if cause else "override")
 
 

@@ -17,7 +17,10 @@ def texts(language):
 
 
 BAD_FORMS = [
-    ({}, "site_grid_missing", ""),
+    ({"limits": {"import_limit": 9}}, "site_grid_needed", ""),
+    ({"battery": {"battery_power": "sensor.battery"}}, "site_grid_needed", ""),
+    (GRID | {"battery": {"battery_buffer": 80}}, "site_battery_level_missing", ""),
+    ({"battery": {"battery_hold": "switch.gone"}}, "site_entity_missing", "switch.gone"),
     ({"grid_import": "sensor.bought"}, "site_grid_missing", ""),
     (GRID | {"grid_export": "sensor.sold"}, "site_grid_twice", ""),
     (
@@ -54,7 +57,7 @@ BAD_FORMS = [
     ),
     (GRID | {"limits": {"power_cap_entity": "sensor.grid_l1"}}, "site_not_power", "sensor.grid_l1"),
     (GRID | {"limits": {"safe_current": 3}}, "site_safe_current", ""),
-    (GRID | {"price_sensor": "sensor.sold"}, "site_no_forecast", "sensor.sold"),
+    (GRID | {"price_sensor": "sensor.sold"}, "site_no_price", "sensor.sold"),
 ]
 
 
@@ -89,7 +92,9 @@ async def test_options_take_effect_and_can_be_cleared(home):
         await home.run(10)
         return result
 
-    assert (await submit({}))["errors"] == {"base": "site_grid_missing"}
+    assert (await submit({"grid_import": "sensor.bought"}))["errors"] == {
+        "base": "site_grid_missing"
+    }
     home.house_a = [12, 0, 0]
     await submit(GRID | {"limits": {"main_fuse": 20, "grid_current_l1": "sensor.grid_l1"}})
     assert offer(rig) == 8

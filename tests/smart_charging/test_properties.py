@@ -17,6 +17,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     CURRENT,
     HOUR,
     LINE_SENSORS,
+    Forecast,
     Mode,
     Preferences,
     Rules,
@@ -141,7 +142,9 @@ def test_a_plan_that_is_feasible_with_its_reserve_is_met(check):
         station.preferences = Preferences(Mode.PLANNED, target_kwh=target_kwh, ready_by=time(2))
         sensors = {sensor: Meter(10) for sensor in (Sensor.GRID, *LINE_SENSORS)}
         loop = Loop(Rules(fuse=25, lines=3), [station], sensors)
-        loop.prices = [Slot(n * 900, n * 900 + 900, p) for n, p in enumerate(night["prices"])]
+        loop.forecast = Forecast(
+            [Slot(n * 900, n * 900 + 900, p) for n, p in enumerate(night["prices"])]
+        )
         for now in range(7200):
             if now == night["restart_at"]:
                 loop.restart(crash=True)

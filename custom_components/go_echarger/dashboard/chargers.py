@@ -36,7 +36,7 @@ def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
         )
         for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False)
         for device in dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
-        if entry.unique_id and not device.disabled
+        if entry.unique_id and device.serial_number and not device.disabled
     ]
     visible = (charger for charger in chargers if charger.entities or may_read_everything(user))
     return sorted(visible, key=lambda charger: (charger.name.casefold(), charger.serial))

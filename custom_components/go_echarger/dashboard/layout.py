@@ -66,6 +66,7 @@ def _smart_charging(cards: Cards) -> list[Card]:
         "mdi:solar-power-variant",
         cards.control("charge_mode", "select-options"),
         cards.tile("smart_charging_status", columns=FULL),
+        cards.control("vehicle", "select-options"),
         cards.when(limit, "charge_mode", state_not=["manual", *NO_VALUE]),
         *(cards.when(card, "charge_mode", state="planned") for card in plan),
         cards.control("charger_mode", "select-options"),

@@ -89,7 +89,7 @@ def _unfit_entity(hass: HomeAssistant, options: Mapping[str, Any]) -> tuple[str,
     for key in (PRICE_SENSOR, EXPORT_PRICE_SENSOR):
         if not (entity_id := options.get(key)):
             continue
-        if hass.states.get(entity_id) is None:
+        if hass.states.get(entity_id) is None and not has_prices(hass, entity_id):
             return "site_entity_missing", entity_id
         if not gives_money(hass, entity_id):
             if not has_prices(hass, entity_id):

@@ -14,13 +14,11 @@ from homeassistant.util import dt as dt_util
 
 from .actions import Action, Query, action_for
 from .attributes import from_states, price_states, unit_of
-from .entity import currency_of, has_prices
+from .entity import currency_of
 from .matching import UnmatchedError, shows_present_price
 from .rows import from_rows
 from .slot import Slot, overlay, price_in, scaled
 from .units import parse_price
-
-__all__ = ["PriceSource", "has_prices"]
 
 _LOGGER = logging.getLogger(__name__)
 

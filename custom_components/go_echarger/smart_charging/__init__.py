@@ -3,15 +3,20 @@
 The loop and its decisions are imported only where there is a site, and in a thread.
 """
 
+from contextlib import suppress
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.config_entries import ConfigEntry, OperationNotAllowed
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.importlib import async_import_module
 
 from ..const import DOMAIN
+from ..coordinator import GoeConfigEntry
 from .entities import async_remove_entities
-from .lookup import SITE_ID, loaded_site
+from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
+from .vehicle_entities import PLATFORMS as VEHICLE_PLATFORMS
 
 
 async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
@@ -21,11 +26,19 @@ async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
     entry.runtime_data = Site(hass, entry)
     await entry.runtime_data.async_start()
+    await hass.config_entries.async_forward_entry_setups(entry, VEHICLE_PLATFORMS)
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
     return True
+
+
+async def _async_reload(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Follow new options, and vehicles that are added, changed or deleted."""
+    hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
 async def async_unload_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Stop the loop. A reload leaves the chargers as they are; disabling hands them back."""
+    await hass.config_entries.async_unload_platforms(entry, VEHICLE_PLATFORMS)
     await entry.runtime_data.async_stop()
     if entry.disabled_by:
         await async_import_module(hass, f"{__name__}.hand_back")
@@ -42,6 +55,27 @@ async def async_remove_site(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
     await async_hand_back_all(hass, forget=True)
     async_remove_entities(hass)
+
+
+@callback
+def async_offer_calendar(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
+    """Load a charger's calendar once there is a site, since it adds a page to the sidebar."""
+    platforms = entry.runtime_data.late_platforms
+
+    async def load() -> None:
+        # This waits for the entry's own set-up, after which it may be unloaded again.
+        with suppress(OperationNotAllowed):
+            await hass.config_entries.async_forward_entry_setups(entry, [Platform.CALENDAR])
+            platforms.append(Platform.CALENDAR)
+
+    @callback
+    def on_site_changed() -> None:
+        if waiting and loaded_site(hass):
+            waiting.pop()()
+            entry.async_create_task(hass, load(), "load the calendar")
+
+    waiting = [async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, on_site_changed)]
+    entry.async_on_unload(lambda: waiting.pop()() if waiting else None)
 
 
 async def async_release_charger(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Self
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.util import dt as dt_util
 
 from .decisions.model import LINE_SENSORS, Rules, Sensor
@@ -15,19 +16,23 @@ GRID_IMPORT = "grid_import"
 GRID_EXPORT = "grid_export"
 SOLAR_POWER = "solar_power"
 EXPORT_LIMITED = "export_limited"
-PRICE_SENSOR = "price_sensor"
+CHEAP_PRICE = "cheap_price"
+SOLAR_FORECAST = "solar_forecast"
 
 BATTERY = "battery"
 BATTERY_POWER = "battery_power"
 BATTERY_INVERTED = "battery_power_inverted"
 BATTERY_LEVEL = "battery_level"
 BATTERY_PRIORITY = "battery_priority"
+BATTERY_BUFFER = "battery_buffer"
+BATTERY_HOLD = "battery_hold"
 
 LIMITS = "limits"
 MAIN_FUSE = "main_fuse"
 GRID_CURRENTS = ("grid_current_l1", "grid_current_l2", "grid_current_l3")
 POWER_CAP = "power_cap"
 POWER_CAP_ENTITY = "power_cap_entity"
+IMPORT_LIMIT = "import_limit"
 SAFE_CURRENT = "safe_current"
 
 TIMING = "timing"
@@ -56,7 +61,9 @@ class SiteConfig:
     currents: tuple[str, ...]
     cap_w: float | None
     cap_entity: str | None
-    price_sensor: str | None
+    battery_hold: str | None
+    solar_forecast: tuple[str, ...]
+    """Config entries; with none, those of the Energy dashboard."""
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Self:
@@ -72,6 +79,9 @@ class SiteConfig:
                 lines=len(currents),
                 dimmed_w=inf if cap_w is None else cap_w,
                 export_limited=options.get(EXPORT_LIMITED, False),
+                import_limit_w=limits.get(IMPORT_LIMIT, inf) * 1000,
+                battery_buffer=battery.get(BATTERY_BUFFER, inf),
+                cheap_price=options.get(CHEAP_PRICE, -inf),
                 safe_current=int(limits.get(SAFE_CURRENT, defaults.safe_current)),
                 battery_priority=battery.get(BATTERY_PRIORITY, defaults.battery_priority),
                 **options.get(TIMING, {}),
@@ -87,7 +97,8 @@ class SiteConfig:
             currents=currents,
             cap_w=cap_w,
             cap_entity=limits.get(POWER_CAP_ENTITY),
-            price_sensor=options.get(PRICE_SENSOR),
+            battery_hold=battery.get(BATTERY_HOLD),
+            solar_forecast=tuple(options.get(SOLAR_FORECAST, ())),
         )
 
     @property
@@ -97,8 +108,9 @@ class SiteConfig:
 
     @property
     def has_limits(self) -> bool:
-        """Whether there is a fuse or a cap to watch."""
-        return bool(self.rules.fuse or self.cap_entity or self.cap_w is not None)
+        """Whether there is any limit to watch."""
+        in_watts = min(self.rules.import_limit_w, self.rules.dimmed_w) < inf
+        return bool(self.rules.fuse or self.cap_entity or in_watts)
 
     @property
     def sensors(self) -> dict[Sensor, list[str]]:
@@ -116,3 +128,30 @@ class SiteConfig:
         """The meters that report W or kW."""
         powers = (ids for sensor, ids in self.sensors.items() if sensor not in LINE_SENSORS)
         return [entity for ids in powers for entity in ids]
+
+
+VEHICLE = "vehicle"
+"""The type of a vehicle's subentry."""
+GUEST = "guest"
+"""The `vehicle` select's option for a car that is none of them."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VehicleConfig:
+    """A vehicle's subentry. The field names are its keys."""
+
+    name: str
+    level_sensor: str
+    capacity: float
+    """In kWh."""
+    limit_entity: str | None = None
+    plugged_sensor: str | None = None
+    wake_button: str | None = None
+    card: str | None = None
+    departures: str | None = None
+
+
+def vehicles_of(entry: ConfigEntry) -> dict[str, VehicleConfig]:
+    """Return the site's vehicles by subentry id."""
+    subentries = (each for each in entry.subentries.values() if each.subentry_type == VEHICLE)
+    return {each.subentry_id: VehicleConfig(**each.data) for each in subentries}

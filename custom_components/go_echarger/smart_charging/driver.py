@@ -102,7 +102,17 @@ class Driver:
         coordinator, tracker = self.coordinator, self.monitor.tracker
         now = self.read_at = time.time()
         session = tracker.book.current
-        visit = Visit(session.start, session.energy_wh, tracker.car_is_present) if session else None
+        visit = (
+            Visit(
+                session.start,
+                session.energy_wh,
+                tracker.car_is_present,
+                session.card,
+                session.card_name,
+            )
+            if session
+            else None
+        )
         able = abilities(coordinator.charger, now, coordinator.minimum_current)
         self._site.on_reading(
             self._serial, ChargerReading(now, coordinator.data, able, visit, True)

@@ -1,6 +1,6 @@
 """Each charger's smart charging entities. They exist only while there is a site."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -27,16 +27,18 @@ from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..entity import CONFIG, DETAIL, GoeEntity
 from ..goe.model import MAX_CURRENT, MIN_CURRENT, Setting
+from .config import GUEST
 from .decisions.model import Mode, PhaseOrder, Status
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, loaded_site
 
 if TYPE_CHECKING:
     from .decisions.charge_point import ChargePoint
+    from .site import Site
 
 _SIGNAL_SITE_REMOVED = f"{DOMAIN}_site_removed"
 
 
-class _SiteEntity(GoeEntity):
+class SiteEntity(GoeEntity):
     """Finds the site anew each time, so that it outlives a reload of it."""
 
     def __init__(self, coordinator: GoeCoordinator, row: _Row) -> None:
@@ -62,7 +64,7 @@ class _SiteEntity(GoeEntity):
             )
 
 
-class _Preference(_SiteEntity):
+class _Preference(SiteEntity):
     """Shows and sets one field of the preferences."""
 
     def _snapshot(self) -> Any:
@@ -93,6 +95,36 @@ class _ModeSelect(_Select):
             )
         if site := loaded_site(self.hass):
             site.choose_mode(self.coordinator.serial, Mode(option))
+
+
+class _VehicleSelect(SiteEntity, SelectEntity):
+    """Shows the vehicle that is plugged in, or that was named for the next visit."""
+
+    def _keys(self) -> dict[str, str | None]:
+        site = loaded_site(self.hass)
+        configs = site.garage.configs if site else {}
+        return {**{each.name: key for key, each in configs.items()}, GUEST: None}
+
+    @property
+    def options(self) -> list[str]:
+        return list(self._keys())
+
+    @property
+    def current_option(self) -> str | None:
+        point = self._point
+        if point is None or not (point.reading.visit or point.vehicle_choice):
+            return None
+        key = point.report.vehicle
+        if point.vehicle_choice and not point.reading.visit:
+            key = point.vehicle_choice.vehicle
+        return next((name for name, each in self._keys().items() if each == key), None)
+
+    async def async_select_option(self, option: str) -> None:
+        if site := loaded_site(self.hass):
+            site.choose_vehicle(self.coordinator.serial, self._keys()[option])
+
+    def _snapshot(self) -> object:
+        return self.options, self.current_option
 
 
 class _Number(_Preference, NumberEntity):
@@ -134,7 +166,7 @@ class _Time(_Preference, TimeEntity):
         self._choose(value)
 
 
-class _StatusSensor(_SiteEntity, SensorEntity):
+class _StatusSensor(SiteEntity, SensorEntity):
     @property
     def available(self) -> bool:
         return super().available and self.coordinator.last_update_success
@@ -145,20 +177,21 @@ class _StatusSensor(_SiteEntity, SensorEntity):
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        if (point := self._point) is None:
+        if (point := self._point) is None or (site := loaded_site(self.hass)) is None:
             return {}
         report = point.report
         return {
             "held_back_by": "smart_current_limit" if report.held_by_ceiling else None,
             "charger_reason": report.charger_reason and report.charger_reason.value,
             "protected": report.protected,
+            "unavailable_inputs": site.unavailable_inputs(self.coordinator.serial),
         }
 
     def _snapshot(self) -> object:
-        return point.report._replace(ceiling=None) if (point := self._point) else None
+        return self.native_value, self.extra_state_attributes
 
 
-class _RemainingSensor(_SiteEntity, SensorEntity):
+class _RemainingSensor(SiteEntity, SensorEntity):
     @property
     def native_value(self) -> float | None:
         return _missing_kwh(point) if (point := self._point) else None
@@ -167,7 +200,7 @@ class _RemainingSensor(_SiteEntity, SensorEntity):
         return self.native_value
 
 
-class _PlanSensor(_SiteEntity, SensorEntity):
+class _PlanSensor(SiteEntity, SensorEntity):
     _unrecorded_attributes = frozenset({"periods"})
 
     @property
@@ -200,7 +233,8 @@ def _missing_kwh(point: ChargePoint) -> float | None:
 
 def shown(point: ChargePoint) -> object:
     """Return all that a charger's entities show."""
-    return point.report, point.preferences, point.wishing.plan.shown, _missing_kwh(point)
+    car = (point.reading.visit is None, point.vehicle_choice)
+    return point.report, point.preferences, car, point.wishing.plan.shown, _missing_kwh(point)
 
 
 def local_time(moment: float) -> str:
@@ -221,18 +255,23 @@ def _writes(setting: Setting) -> Callable[[GoeCoordinator], bool]:
 
 
 class _Row(NamedTuple):
-    entity: type[_SiteEntity]
+    entity: type[SiteEntity]
     description: EntityDescription
     field: str = ""
     """The field of the preferences, if it sets one."""
     exists: Callable[[GoeCoordinator], bool] = _fast
+    applies: Callable[[Site], bool] = lambda _: True
+    """An entity is removed when the site no longer has a use for it."""
 
 
 _PHASE_ORDER = _Row(
     _Select,
     SelectEntityDescription(key="phase_order", options=list(map(str, PhaseOrder)), **CONFIG),
     "phase_order",
+    applies=lambda site: site.config.rules.lines == 3,
 )
+PLAN_CALENDAR = _Row(SiteEntity, EntityDescription(key="plan"))
+"""Its class is in calendar.py, so that the calendar component is imported only with a site."""
 _ROWS: dict[Platform, tuple[_Row, ...]] = {
     Platform.SELECT: (
         _Row(
@@ -242,6 +281,12 @@ _ROWS: dict[Platform, tuple[_Row, ...]] = {
             exists=lambda _: True,
         ),
         _PHASE_ORDER,
+        _Row(
+            _VehicleSelect,
+            SelectEntityDescription(key="vehicle"),
+            exists=lambda _: True,
+            applies=lambda site: site.has_vehicles,
+        ),
     ),
     Platform.SENSOR: (
         _Row(
@@ -336,9 +381,10 @@ def async_setup_platform(
     entry: GoeConfigEntry,
     platform: Platform,
     async_add_entities: AddConfigEntryEntitiesCallback,
+    rows: Sequence[_Row] = (),
 ) -> None:
     """Add a charger's entities of one platform as soon as there is a site."""
-    if not (rows := _ROWS.get(platform)):
+    if not (rows := rows or _ROWS.get(platform, ())):
         return
     coordinator = entry.runtime_data
     added: set[str] = set()
@@ -349,7 +395,7 @@ def async_setup_platform(
             return
         for row in rows:
             key = row.description.key
-            if row is _PHASE_ORDER and site.config.rules.lines < 3:
+            if not row.applies(site):
                 added.discard(key)
                 _remove(hass, platform, coordinator.serial, row)
             elif key not in added and row.exists(coordinator):
@@ -359,14 +405,14 @@ def async_setup_platform(
     entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, add))
     forget = callback(lambda: added.clear())
     entry.async_on_unload(async_dispatcher_connect(hass, _SIGNAL_SITE_REMOVED, forget))
-    coordinator.async_on_new_values(add)
+    entry.async_on_unload(coordinator.async_on_new_values(add))
 
 
 @callback
 def async_remove_entities(hass: HomeAssistant) -> None:
     """Remove them from every charger, loaded or not."""
     for entry in hass.config_entries.async_entries(DOMAIN):
-        for platform, rows in _ROWS.items():
+        for platform, rows in {**_ROWS, Platform.CALENDAR: (PLAN_CALENDAR,)}.items():
             for row in rows:
                 _remove(hass, platform, entry.unique_id, row)
     async_dispatcher_send(hass, _SIGNAL_SITE_REMOVED)

@@ -15,11 +15,13 @@ from ..const import DOMAIN
 from ..goe.charger import Charger
 from ..goe.commands import Origin
 from ..goe.errors import GoeError
+from .battery_hold import BatteryHold
 from .decisions import charge_point
 from .decisions.charge_point import ChargePoint
 from .decisions.model import ChargerReading, Rules, Settings, Visit
 from .decisions.writes import writes_to
 from .driver import abilities
+from .garage import garage_file
 from .lookup import loaded_site
 from .store import SiteStore
 
@@ -39,6 +41,19 @@ async def async_hand_back_all(hass: HomeAssistant, *, forget: bool) -> None:
 
     await asyncio.gather(*map(hand_back, points))
     await (store.async_remove() if forget else store.async_save(points, at_rest=False))
+    if forget:
+        await garage_file(hass).async_remove()
+        await _async_give_battery_back(hass)
+
+
+async def _async_give_battery_back(hass: HomeAssistant) -> None:
+    """Try once more, in case it failed when the site was unloaded."""
+    hold = BatteryHold(hass, None)
+    await hold.async_load()
+    await hold.async_follow(time.time(), wanted=False)
+    if hold.owed:
+        _raise_notice(hass, "battery_still_held", "battery_still_held", entity=hold.owed)
+    await hold.async_remove()
 
 
 async def async_hand_back_one(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:
@@ -127,13 +142,21 @@ def _tell(hass: HomeAssistant, entry: ConfigEntry, own: Settings) -> None:
         entry.unique_id,
         settings,
     )
+    serial = entry.unique_id or ""
+    _raise_notice(
+        hass, f"not_handed_back_{serial}", "not_handed_back", serial=serial, settings=settings
+    )
+
+
+def _raise_notice(hass: HomeAssistant, issue_id: str, kind: str, **placeholders: str) -> None:
+    """Raise a notice that stays until it is confirmed."""
     ir.async_create_issue(
         hass,
         DOMAIN,
-        f"not_handed_back_{entry.unique_id}",
+        issue_id,
         is_fixable=True,
         is_persistent=True,
         severity=ir.IssueSeverity.WARNING,
-        translation_key="not_handed_back",
-        translation_placeholders={"serial": entry.unique_id or "", "settings": settings},
+        translation_key=kind,
+        translation_placeholders=placeholders,
     )

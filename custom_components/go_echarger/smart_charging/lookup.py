@@ -15,6 +15,8 @@ SIGNAL_SITE_CHANGED = f"{DOMAIN}_site_changed"
 """The site was loaded or unloaded, or a charger has come or gone."""
 SIGNAL_POINT_CHANGED = f"{DOMAIN}_point_changed_{{}}"
 """Something that the entities of the charger with this serial show has changed."""
+SIGNAL_VEHICLE_CHANGED = f"{DOMAIN}_vehicle_changed_{{}}"
+"""The level of the vehicle with this subentry id has changed."""
 
 
 def loaded_site(hass: HomeAssistant) -> Site | None:

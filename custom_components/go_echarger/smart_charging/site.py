@@ -5,29 +5,43 @@ import logging
 import time
 from collections.abc import Callable, Coroutine
 from datetime import timedelta
+from math import inf
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
 
 from ..const import DOMAIN, SIGNAL_CHARGERS_CHANGED
 from ..devices import loaded_coordinators
 from ..goe.model import Setting
-from ..prices.source import PriceSource
+from ..prices.site_prices import SitePrices
+from ..prices.solar import SolarForecast
 from ..sessions.tracking.signals import Signal
+from .battery_hold import BatteryHold
 from .config import SiteConfig
 from .decisions import charge_point
 from .decisions.charge_point import ChargePoint
 from .decisions.control import Decider
 from .decisions.evidence.house import Memory
-from .decisions.model import ChargerReading, Mode, Order, Preferences, Value
+from .decisions.model import (
+    ChargerReading,
+    Forecast,
+    Levels,
+    Mode,
+    OneOff,
+    Order,
+    Preferences,
+    Sensor,
+    Value,
+)
 from .decisions.step import SiteState, decide
 from .diagnostics import describe
 from .driver import Driver
 from .entities import local_time, shown
+from .garage import Garage
 from .inputs.meters import MeterReader
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from .notices import Notices
@@ -46,14 +60,17 @@ class Site:
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
         self._entry = entry
-        self.config = SiteConfig.from_options(entry.options)
+        self.config: SiteConfig = SiteConfig.from_options(entry.options)
         self.closed = False
         self.points: dict[str, ChargePoint] = {}
         """By serial, also those whose entry is not loaded."""
         self.drivers: dict[str, Driver] = {}
         self._memory = Memory()
         self._meters = MeterReader(hass, self.config)
-        self._prices = PriceSource(hass, entry, self.config.price_sensor)
+        self.prices = SitePrices(hass, entry)
+        self.garage = Garage(hass, entry)
+        self._sunshine = SolarForecast(hass, entry, self.config.solar_forecast)
+        self._battery_hold = BatteryHold(hass, self.config.battery_hold)
         self._notices = Notices(hass, self.config)
         self._store = SiteStore(hass)
         self._shown: dict[str, object] = {}
@@ -70,6 +87,9 @@ class Site:
             for serial, point in (await self._store.async_load()).items()
             if hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial)
         }
+        await self.garage.async_load()
+        await self._battery_hold.async_load()
+        self._entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self._async_shut_down)))
         self._unsubscribe = [
             async_dispatcher_connect(hass, SIGNAL_CHARGERS_CHANGED, self._find_chargers),
             async_track_state_change_event(hass, self._meters.entity_ids, self._wake),
@@ -89,6 +109,13 @@ class Site:
         self._notices.clear()
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
         await self._store.async_save(self.points, at_rest=True)
+        await self.garage.async_save()
+        await self._battery_hold.async_follow(time.time(), wanted=False)
+
+    async def _async_shut_down(self) -> None:
+        """Give the battery back while its integration still runs."""
+        self._halt()
+        await self._battery_hold.async_follow(time.time(), wanted=False)
 
     @callback
     def _halt(self, *_: object) -> None:
@@ -96,24 +123,45 @@ class Site:
         while self._unsubscribe:
             self._unsubscribe.pop()()
         self._store.save_soon(self.points, at_rest=True)
+        self.garage.save_soon()
 
     @callback
     def choose(self, serial: str, preferences: Preferences) -> None:
         """Take a person's choices for a charger."""
-        point, rules = self.points[serial], self.config.rules
-        self.points[serial] = charge_point.choose(point, time.time(), preferences, rules)
-        self._step()
+        self.replace(serial, charge_point.choose(self.points[serial], time.time(), preferences))
 
     @callback
     def choose_mode(self, serial: str, mode: Mode) -> None:
         """Take a mode, which also ends an override."""
-        point, rules = self.points[serial], self.config.rules
-        self.points[serial] = charge_point.choose_mode(point, time.time(), mode, rules)
+        self.replace(serial, charge_point.choose_mode(self.points[serial], time.time(), mode))
+
+    @callback
+    def choose_one_off(self, serial: str, once: OneOff | None) -> None:
+        """Take a target for one time, or drop it. It needs a mode, and ends an override."""
+        point = self.points[serial]
+        if once:
+            mode = point.preferences.mode
+            mode = Mode.PLANNED if mode is Mode.MANUAL else mode
+            point = charge_point.choose_mode(point, time.time(), mode)
+        self.replace(serial, charge_point.choose_one_off(point, once))
+
+    @callback
+    def choose_vehicle(self, serial: str, vehicle: str | None) -> None:
+        """Take a person's word on a charger's vehicle, which is then at no other."""
+        for other, point in self.points.items():
+            if vehicle and point.vehicle_choice and point.vehicle_choice.vehicle == vehicle:
+                self.points[other] = point._replace(vehicle_choice=None)
+        self.replace(serial, charge_point.choose_vehicle(self.points[serial], vehicle))
+
+    @callback
+    def choose_levels(self, vehicle: str, levels: Levels) -> None:
+        """Take a person's choices for a vehicle."""
+        self.garage.levels[vehicle] = levels
         self._step()
 
     @callback
     def replace(self, serial: str, point: ChargePoint | None) -> None:
-        """Take back a charger that was handed back, or forget it."""
+        """Take what has become of a charger, or forget it, and decide anew."""
         if point:
             self.points[serial] = point
         else:
@@ -122,8 +170,56 @@ class Site:
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what the decisions go by."""
-        state = SiteState(self.points, self._memory)
-        return describe(state, time.time(), self._prices.slots, self.config.rules)
+        vehicles = [self.garage.describe(key) for key in self.garage.configs]
+        described = describe(self._state(), time.time(), self.prices.slots, self.config.rules)
+        return described | {"vehicles": vehicles}
+
+    @property
+    def has_grid_meter(self) -> bool:
+        """Whether the solar share can be known."""
+        return Sensor.GRID in self.config.sensors
+
+    @property
+    def has_vehicles(self) -> bool:
+        """Whether any vehicle is set up."""
+        return bool(self.garage.configs)
+
+    def solar_share(self) -> float | None:
+        """Return the part of the chargers' power that is not from the grid, if that is known."""
+        surplus = self._memory.house.surplus
+        return surplus.solar_share if surplus else None
+
+    def vehicle_name(self, serial: str) -> str | None:
+        """Return the name of the vehicle at a charger. A guest has none."""
+        key = point.report.vehicle if (point := self.points.get(serial)) else None
+        return self.garage.configs[key].name if key else None
+
+    def unavailable_inputs(self, serial: str) -> list[str]:
+        """Return the fields of the forms that a charger has to do without at the moment."""
+        point = self.points[serial]
+        planning = bool(point.wishing.plan.missing_wh)
+        failed = {
+            "price_sensor": self.prices.failed and (planning or self._watches_price(point)),
+            "solar_forecast": self._sunshine.failed and planning,
+            "battery_hold": self._battery_hold.failed,
+        }
+        of_vehicle = self.garage.readers[key].unavailable() if (key := point.report.vehicle) else []
+        return [*of_vehicle, *(field for field, has_failed in failed.items() if has_failed)]
+
+    def _state(self) -> SiteState:
+        return SiteState(self.points, self._memory, self.garage.records)
+
+    def _watches_price(self, point: ChargePoint) -> bool:
+        is_solar = point.preferences.mode in (Mode.SOLAR, Mode.MIN_SOLAR)
+        return is_solar and self.config.rules.cheap_price > -inf
+
+    def _forecast(self, now: float) -> Forecast:
+        """Ask only for what is needed, since asking makes the sources fetch."""
+        points, prices = self.points.values(), self.prices
+        price_now = prices.price_at(now) if any(map(self._watches_price, points)) else None
+        if any(each.preferences.mode is Mode.PLANNED or each.wishing.once for each in points):
+            return Forecast(prices.get(now), prices.export(now), self._sunshine.get(now), price_now)
+        return Forecast(price_now=price_now)
 
     @callback
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
@@ -202,17 +298,20 @@ class Site:
             self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
             return
         self._stepped_at = now
-        planning = any(point.preferences.mode is Mode.PLANNED for point in self.points.values())
-        prices = self._prices.get(now) if planning else None
-        before = SiteState(self.points, self._memory)
-        decision = decide(before, now, self._meters.read(), prices, self.config.rules)
+        readings = self._meters.read()._replace(vehicles=self.garage.read(now))
+        decision = decide(self._state(), now, readings, self._forecast(now), self.config.rules)
         self.points.update(decision.state.points)
         self._memory = decision.state.memory
 
+        self.garage.keep(decision.state.vehicles)
         self._store.note_changes(self.points)
         for serial, order in decision.orders.items():
             _LOGGER.debug("%s is %s: %s", serial, self.points[serial].report.status, order)
             self._run(self._execute(serial, self.drivers[serial], order))
+        for vehicle in decision.wake:
+            self._run(self.garage.async_wake(vehicle))
+        if self._battery_hold.has_work(now, wanted=decision.buys_power):
+            self._run(self._battery_hold.async_follow(now, wanted=decision.buys_power))
         self._show()
         for serial, shortfall_wh in decision.shortfalls.items():
             self._warn(serial, shortfall_wh)
@@ -232,7 +331,8 @@ class Site:
     def _show(self) -> None:
         self._notices.update(self._memory.meters.defects(), self.points)
         for serial in self.drivers:
-            if (now_shown := shown(self.points[serial])) != self._shown.get(serial):
+            now_shown = shown(self.points[serial]), self.unavailable_inputs(serial)
+            if now_shown != self._shown.get(serial):
                 self._shown[serial] = now_shown
                 async_dispatcher_send(self._hass, SIGNAL_POINT_CHANGED.format(serial))
 

@@ -23,14 +23,17 @@ from .decisions.model import (
     STORED,
     ChargerReading,
     Mode,
+    OneOff,
     PhaseOrder,
     Preferences,
     Settings,
     Value,
+    VehicleChoice,
 )
 from .decisions.wear import Wear
+from .decisions.wish.goal import Goal
 from .decisions.wish.modes import Wishing
-from .decisions.wish.plan import Goal, Plan
+from .decisions.wish.plan import Plan
 from .decisions.wish.solar import Follower, Run
 from .decisions.writes import WriteLog
 
@@ -78,6 +81,9 @@ def _from_version_1(old: Record) -> Record:
             "last_phases": old["car_phases"],
             "car": None,
             "goal": progress and {name: progress[name] for name in ("deadline", "charged_wh")},
+            "in_period": False,
+            "one_off": None,
+            "vehicle_choice": None,
             "left_as": None,
         }
     except _DAMAGE:
@@ -146,6 +152,9 @@ def _essentials(point: ChargePoint) -> object:
         control.decider,
         control.visit,
         measured,
+        point.wishing.plan.due_since,
+        point.wishing.once,
+        point.vehicle_choice,
         goal and (goal.deadline, goal.warned),
     )
 
@@ -153,7 +162,7 @@ def _essentials(point: ChargePoint) -> object:
 def dump(point: ChargePoint, *, at_rest: bool) -> Record:
     """Return a charger's record."""
     control, goal, traits = point.control, point.wishing.plan.goal, point.car.traits
-    left_as = None
+    once, choice, left_as = point.wishing.once, point.vehicle_choice, None
     if at_rest and point.log.is_quiet(time.time()):
         # Whatever differs from this at the next start was changed by a person.
         settings = {key: value for key, value in control.reported.items() if key is not FORCE}
@@ -169,6 +178,9 @@ def dump(point: ChargePoint, *, at_rest: bool) -> Record:
         "last_phases": traits.phases or point.car.last_phases,
         "car": {name: getattr(traits, name) for name in _TRAITS},
         "goal": goal and goal._asdict(),
+        "in_period": point.wishing.plan.due_since is not None,
+        "one_off": once and once._asdict(),
+        "vehicle_choice": choice and choice._asdict(),
         "left_as": left_as,
     }
 
@@ -199,8 +211,19 @@ def _restore(record: Record) -> ChargePoint:
         traits = Traits(visit, phases, tried_phases, float(car["peak_a"]), float(car["uptake"]))
     if goal:
         counted = (float(goal["charged_wh"]), _optional(float, goal.get("visit_wh")))
-        goal = Goal(float(goal["deadline"]), *counted, bool(goal.get("warned")))
+        goal = Goal(
+            float(goal["deadline"]),
+            *counted,
+            bool(goal.get("warned")),
+            _optional(float, goal.get("level")),
+        )
+    if once := record["one_off"]:
+        targets = (_optional(float, once[name]) for name in ("level", "energy_wh"))
+        once = OneOff(float(once["deadline"]), *targets)
+    if choice := record["vehicle_choice"]:
+        choice = VehicleChoice(_optional(str, choice["vehicle"]), _optional(float, choice["visit"]))
     return ChargePoint(
+        vehicle_choice=choice or None,
         preferences=_preferences(record["preferences"]),
         reading=ChargerReading(state=ChargerState(restarts=left_as.get("restarts"))),
         car=Car(traits=traits, last_phases=_optional(int, record["last_phases"])),
@@ -210,7 +233,12 @@ def _restore(record: Record) -> ChargePoint:
             reported=_settings(left_as.get("settings", {})),
             visit=visit,
         ),
-        wishing=Wishing(visit, Plan(goal or None), Follower(Run.RESUMING)),
+        wishing=Wishing(
+            visit,
+            Plan(goal or None, due_since=0 if record["in_period"] else None),
+            once or None,
+            Follower(Run.RESUMING),
+        ),
         log=WriteLog(wear=Wear(_past(record["starts"]), _past(record["switches"]))),
     )
 

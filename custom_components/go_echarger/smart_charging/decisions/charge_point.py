@@ -1,6 +1,7 @@
 """All that is remembered about one charger, and what happens to it between steps."""
 
 from functools import partial
+from math import inf
 from typing import NamedTuple
 
 from ...goe.model import Setting
@@ -9,7 +10,8 @@ from .control import Control, Decider, Event
 from .evidence import car
 from .evidence.car import Car, Offer
 from .evidence.sensor import LONGEST_LAG_S
-from .model import ChargerReading, Mode, Order, Preferences, Rules, Value
+from .evidence.vehicles import Bay, Parked
+from .model import ChargerReading, Mode, OneOff, Order, Preferences, Rules, Value, VehicleChoice
 from .report import Report
 from .share import Hold
 from .view import ChargerView, offer_of
@@ -22,6 +24,7 @@ class ChargePoint(NamedTuple):
     """Each stage has a field of its own, which only its functions replace."""
 
     preferences: Preferences = Preferences()
+    vehicle_choice: VehicleChoice | None = None
     reading: ChargerReading = ChargerReading()
     car: Car = Car()
     control: Control = Control()
@@ -43,7 +46,9 @@ def observe(point: ChargePoint, reading: ChargerReading, rules: Rules) -> Charge
     seen = car.measure(seen, now, reading.state, offer_of(ruled.reported, reading), memory_s)
     if by_person or ruled.lifted_at is not None:
         log = _give_way(log, now)
-    return point._replace(reading=reading, car=seen, control=ruled, log=log)
+    if (choice := point.vehicle_choice) and choice.visit != visit:
+        choice = choice._replace(visit=visit) if choice.visit is None else None
+    return point._replace(vehicle_choice=choice, reading=reading, car=seen, control=ruled, log=log)
 
 
 def lose(point: ChargePoint) -> ChargePoint:
@@ -61,18 +66,35 @@ def _give_way(log: WriteLog, now: float) -> WriteLog:
     return log if log.order and log.order.protective else writes.abandon(log, now)
 
 
-def choose(point: ChargePoint, now: float, preferences: Preferences, rules: Rules) -> ChargePoint:
+def choose(point: ChargePoint, now: float, preferences: Preferences) -> ChargePoint:
     """Take new preferences."""
-    wishing = modes.on_choice(point.wishing, now, point.preferences, preferences, rules)
+    wishing = modes.on_choice(point.wishing, now, point.preferences, preferences)
     return point._replace(preferences=preferences, wishing=wishing)
 
 
-def choose_mode(point: ChargePoint, now: float, mode: Mode, rules: Rules) -> ChargePoint:
+def choose_mode(point: ChargePoint, now: float, mode: Mode) -> ChargePoint:
     """Take a mode. Choosing the same one again ends an override."""
     event = Event.MANUAL_CHOSEN if mode is Mode.MANUAL else Event.MODE_CHOSEN
     ruled = control.heed_own_mode(control.on_event(point.control, now, event), point.reading)
-    point = choose(point, now, point.preferences._replace(mode=mode), rules)
+    point = choose(point, now, point.preferences._replace(mode=mode))
     return point._replace(control=ruled)
+
+
+def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
+    """Take a person's word on which vehicle is plugged in, or comes next. None is a guest."""
+    visit = point.reading.visit
+    return point._replace(vehicle_choice=VehicleChoice(vehicle, visit.start if visit else None))
+
+
+def choose_one_off(point: ChargePoint, once: OneOff | None) -> ChargePoint:
+    """Take a target for one time, or drop it."""
+    return point._replace(wishing=modes.on_one_off(point.wishing, once))
+
+
+def bay(point: ChargePoint) -> Bay:
+    """Return what tells the vehicle at a charger."""
+    reading = point.reading
+    return Bay(reading.visit, point.vehicle_choice, reading.at > -inf)
 
 
 def order_ended(
@@ -83,7 +105,7 @@ def order_ended(
 
 
 def look_at(
-    point: ChargePoint, key: str, now: float, rules: Rules
+    point: ChargePoint, key: str, now: float, parked: Parked | None, rules: Rules
 ) -> tuple[ChargePoint, ChargerView]:
     """Bring what depends on the time up to date, and return the charger as the stages see it."""
     reading, log = point.reading, point.log
@@ -102,6 +124,7 @@ def look_at(
         settings=settings,
         reported=ruled.reported,
         refused=writes.refused(log, now),
+        parked=parked,
         lines=rules.lines,
     )
     wishing = modes.advance(point.wishing, now, view, rules)
@@ -113,6 +136,6 @@ def handed_back(point: ChargePoint) -> ChargePoint:
     return ChargePoint(
         preferences=point.preferences,
         control=Control(Decider.PERSON if point.preferences.mode is Mode.MANUAL else Decider.MODE),
-        wishing=Wishing(point.wishing.visit, point.wishing.plan),
+        wishing=Wishing(point.wishing.visit, point.wishing.plan, point.wishing.once),
         log=WriteLog(wear=point.log.wear),
     )

@@ -1,4 +1,4 @@
-"""The fuse on each grid phase and the power cap, in one form for sharing and for the guard."""
+"""The fuse on each grid phase, the import limit and the cap, in one form."""
 
 from collections.abc import Mapping, Sequence
 from math import inf
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...goe.model import NOMINAL_VOLTAGE
 from .evidence.car import DRAWING_A
 from .evidence.house import House
-from .evidence.lines import FUSE_MARGIN_A
+from .evidence.lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
 from .model import HOUR, Rules
 from .sharing import Limit
 from .view import ChargerView, offer_of
@@ -57,7 +57,7 @@ class Budget(NamedTuple):
 def budgets(
     now: float, house: House, chargers: Sequence[ChargerView], rules: Rules
 ) -> list[Budget]:
-    """Return one budget for each grid phase, and then one for the cap if there is one."""
+    """Return one budget for each grid phase, and then those of the limits in watts."""
     reachable = [charger for charger in chargers if charger.reachable]
     reserved = {charger.key: _reserved(now, charger) for charger in reachable}
     found = []
@@ -74,13 +74,19 @@ def budgets(
             at_worst = min(at_worst, fuse - line.possible)
         for_increases = fuse - FUSE_MARGIN_A - line.most
         found.append(Budget(Limit.FUSE, at_best, at_worst, min(fuse, at_best), for_increases, uses))
+    if (power := house.power) is not None:
+        uses = {e.key: _in_watts(e, *reserved[e.key], e.car.volts) for e in reachable}
+        at_best, at_worst = (rules.import_limit_w - watts for watts in (power.least, power.feared))
+        for_increases = rules.import_limit_w - IMPORT_MARGIN_W - power.most
+        found.append(Budget(Limit.IMPORT, at_best, at_worst, at_best, for_increases, uses))
     if house.lasting_cap_w < inf:
         silent_w = sum(
             each.car.load.watts
             for each in chargers
             if not each.reachable and now - each.car.load.at < _SILENT_S
         )
-        uses = {each.key: _under_cap(each, *reserved[each.key]) for each in reachable}
+        # Grid operators reckon at 230 V: their 4.2 kW is meant to leave 6 A on three phases.
+        uses = {e.key: _in_watts(e, *reserved[e.key], NOMINAL_VOLTAGE) for e in reachable}
         cap_w = house.cap_w - silent_w
         found.append(Budget(Limit.CAP, cap_w, cap_w, cap_w, house.lasting_cap_w - silent_w, uses))
     return found
@@ -102,11 +108,10 @@ def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> Use:
     return Use(drawn, 1, charger.is_surely_on(line), reserved, per_new_amp)
 
 
-def _under_cap(charger: ChargerView, amps: int, phases: int) -> Use:
-    """Amps count at 230 V, as grid operators reckon: their 4.2 kW is meant to leave 6 A."""
-    per_new_amp = {n: charger.possible_phases(n) * NOMINAL_VOLTAGE for n in (1, 3)}
+def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> Use:
+    per_new_amp = {n: charger.possible_phases(n) * volts for n in (1, 3)}
     load, drawn = charger.car.load, charger.car.amps
-    per_amp = sum(load.amps) / max(drawn, DRAWING_A) * NOMINAL_VOLTAGE
+    per_amp = sum(load.amps) / max(drawn, DRAWING_A) * volts
     if load.unmeasured_a:
         drawn, per_amp = load.unmeasured_a, per_new_amp[phases]
     return Use(drawn, per_amp, True, max(drawn * per_amp, amps * per_new_amp[phases]), per_new_amp)

@@ -1,6 +1,6 @@
 """What the decisions take in and give out. Times are seconds since the epoch."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, time, tzinfo
 from enum import StrEnum, auto
 from math import inf
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ...goe.enums import ForceState, PhaseMode
 from ...goe.model import MAX_CURRENT, MIN_CURRENT, ChargerState, Setting
+from ...prices.slot import Slot, Sunshine
 
 HOUR = 3600.0
 
@@ -21,6 +22,7 @@ type Value = bool | int | PhaseMode | ForceState
 type Settings = Mapping[Setting, Value]
 
 NO_SETTINGS: Settings = {}
+NO_VEHICLES: Mapping[str, Vehicle] = {}
 
 
 class Mode(StrEnum):
@@ -55,11 +57,17 @@ class Status(StrEnum):
     CHARGING_TO_PLAN = auto()
     BEHIND_PLAN = auto()
     TARGET_REACHED = auto()
+    CHARGING_TO_MINIMUM = auto()
+    LEVEL_LIMIT_REACHED = auto()
+    CHARGING_CHEAP = auto()
     LIMITED_BY_FUSE = auto()
     LIMITED_BY_CAP = auto()
     PAUSED_BY_FUSE = auto()
     PAUSED_BY_CAP = auto()
+    LIMITED_BY_IMPORT = auto()
+    PAUSED_BY_IMPORT = auto()
     METER_UNAVAILABLE = auto()
+    NO_GRID_SENSOR = auto()
     SPARING_MEMORY = auto()
     BUILT_IN_MODE = auto()
     CONNECTION_TOO_SLOW = auto()
@@ -105,12 +113,18 @@ class Rules(NamedTuple):
     """How many grid phases are metered: 1 or 3, and 0 without a fuse."""
     dimmed_w: float = inf
     """The power cap that a signal can switch on at any time."""
+    import_limit_w: float = inf
+    """The most that the whole house may take from the grid."""
     safe_current: int = MIN_CURRENT
     """The most that a charger gives without a meter; 0 pauses."""
     export_limited: bool = False
     """Whether the inverter throttles the roof rather than export."""
     battery_priority: float = 50
     """The house battery comes first below this charge level, in percent."""
+    battery_buffer: float = inf
+    """Above this charge level the house battery may carry a car through clouds."""
+    cheap_price: float = -inf
+    """At or below this price per kWh the solar modes charge at full power."""
     start_delay: float = 30
     stop_delay: float = 120
     minimum_run: float = 120
@@ -163,6 +177,8 @@ class Visit(NamedTuple):
     energy_wh: float = 0
     plugged: bool = True
     """False while the car is missing, but not yet taken to have left."""
+    card: int | None = None
+    card_name: str | None = None
 
 
 class ChargerReading(NamedTuple):
@@ -182,6 +198,66 @@ class Reading(NamedTuple):
     at: float
 
 
+class Levels(NamedTuple):
+    """What a person chose for one vehicle, in percent."""
+
+    target: float = 80
+    minimum: float = 0
+    limit: float = 100
+
+
+class Departure(NamedTuple):
+    """When a vehicle is needed."""
+
+    at: float
+    all_day: bool = False
+    """Whether `at` is only the start of a day, whose time is then the charger's usual one."""
+    level: float | None = None
+
+
+class Vehicle(NamedTuple):
+    """A vehicle as it was set up, with what its own integration says now. None is unknown."""
+
+    capacity_wh: float
+    levels: Levels = Levels()
+    card: str | None = None
+    """A slot's number or a card's name."""
+    level: Reading | None = None
+    own_limit: float | None = None
+    """The level at which the car itself stops."""
+    plugged: bool | None = None
+    departures: Sequence[Departure] = ()
+    """In order."""
+
+
+class VehicleChoice(NamedTuple):
+    """A person's word on which vehicle is at a charger."""
+
+    vehicle: str | None
+    """None is a guest."""
+    visit: float | None
+    """The visit that it holds for; None for the next."""
+
+
+class OneOff(NamedTuple):
+    """A target for one time. With neither a level nor an energy, the usual target holds."""
+
+    deadline: float
+    level: float | None = None
+    energy_wh: float | None = None
+
+
+class Forecast(NamedTuple):
+    """What lies ahead. Each sequence stays the same object while it is unchanged."""
+
+    prices: Sequence[Slot] | None = None
+    """None while the first ones are being fetched, or nobody needs any."""
+    export_prices: Sequence[Slot] = ()
+    sunshine: Sequence[Sunshine] = ()
+    price_now: float | None = None
+    """In real money per kWh."""
+
+
 class HouseReadings(NamedTuple):
     """What the house's entities say now."""
 
@@ -191,6 +267,7 @@ class HouseReadings(NamedTuple):
     cap_w: float | None = inf
     """The most that all chargers may draw together. None is unknown."""
     sun_is_up: bool = True
+    vehicles: Mapping[str, Vehicle] = NO_VEHICLES
 
 
 class Span(NamedTuple):

@@ -14,9 +14,15 @@ from .writes import WriteLog
 _LIMITED = {
     Limit.FUSE: Status.LIMITED_BY_FUSE,
     Limit.CAP: Status.LIMITED_BY_CAP,
+    Limit.IMPORT: Status.LIMITED_BY_IMPORT,
     Limit.NO_METER: Status.METER_UNAVAILABLE,
 }
-_PAUSED = {**_LIMITED, Limit.FUSE: Status.PAUSED_BY_FUSE, Limit.CAP: Status.PAUSED_BY_CAP}
+_PAUSED = {
+    **_LIMITED,
+    Limit.FUSE: Status.PAUSED_BY_FUSE,
+    Limit.CAP: Status.PAUSED_BY_CAP,
+    Limit.IMPORT: Status.PAUSED_BY_IMPORT,
+}
 
 
 class Report(NamedTuple):
@@ -31,6 +37,8 @@ class Report(NamedTuple):
     """The most that a mode sets."""
     held_by_ceiling: bool = False
     """Whether the car would take more, and only the ceiling keeps it from that."""
+    vehicle: str | None = None
+    """The key of the vehicle that is plugged in."""
 
 
 class Outcome(NamedTuple):
@@ -69,6 +77,7 @@ def report(
         charger_reason=charger.own_stop,
         protected=protected,
         ceiling=ceiling,
+        vehicle=charger.parked.key if charger.parked else None,
         held_by_ceiling=at_ceiling and has_more and outcome.wish.amps == ceiling,
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
+from ...goe.model import NOMINAL_VOLTAGE
 from .evidence.house import House
 from .evidence.lines import FUSE_MARGIN_A, INCREASE_WAIT_S
 from .evidence.surplus import Surplus
@@ -43,7 +44,7 @@ def hold_after(
     hold: Hold, now: float, charger: ChargerView, target: Target, wear: Wear, *, shares: bool
 ) -> Hold:
     """Take note of a final target."""
-    is_cut = target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP)
+    is_cut = target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP, Limit.IMPORT)
     if not is_cut:
         return hold._replace(granted=target.amps if shares else None)
     pause_s = _PAUSE_S * (10 if now < wear.next_start else 1)
@@ -133,7 +134,7 @@ def _grants(
     wary: bool,
 ) -> dict[str, Grant]:
     claims = [_claim(now, chargers[key], wish, wary=wary) for key, wish in wishes.items()]
-    headroom = Headroom([])
+    headroom, in_watts = Headroom([]), Limit.CAP
     for budget in budgets:
         others = [(chargers[key], use) for key, use in budget.uses.items() if key not in wishes]
         if wary:
@@ -142,8 +143,8 @@ def _grants(
             room = budget.to_share - sum(use.load(other.offer) for other, use in others)
         if budget.limit is Limit.FUSE:
             headroom.amps.append(room)
-        else:
-            headroom.cap_w = room
+        elif room < headroom.cap_w:
+            headroom.cap_w, in_watts = room, budget.limit
     if surplus:
         step_w = min((claim.solar_w for claim in claims if claim.solar_w), default=0)
         headroom.surplus_w = (
@@ -151,7 +152,10 @@ def _grants(
             if wary
             else surplus.high + _LOWER_TOLERANCE * step_w
         )
-    return dict(zip(wishes, share(claims, headroom), strict=True))
+    return {
+        key: Grant(grant.amps, in_watts) if grant.limit is Limit.CAP else grant
+        for key, grant in zip(wishes, share(claims, headroom), strict=True)
+    }
 
 
 def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim:
@@ -191,9 +195,12 @@ def outlooks(
             room = [left - other.on_line(other.car.load, n).high for n, left in enumerate(room)]
         return share(claims, Headroom(room, cap_w))
 
-    usual = shared([line.usual for line in house.lines], house.cap_w)
+    importable_w = rules.import_limit_w - (house.power.usual if house.power else 0)
+    usual = shared([line.usual for line in house.lines], min(house.cap_w, importable_w))
     busy = [max(line.usual + _APPLIANCE_A, line.least) for line in house.lines]
-    worst = shared(busy, min(house.cap_w, rules.dimmed_w))
+    worst = shared(
+        busy, min(house.cap_w, rules.dimmed_w, importable_w - _APPLIANCE_A * NOMINAL_VOLTAGE)
+    )
     found = {}
     for key, claim, expected, dependable in zip(plans, claims, usual, worst, strict=True):
         charger = chargers[key]

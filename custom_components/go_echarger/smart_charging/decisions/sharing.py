@@ -16,6 +16,7 @@ class Limit(Enum):
 
     FUSE = auto()
     CAP = auto()
+    IMPORT = auto()
     SURPLUS = auto()
     NO_METER = auto()
     """A limit cannot be watched, so the safe current holds."""

@@ -7,6 +7,7 @@ from math import ceil
 from ...goe.enums import ChargingReason
 from ...goe.model import MIN_CURRENT
 from .evidence.car import DRAWING_A, Car, Load, Offer
+from .evidence.vehicles import Parked
 from .model import (
     ALLOW,
     CURRENT,
@@ -72,6 +73,8 @@ class ChargerView:
     """What it last said that it holds."""
     refused: frozenset[str]
     """Settings with which a reduction has just failed."""
+    parked: Parked | None
+    """The vehicle that is plugged in; None for a guest."""
     lines: int
     """How many grid phases are metered."""
 

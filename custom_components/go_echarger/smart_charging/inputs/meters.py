@@ -17,7 +17,7 @@ from homeassistant.util.unit_conversion import (
 
 from ..config import SiteConfig
 from ..decisions.model import LINE_SENSORS, HouseReadings, Reading, Sensor
-from . import sun
+from .sun import Sun
 
 type Quantity = tuple[type[BaseUnitConverter], str]
 
@@ -31,6 +31,7 @@ class MeterReader:
     def __init__(self, hass: HomeAssistant, config: SiteConfig) -> None:
         self._hass = hass
         self._config = config
+        self._sun = Sun(hass)
         self._last_cap_w: float | None = None
 
     @property
@@ -44,30 +45,32 @@ class MeterReader:
         """Return the present readings."""
         config = self._config
         sensors = {
-            line: self._read(entity, CURRENT)
+            line: read_number(self._hass, entity, CURRENT)
             for line, entity in zip(LINE_SENSORS, config.currents, strict=False)
         }
         if config.grid_power:
-            sensors[Sensor.GRID] = self._read(config.grid_power, POWER, config.grid_inverted)
+            sensors[Sensor.GRID] = read_number(
+                self._hass, config.grid_power, POWER, config.grid_inverted
+            )
         elif config.grid_import:
             sensors[Sensor.GRID] = self._import_less_export()
         if config.battery_power:
-            sensors[Sensor.BATTERY] = self._read(
-                config.battery_power, POWER, config.battery_inverted
+            sensors[Sensor.BATTERY] = read_number(
+                self._hass, config.battery_power, POWER, config.battery_inverted
             )
         if config.solar_power:
-            sensors[Sensor.SOLAR] = self._read(config.solar_power, POWER)
-        level = self._read(config.battery_level, None)
+            sensors[Sensor.SOLAR] = read_number(self._hass, config.solar_power, POWER)
+        level = read_number(self._hass, config.battery_level)
         return HouseReadings(
             sensors,
             battery_level=level.value if level else None,
             cap_w=self._cap(),
-            sun_is_up=config.rules.export_limited and sun.is_up(self._hass),
+            sun_is_up=self._sun.is_up(),
         )
 
     def _import_less_export(self) -> Reading | None:
-        bought = self._read(self._config.grid_import, POWER)
-        sold = self._read(self._config.grid_export, POWER)
+        bought = read_number(self._hass, self._config.grid_import, POWER)
+        sold = read_number(self._hass, self._config.grid_export, POWER)
         if bought is None or sold is None:
             return None
         # The one that rests at 0 has nothing to report.
@@ -83,25 +86,30 @@ class MeterReader:
         if config.cap_is_switched:
             # A signal that cannot be read may well be on.
             return inf if self._hass.states.is_state(config.cap_entity, STATE_OFF) else fixed
-        if reading := self._read(config.cap_entity, POWER):
+        if reading := read_number(self._hass, config.cap_entity, POWER):
             self._last_cap_w = min(fixed, max(0, reading.value))
         return self._last_cap_w
 
-    def _read(
-        self, entity_id: str | None, quantity: Quantity | None, inverted: bool = False
-    ) -> Reading | None:
-        if not entity_id or (state := self._hass.states.get(entity_id)) is None:
+
+def read_number(
+    hass: HomeAssistant,
+    entity_id: str | None,
+    quantity: Quantity | None = None,
+    inverted: bool = False,
+) -> Reading | None:
+    """Return an entity's number in a quantity's unit, or None if it has none."""
+    if not entity_id or (state := hass.states.get(entity_id)) is None:
+        return None
+    try:
+        value = float(state.state)
+    except ValueError:
+        return None
+    if quantity:
+        converter, wanted = quantity
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+        if unit not in converter.VALID_UNITS:
             return None
-        try:
-            value = float(state.state)
-        except ValueError:
-            return None
-        if quantity:
-            converter, wanted = quantity
-            unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-            if unit not in converter.VALID_UNITS:
-                return None
-            value = converter.convert(value, unit, wanted)
-        if not isfinite(value):
-            return None
-        return Reading(-value if inverted else value, state.last_reported_timestamp)
+        value = converter.convert(value, unit, wanted)
+    if not isfinite(value):
+        return None
+    return Reading(-value if inverted else value, state.last_reported_timestamp)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
-from ..model import LINE_SENSORS, HouseReadings, Rules
+from ..model import HOUR, LINE_SENSORS, HouseReadings, Rules, Sensor
 from ..view import ChargerView
 from . import lines, surplus
 from .lines import INCREASE_WAIT_S, Line
@@ -12,16 +12,24 @@ from .meters import Meters, judge
 from .recent import Recent
 from .surplus import Surplus
 
+# The house's usual load is learned over a day, and quicker after a start.
+_AVERAGE_S = (HOUR, 24 * HOUR)
+
 
 class House(NamedTuple):
     """What the later stages know about the house."""
 
     lines: tuple[Line, ...] = ()
+    power: Line | None = None
+    """Its own import, if that is limited."""
     cap_w: float = inf
     lasting_cap_w: float = inf
     """The lowest that the cap has lately been. Increases go by this."""
     surplus: Surplus | None = None
     """None while the meters for it cannot be believed."""
+    has_grid_sensor: bool = True
+    usual_w: float = 400
+    """What it uses on average, without the chargers."""
     blind: bool = False
     """Whether a limit is set that cannot be watched."""
     limits_awaited: bool = False
@@ -38,6 +46,7 @@ class Memory(NamedTuple):
     surplus_memory: surplus.Memory = surplus.Memory()
     caps: Recent = Recent()
     began: float = inf
+    at: float = inf
 
 
 def gather(
@@ -60,6 +69,11 @@ def gather(
         else:
             found.append(lines.lose(line))
             lost = True
+    power = None
+    if rules.import_limit_w < inf:
+        power, grid = before.power or Line(), meters.believed(Sensor.GRID)
+        power = lines.read_power(power, now, grid, chargers, rules) if grid else lines.lose(power)
+        lost |= grid is None
     cap_w = before.cap_w if readings.cap_w is None else readings.cap_w
     caps = memory.caps.add(now, cap_w, now, INCREASE_WAIT_S)
     surplus_memory, spare = surplus.estimate(
@@ -70,11 +84,26 @@ def gather(
     limits_awaited = starting and before.limits_awaited and lost
     house = House(
         lines=tuple(found),
+        power=power,
         cap_w=cap_w,
         lasting_cap_w=caps.lowest,
         surplus=spare,
+        has_grid_sensor=Sensor.GRID in readings.sensors,
+        usual_w=_usual_w(memory, now, readings, meters),
         blind=lost and not limits_awaited,
         limits_awaited=limits_awaited,
         surplus_awaited=starting and before.surplus_awaited and spare is None,
     )
-    return Memory(house, meters, surplus_memory, caps, began)
+    return Memory(house, meters, surplus_memory, caps, began, now)
+
+
+def _usual_w(memory: Memory, now: float, readings: HouseReadings, meters: Meters) -> float:
+    """Learn from the times at which the meters show the house's own load."""
+    usual_w = memory.house.usual_w
+    grid, battery, solar = map(meters.believed, (Sensor.GRID, Sensor.BATTERY, Sensor.SOLAR))
+    if grid is None or (readings.sun_is_up and solar is None) or now <= memory.at:
+        return usual_w
+    supplied_w = grid.value + (battery.value if battery else 0) + (abs(solar.value) if solar else 0)
+    average_s = min(_AVERAGE_S[1], _AVERAGE_S[0] + now - memory.began)
+    weight = min(1, (now - memory.at) / average_s)
+    return usual_w + (max(0, supplied_w - grid.own.drawn) - usual_w) * weight

@@ -4,7 +4,7 @@ A meter shows the chargers as they were some seconds ago, so while a car ramps t
 known to lie in a span. Increases assume the worse end of it, and pauses the better one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -16,15 +16,19 @@ from .sensor import Record
 
 FUSE_MARGIN_A = 0.5
 """Increases leave this much of the fuse unused, for the house's ordinary flicker."""
+IMPORT_MARGIN_W = 100
+"""The same for the import limit."""
 INCREASE_WAIT_S = 30
 """An increase needs room that has been there for this long."""
 
 _HIGHEST_VOLTS = 253
 _AVERAGE_S = 900
+# As a part of the limit.
+_FALL = 0.04
 
 
 class Line(NamedTuple):
-    """The house's own current on one grid phase, in A.
+    """The house's own current on one grid phase in A, or its power in W.
 
     `least` and `feared` are below 0 where the meter reads less than the chargers may draw.
     """
@@ -39,6 +43,8 @@ class Line(NamedTuple):
     """Its recent average. Plans go by this."""
     meter: Reading | None = None
     peaks: Recent = Recent()
+    excess_from: float = 0
+    """The highest reading of the excess that is being answered."""
 
     @property
     def possible(self) -> float:
@@ -51,6 +57,15 @@ def lose(line: Line) -> Line:
     return line._replace(feared=line.least, most=max(0, line.least), meter=None)
 
 
+class _Drawn(NamedTuple):
+    """What the chargers drew while a reading may have been measured."""
+
+    low: float
+    high: float
+    remaining: float
+    """The most of that which their present offers still allow."""
+
+
 def read(
     line: Line,
     index: int,
@@ -60,34 +75,78 @@ def read(
     rules: Rules,
 ) -> Line:
     """Take in a grid phase's sensor, which has to be believed."""
-    record, fuse = meters.records[LINE_SENSORS[index]], rules.fuse or inf
-    meter = Reading(_imported(record, now, meters, chargers, rules), record.reported_at)
-    start = min(record.measured_from(meter.at, rules), record.behind_since(now))
-    low = high = remaining = 0.0
-    for charger in chargers:
-        loads = charger.car.loads_between(start, meter.at)
-        spans = [charger.on_line(load, index) for load in loads]
-        highest = max(span.high for span in spans)
-        high += highest
-        remaining += min(highest, charger.offer)
-        if charger.is_surely_on(index):
-            low += min(span.high for span in spans)
-        else:
-            # It may be on another phase, where drawing less since has freed nothing here.
-            low += min(max(load.amps) for load in (*loads, charger.car.load))
+    sensor = meters.records[LINE_SENSORS[index]]
+    meter = Reading(_imported(sensor, now, meters, chargers, rules), sensor.reported_at)
 
+    def drawn_since(start: float) -> _Drawn:
+        low = high = remaining = 0.0
+        for charger in chargers:
+            loads = charger.car.loads_between(start, meter.at)
+            amps = [charger.on_line(load, index).high for load in loads]
+            high, remaining = high + max(amps), remaining + min(max(amps), charger.offer)
+            if charger.is_surely_on(index):
+                low += min(amps)
+            else:
+                # It may be on another phase, where drawing less since has freed nothing here.
+                low += min(max(load.amps) for load in (*loads, charger.car.load))
+        return _Drawn(low, high, remaining)
+
+    return _without_chargers(line, now, meter, sensor, drawn_since, rules.fuse or inf, 0, rules)
+
+
+def read_power(
+    line: Line, now: float, grid: Record, chargers: Sequence[ChargerView], rules: Rules
+) -> Line:
+    """Take in the grid power for the import limit. This line is in W, and the roof counts."""
+    meter = Reading(grid.value, grid.reported_at)
+
+    def drawn_since(start: float) -> _Drawn:
+        low = high = remaining = 0.0
+        for charger in chargers:
+            watts = [load.watts for load in charger.car.loads_between(start, meter.at)]
+            low, high = low + min(watts), high + max(watts)
+            remaining += min(max(watts), charger.offer * charger.watts_per_amp(charger.phases))
+        return _Drawn(low, high, remaining)
+
+    # Export makes room only once it is certain that it is export.
+    floor = -inf if grid.sign_is_proven else 0
+    found = _without_chargers(
+        line, now, meter, grid, drawn_since, rules.import_limit_w, floor, rules
+    )
+    return found._replace(least=max(floor, found.least), feared=max(floor, found.feared))
+
+
+def _without_chargers(
+    line: Line,
+    now: float,
+    meter: Reading,
+    sensor: Record,
+    drawn_since: Callable[[float], _Drawn],
+    limit: float,
+    floor: float,
+    rules: Rules,
+) -> Line:
+    """Take the chargers' load off a reading. Increases never count on a house below `floor`."""
+    usual_start = sensor.measured_from(meter.at, rules)
+    low, high, remaining = drawn_since(min(usual_start, sensor.behind_since(now)))
     least = feared = meter.value - high
-    before = line.meter
-    if meter.value > fuse and before and before.value > fuse:
-        # A reduction may not show yet, but whatever the meter has done since is added to it.
-        moved = meter.value - before.value
-        least, feared = max(least, line.least + moved), max(feared, line.feared + moved)
-    elif meter.value > fuse:
-        least, feared = meter.value - remaining, meter.value - min(low, remaining)
-    peaks = line.peaks.add(now, max(0, feared, meter.value - low), meter.at, INCREASE_WAIT_S)
+    before, excess_from = line.meter, meter.value
+    if meter.value > limit:
+        # A meter that has come down and rests above the limit shows a reduction that fell short.
+        fell_short = meter.value < line.excess_from - limit * _FALL and sensor.is_steady(now)
+        if before is None or before.value <= limit or fell_short:
+            least, feared = meter.value - remaining, meter.value - min(low, remaining)
+        else:
+            # A reduction may not show yet, but whatever the meter has done since is added to it.
+            # Lower currents do not wait longer for an answer than the meter usually needs.
+            moved = meter.value - before.value
+            least = max(least, line.least + moved)
+            feared = max(line.feared + moved, meter.value - drawn_since(usual_start).high, least)
+            excess_from = max(excess_from, line.excess_from)
+    peaks = line.peaks.add(now, max(floor, feared, meter.value - low), meter.at, INCREASE_WAIT_S)
     weight = min(1, (meter.at - before.at) / _AVERAGE_S) if before else 1
     usual = line.usual + (max(0, least) - line.usual) * weight
-    return Line(least, feared, peaks.highest, usual, meter, peaks)
+    return Line(least, feared, peaks.highest, usual, meter, peaks, excess_from)
 
 
 def _size(record: Record) -> float:

@@ -104,6 +104,11 @@ class Record(NamedTuple):
         """Return the time at which its value held. One that is overdue had nothing new to say."""
         return self.reported_at if now - self.reported_at < 1.25 * self.interval + 1 else now
 
+    def is_steady(self, now: float) -> bool:
+        """Return whether it has had its turn to move on, and has hardly done so."""
+        earlier = _raw_at(self, now - max(_STEADY_S, self.interval))
+        return abs(self.values[-1].value - earlier) < self.own.noticeable / 4
+
     def lag(self, rules: Rules) -> float:
         """Return how long before a report its value may have been measured."""
         if len(self.lags) < _ENOUGH_SAMPLES:

@@ -34,6 +34,10 @@ class Surplus(NamedTuple):
     deficit_w: float
     """The grid power, with the house battery counted as far as cars may not use it."""
     battery_is_charging_first: bool
+    is_buffered: bool
+    """Whether the house battery may carry a car through a cloud, and is able to."""
+    solar_share: float
+    """The part of the chargers' power that does not come from the grid."""
 
     def without(self, watts: float) -> Surplus:
         """Return what remains beside another load."""
@@ -50,6 +54,7 @@ class Memory(NamedTuple):
     battery_keeps_w: float = 0
     """Charging power that the battery did not give up, so that the house had to import."""
     battery_kept_at: float = -inf
+    solar_share: float = 0
     lows: Recent = Recent()
     best: Recent = Recent()
     down: probes.Down = probes.Down()
@@ -95,14 +100,25 @@ def estimate(
     if rules.export_limited and _is_day(readings, meters):
         up = probes.probe_up(memory.up, now, low, high, deficit_w, grid.own.drawn, pace_s)
         low, high = max(low, up.assumed_w), max(high, up.assumed_w)
-    else:
+    elif not _roof_explains(grid.own.drawn, meters, now, rules):
         down = probes.probe_down(memory.down, now, grid, battery, pace_s, rules)
         low, high = min(low, down.allowed_w), min(high, down.allowed_w)
 
     lows = memory.lows.add(now, low, grid.reported_at, _LASTING_S)
     best = memory.best.add(now, low, grid.reported_at, lag + _LASTING_S)
     charging_first = bool(battery and memory.battery_first and battery.value < -BALANCED_W)
-    surplus = Surplus(low, high, lows.lowest, best.highest, deficit_w, charging_first)
+    has_buffer = bool(battery) and (readings.battery_level or 0) > rules.battery_buffer
+    surplus = Surplus(
+        low=low,
+        high=high,
+        lasting=lows.lowest,
+        recent=best.highest,
+        deficit_w=deficit_w,
+        battery_is_charging_first=charging_first,
+        is_buffered=has_buffer and grid.value <= BALANCED_W and _is_day(readings, meters),
+        solar_share=_solar_share(memory.solar_share, own_low, own_high, grid.value),
+    )
+    memory = memory._replace(solar_share=surplus.solar_share)
     return memory._replace(lows=lows, best=best, down=down, up=up), surplus
 
 
@@ -133,6 +149,26 @@ def _counted_battery_w(memory: Memory, battery_w: float) -> float:
     if memory.battery_first:
         return max(0, battery_w) + _BATTERY_FIRST_EXPORT_W
     return battery_w if battery_w > 0 else min(0, battery_w + memory.battery_keeps_w)
+
+
+def _solar_share(before: float, own_low: float, own_high: float, grid_w: float) -> float:
+    """The house is served first, so any import is the chargers'.
+
+    While they ramp, the meter allows a range of shares, and the last one holds if it is in that.
+    """
+    if own_high <= BALANCED_W:
+        return float(grid_w < -BALANCED_W)
+    least, most = (1 - max(0, grid_w) / max(own, 1) for own in (own_low, own_high))
+    if grid_w > own_low - BALANCED_W:
+        least = 0
+    return max(0, min(most, max(least, before if own_high - own_low > BALANCED_W else most)))
+
+
+def _roof_explains(drawn_w: float, meters: Meters, now: float, rules: Rules) -> bool:
+    """Return whether the roof gives what the chargers draw, and the grid sensor moves."""
+    solar, grid = meters.believed(Sensor.SOLAR), meters.records[Sensor.GRID]
+    is_alive = now - grid.changed_at <= rules.meter_timeout
+    return bool(solar and is_alive and abs(solar.value) >= drawn_w > 0)
 
 
 def _is_day(readings: HouseReadings, meters: Meters) -> bool:

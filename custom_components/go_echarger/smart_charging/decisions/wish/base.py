@@ -18,6 +18,8 @@ class Wish(NamedTuple):
     """Whether the current above the minimum has to come from the surplus."""
     standby: bool = False
     """Whether the offer only stands because stopping a car that draws nothing saves nothing."""
+    from_grid: bool = False
+    """Whether it means to buy power."""
 
 
 class Reach(NamedTuple):
@@ -27,6 +29,10 @@ class Reach(NamedTuple):
     maximum: int
     phases: tuple[int, ...]
     """The numbers of phases that may be offered, fewest first."""
+
+    def full_power(self, reason: Status) -> Wish:
+        """Return the wish to charge as fast as may be, from the grid."""
+        return Wish(self.maximum, self.phases[-1], reason, from_grid=True)
 
 
 def ceiling(charger: ChargerView, own: Settings) -> int | None:

@@ -2,8 +2,10 @@
 
 1. The person's own settings, unless a mode decides.
 2. Nothing, without a car or while the charger waits for a card.
-3. A plan: its target is reached, one of its periods is on, or it measures the car.
-4. The surplus, or the safe current while there is no meter for it.
+3. A stop at the vehicle's level limit, or full power below its minimum level.
+4. A plan: its target is reached, one of its periods is on, or it measures the car.
+5. Full power in a solar mode while the price is low.
+6. The surplus, or the safe current while there is no meter for it.
 
 Waking a sleeping car can interrupt any of them.
 """
@@ -14,10 +16,10 @@ from typing import NamedTuple
 from ....prices.slot import Slot
 from ..control import Control, Decider, may_allow
 from ..evidence.house import House
-from ..model import ALLOW, CURRENT, PHASES, Mode, Preferences, Rules, Status, phases_of
+from ..model import ALLOW, CURRENT, PHASES, Mode, OneOff, Preferences, Rules, Status, phases_of
 from ..view import ChargerView
-from ..wear import Wear
-from . import plan, solar
+from ..wear import WRITES_FOR_A_START, Wear
+from . import goal, plan, solar
 from .base import Reach, Wish
 from .plan import Outlook, Plan
 from .solar import Follower, Run
@@ -36,38 +38,58 @@ class Wishing(NamedTuple):
 
     visit: float | None = None
     plan: Plan = Plan()
+    once: OneOff | None = None
     follower: Follower = Follower()
     waker: Waker = Waker()
 
 
-def on_choice(
-    wishing: Wishing, now: float, before: Preferences, chosen: Preferences, rules: Rules
-) -> Wishing:
-    """Follow new preferences."""
+def on_choice(wishing: Wishing, now: float, before: Preferences, chosen: Preferences) -> Wishing:
+    """Follow new preferences. After the deadline, a new target or time begins a new count."""
+    old = wishing.plan.goal
     if before.mode is not chosen.mode:
-        return wishing._replace(plan=Plan(), follower=Follower())
-    if (before.target_kwh, before.ready_by) != (chosen.target_kwh, chosen.ready_by):
-        return wishing._replace(plan=plan.retarget(wishing.plan, now, chosen, rules))
-    return wishing
+        once = None if chosen.mode is Mode.MANUAL else wishing.once
+        return wishing._replace(
+            plan=wishing.plan if once else Plan(), once=once, follower=Follower()
+        )
+    if (before.target_kwh, before.ready_by) == (chosen.target_kwh, chosen.ready_by):
+        return wishing
+    return wishing._replace(
+        plan=Plan(old._replace(warned=False) if old and now < old.deadline else None)
+    )
+
+
+def on_one_off(wishing: Wishing, once: OneOff | None) -> Wishing:
+    """A one-off target has a count of its own."""
+    return wishing if once == wishing.once else wishing._replace(plan=Plan(), once=once)
 
 
 def advance(wishing: Wishing, now: float, charger: ChargerView, rules: Rules) -> Wishing:
-    """Begin anew with each visit, and count a plan's energy."""
-    reading = charger.reading
+    """Begin anew with each visit, and bring a plan's goal up to date."""
+    reading, once = charger.reading, wishing.once
     if reading.online:
         visit = reading.visit and reading.visit.start
-        if wishing.visit not in (None, visit) or visit is None:
+        if wishing.visit not in (None, visit):
             wishing = Wishing()
+        elif visit is None:
+            wishing = Wishing(once=once)
         wishing = wishing._replace(visit=visit, follower=solar.resumed(wishing.follower, charger))
-    if (reading.visit or wishing.plan.goal) and charger.preferences.mode is Mode.PLANNED:
-        counted = plan.count(wishing.plan, now, reading.visit, charger.preferences, rules)
-        wishing = wishing._replace(plan=counted)
-    return wishing
+    is_under_way = wishing.plan.goal and not (wishing.plan.reached or wishing.waker.car_is_content)
+    if once and now >= once.deadline and not is_under_way:
+        wishing = on_one_off(wishing, None)
+
+    current, once = wishing.plan, wishing.once
+    if not ((reading.visit or current.goal) and (once or charger.preferences.mode is Mode.PLANNED)):
+        return wishing
+    aim = goal.advance(current.goal, now, charger, once, rules, reached=current.reached)
+    missing_wh = goal.missing_wh(aim, charger, once, reached=current.reached)
+    return wishing._replace(plan=plan.pursue(current, aim, missing_wh))
 
 
-def replan(wishing: Wishing, now: float, prices: Sequence[Slot], outlook: Outlook) -> Wishing:
+def replan(
+    wishing: Wishing, now: float, prices: Sequence[Slot], export: Sequence[Slot], outlook: Outlook
+) -> Wishing:
     """Make the plan anew."""
-    return wishing._replace(plan=plan.replan(wishing.plan, now, prices, outlook))
+    return wishing._replace(plan=plan.replan(wishing.plan, now, prices, export, outlook))
 
 
 def mode_decides(control: Control, charger: ChargerView) -> bool:
@@ -86,22 +108,55 @@ def personal(control: Control, charger: ChargerView) -> Wish:
 
 
 def before_surplus(
-    wishing: Wishing, now: float, control: Control, charger: ChargerView, reach: Reach
+    wishing: Wishing,
+    now: float,
+    control: Control,
+    charger: ChargerView,
+    reach: Reach,
+    *,
+    is_cheap: bool,
 ) -> tuple[Wishing, Wish | None]:
     """Return the first wish that applies, or None if it comes down to the surplus."""
-    wish = None
-    as_it_is = min(charger.offer, reach.maximum)
-    if not mode_decides(control, charger):
-        wish = personal(control, charger)
-    elif not charger.has_car:
-        wish = Wish(as_it_is, charger.phases, Status.NO_CAR)
-    elif not may_allow(control, charger.reading.state, charger.settings):
-        wish = Wish(as_it_is, charger.phases, Status.WAITING_FOR_AUTHORIZATION)
-    elif wishing.plan.goal:
-        planned, wish = plan.follow(wishing.plan, now, charger, reach)
+    wish = _not_by_mode(control, charger, reach) or _for_the_level(charger, reach)
+    if not wish and wishing.plan.goal:
+        running = wishing.follower.state is Run.RUNNING
+        planned, wish = plan.follow(wishing.plan, now, charger, reach, on_surplus=running)
         wishing = wishing._replace(plan=planned)
+    if not wish and is_cheap:
+        wish = _for_the_price(charger, reach)
     # When the surplus has its turn again, it decides at once.
     return wishing._replace(follower=Follower()) if wish else wishing, wish
+
+
+def _not_by_mode(control: Control, charger: ChargerView, reach: Reach) -> Wish | None:
+    as_it_is = min(charger.offer, reach.maximum)
+    if not mode_decides(control, charger):
+        return personal(control, charger)
+    if not charger.has_car:
+        return Wish(as_it_is, charger.phases, Status.NO_CAR)
+    if not may_allow(control, charger.reading.state, charger.settings):
+        return Wish(as_it_is, charger.phases, Status.WAITING_FOR_AUTHORIZATION)
+    return None
+
+
+def _for_the_level(charger: ChargerView, reach: Reach) -> Wish | None:
+    parked = charger.parked
+    if parked is None or parked.level is None:
+        return None
+    levels = parked.vehicle.levels
+    # Once stopped, a report that is a point lower than the estimate starts nothing.
+    if levels.limit < 100 and parked.level >= levels.limit - (0 if charger.offer else 1):
+        return Wish(0, charger.phases, Status.LEVEL_LIMIT_REACHED)
+    if parked.level < min(levels.minimum, goal.highest_level(parked)):
+        return reach.full_power(Status.CHARGING_TO_MINIMUM)
+    return None
+
+
+def _for_the_price(charger: ChargerView, reach: Reach) -> Wish | None:
+    affordable = charger.offer or charger.abilities.writes_left >= WRITES_FOR_A_START
+    if charger.preferences.mode is Mode.PLANNED or not affordable:
+        return None
+    return reach.full_power(Status.CHARGING_CHEAP)
 
 
 def on_surplus(
@@ -116,15 +171,23 @@ def on_surplus(
 ) -> tuple[Wishing, Wish]:
     """Return the wish for a share of the surplus, which is None without the meters for it."""
     follower = wishing.follower
-    if watts is not None:
-        follower, wish = solar.follow(follower, now, watts, charger, reach, wear, rules)
+    if watts is not None and house.surplus:
+        least_w = reach.minimum * charger.watts_per_amp(reach.phases[0])
+        if watts >= least_w * wishing.plan.solar_share:
+            watts = max(watts, least_w)
+        follower, wish = solar.follow(
+            follower, now, watts, charger, reach, wear, rules, is_buffered=house.surplus.is_buffered
+        )
+    elif not house.has_grid_sensor:
+        amps = reach.minimum if charger.preferences.mode is Mode.MIN_SOLAR else 0
+        wish = Wish(amps, charger.phases, Status.NO_GRID_SENSOR)
     elif house.surplus_awaited and follower.state is not Run.UNDECIDED:
         wish = Wish(min(charger.offer, reach.maximum), charger.phases, Status.METER_UNAVAILABLE)
     else:
         follower, wish = solar.without_meter(charger, follower, reach, rules)
 
     lacks_surplus = not wish.amps and follower.enough_since > now
-    if follower.state is not Run.RUNNING and charger.preferences.mode is Mode.PLANNED:
+    if wishing.plan.missing_wh and (wish.standby or not wish.amps):
         wish = wish._replace(reason=Status.WAITING_FOR_PLAN)
     elif lacks_surplus and house.surplus and house.surplus.battery_is_charging_first:
         wish = wish._replace(reason=Status.BATTERY_FIRST)
@@ -148,8 +211,8 @@ def warn(
     wishing: Wishing, now: float, control: Control, charger: ChargerView
 ) -> tuple[Wishing, float | None]:
     """Return the Wh that a plan will fall short by, the first time that this is clear."""
-    current, goal = wishing.plan, wishing.plan.goal
-    if goal is None or goal.warned or current.reached or control.decider is not Decider.MODE:
+    current, aim = wishing.plan, wishing.plan.goal
+    if aim is None or aim.warned or current.reached or control.decider is not Decider.MODE:
         return wishing, None
     if current.due_since is not None and wishing.waker.has_given_up(now, charger):
         shortfall_wh = current.missing_wh
@@ -157,4 +220,4 @@ def warn(
         shortfall_wh = current.shortfall_wh
     else:
         return wishing, None
-    return wishing._replace(plan=current._replace(goal=goal._replace(warned=True))), shortfall_wh
+    return wishing._replace(plan=current._replace(goal=aim._replace(warned=True))), shortfall_wh

@@ -1,16 +1,18 @@
-"""One car's way to a target energy by a deadline."""
+"""When a car charges, so that it reaches its goal in time and at the least cost."""
 
 from collections.abc import Sequence
 from math import ceil, inf
 from statistics import median
 from typing import NamedTuple
 
-from ....prices.slot import Slot
-from ..model import HOUR, Preferences, Rules, Status, Visit
-from ..planner import next_deadline, periods, plan
+from ....prices.slot import Slot, Sunshine, price_in
+from ..model import HOUR, Mode, Status
+from ..planner import periods, plan
 from ..view import ChargerView
 from ..wear import WRITES_FOR_A_START
 from .base import Reach, Wish
+from .goal import Goal
+from .sunshine import cheapest, worthwhile_share
 
 # Every plan ends this long before the deadline, and a part of its own length on top.
 _MARGIN_S = 300
@@ -34,17 +36,8 @@ class Outlook(NamedTuple):
     expected_w: float
     dependable_w: float
     """What remains if a large appliance runs, the cap falls, or the car turns out slow."""
-
-
-class Goal(NamedTuple):
-    """The count of one plan, which outlasts a restart."""
-
-    deadline: float
-    charged_wh: float = 0
-    visit_wh: float | None = None
-    """The visit's energy when it was last counted."""
-    warned: bool = False
-    """Whether it has been announced that the target will be missed."""
+    sunshine: Sequence[Sunshine] = ()
+    """The surplus that it expects."""
 
 
 class Plan(NamedTuple):
@@ -59,6 +52,8 @@ class Plan(NamedTuple):
     """What was missing when the present period began. The reserve is kept for that much."""
     shortfall_wh: float = 0
     """What will be missing at the deadline, even at full power from now on."""
+    solar_share: float = 1
+    """From this part of the minimum power on, the surplus is worth topping up from the grid."""
     made_at: float = -inf
     prices: Sequence[Slot] | None = None
     due_since: float | None = None
@@ -82,27 +77,17 @@ class Plan(NamedTuple):
         return period_ended or prices is not self.prices or now - self.made_at >= _REPLAN_S
 
 
-def retarget(old: Plan, now: float, preferences: Preferences, rules: Rules) -> Plan:
-    """Follow a new target or time. After the deadline, that begins a new count."""
-    if old.goal is None or now >= old.goal.deadline:
-        return Plan()
-    deadline = next_deadline(now, preferences.ready_by, rules.zone)
-    return Plan(old.goal._replace(deadline=deadline, warned=False))
+def pursue(old: Plan, goal: Goal, missing_wh: float) -> Plan:
+    """Take the goal as it stands now."""
+    if missing_wh <= 0:
+        return Plan(goal, 0)
+    moved = old.goal is not None and old.goal.deadline != goal.deadline
+    return old._replace(goal=goal, missing_wh=missing_wh, made_at=-inf if moved else old.made_at)
 
 
-def count(
-    old: Plan, now: float, visit: Visit | None, preferences: Preferences, rules: Rules
+def replan(
+    old: Plan, now: float, prices: Sequence[Slot], export_prices: Sequence[Slot], outlook: Outlook
 ) -> Plan:
-    """Add what the session has gained since the last call. The visit may be unknown so far."""
-    goal = old.goal or Goal(next_deadline(now, preferences.ready_by, rules.zone))
-    if visit:
-        gained = 0 if goal.visit_wh is None else visit.energy_wh - goal.visit_wh
-        goal = goal._replace(charged_wh=goal.charged_wh + gained, visit_wh=visit.energy_wh)
-    missing_wh = preferences.target_kwh * 1000 - goal.charged_wh
-    return old._replace(goal=goal, missing_wh=missing_wh) if missing_wh > 0 else Plan(goal, 0)
-
-
-def replan(old: Plan, now: float, prices: Sequence[Slot], outlook: Outlook) -> Plan:
     """Choose the periods for what is missing."""
     assert old.goal
     assert old.missing_wh
@@ -112,13 +97,24 @@ def replan(old: Plan, now: float, prices: Sequence[Slot], outlook: Outlook) -> P
     # A reserve that shrank as the car fills would make it pause every few minutes.
     reserved_for_wh = max(missing_wh, old.reserved_for_wh if charging else 0)
     end = deadline - _reserve_s(reserved_for_wh, outlook)
+    # However much sun is expected, there is always time left to buy it all.
     if now + needed_s < end:
-        slots = plan(_with_hope(prices, now, end), now, end, missing_wh, power_w, charging=charging)
-        known_until = prices[-1].end if prices else -inf
-        chosen = periods([s if s.start < known_until else s._replace(price=None) for s in slots])
+
+        def buy(offers: Sequence[Slot], energy_wh: float) -> list[Slot]:
+            return plan(offers, now, end, energy_wh, power_w, charging=charging)
+
+        hoped, window = _with_hope(prices, now, end), Slot(now, end, None)
+        slots = cheapest(buy, hoped, missing_wh, outlook.sunshine, export_prices, window)
+        slots = [slot._replace(price=price_in(prices, slot.start)) for slot in slots]
+        chosen = periods(slots)
+        solar_share = worthwhile_share(
+            now, price_in(prices, now), _dearest(slots, prices), export_prices
+        )
     else:
         chosen = [Slot(now, now + min(needed_s, 24 * HOUR), None)]
+        solar_share = 1
     return old._replace(
+        solar_share=solar_share,
         periods=tuple(chosen),
         shown=_steadied(chosen, old.shown, now),
         reserved_for_wh=reserved_for_wh,
@@ -126,6 +122,14 @@ def replan(old: Plan, now: float, prices: Sequence[Slot], outlook: Outlook) -> P
         made_at=now,
         prices=prices,
     )
+
+
+def _dearest(slots: Sequence[Slot], prices: Sequence[Slot]) -> float | None:
+    """Return the most that a plan pays. A price yet to come counts as the lowest known."""
+    lowest = min((slot.price or 0 for slot in prices), default=None)
+    if lowest is None:
+        return None
+    return max((lowest if slot.price is None else slot.price for slot in slots), default=None)
 
 
 def _reserve_s(missing_wh: float, outlook: Outlook) -> float:
@@ -160,29 +164,32 @@ def _steadied(chosen: Sequence[Slot], shown: tuple[Slot, ...], now: float) -> tu
     return tuple(Slot(start // 60 * 60, ceil(end / 60) * 60, price) for start, end, price in chosen)
 
 
-def follow(old: Plan, now: float, charger: ChargerView, reach: Reach) -> tuple[Plan, Wish | None]:
+def follow(
+    old: Plan, now: float, charger: ChargerView, reach: Reach, *, on_surplus: bool
+) -> tuple[Plan, Wish | None]:
     """Return what a plan wants, or None where it leaves the time to the surplus."""
     if old.reached:
-        return old, Wish(0, charger.phases, Status.TARGET_REACHED)
+        stops = charger.preferences.mode is Mode.PLANNED
+        return old, Wish(0, charger.phases, Status.TARGET_REACHED) if stops else None
     if old.prices is None:
         # The first prices are on their way.
         return old, Wish(min(charger.offer, reach.maximum), charger.phases, Status.WAITING_FOR_PLAN)
-    if _is_due(old, now, charger):
+    if _is_due(old, now, charger, would_pause=bool(charger.offer) and not on_surplus):
         reason = Status.BEHIND_PLAN if old.behind else Status.CHARGING_TO_PLAN
         due_since = now if old.due_since is None else old.due_since
-        return old._replace(due_since=due_since), Wish(reach.maximum, reach.phases[-1], reason)
+        return old._replace(due_since=due_since), reach.full_power(reason)
     waiting = old._replace(due_since=None)
     if _should_measure(now, charger, reach):
-        return waiting, Wish(reach.maximum, reach.phases[-1], Status.MEASURING_CAR)
+        return waiting, reach.full_power(Status.MEASURING_CAR)
     return waiting, None
 
 
-def _is_due(current: Plan, now: float, charger: ChargerView) -> bool:
+def _is_due(current: Plan, now: float, charger: ChargerView, *, would_pause: bool) -> bool:
     if current.due_since is not None:
         can_start_again = charger.abilities.writes_left >= WRITES_FOR_A_START
         if not can_start_again or now - current.due_since < _SHORTEST_S:
             return True
-    soon = now + (_SHORTEST_S if charger.offer else 0)
+    soon = now + (_SHORTEST_S if would_pause else 0)
     return any(period.start <= soon and now < period.end for period in current.periods)
 
 

@@ -64,6 +64,7 @@ class _Situation(NamedTuple):
     phases: int
     always: bool
     """Whether it runs without any surplus too."""
+    is_buffered: bool
     patience: float
     charger: ChargerView
     wear: Wear
@@ -128,6 +129,8 @@ def follow(
     reach: Reach,
     wear: Wear,
     rules: Rules,
+    *,
+    is_buffered: bool,
 ) -> tuple[Follower, Wish]:
     """Return what a charger wants with its share of the surplus."""
     seen = _Situation(
@@ -136,6 +139,7 @@ def follow(
         least_w={n: reach.minimum * charger.watts_per_amp(n) for n in reach.phases},
         phases=min(charger.phases, reach.phases[-1]),
         always=charger.preferences.mode is Mode.MIN_SOLAR,
+        is_buffered=is_buffered,
         patience=_WEAR_START_FACTOR if charger.abilities.stops_wear else 1,
         charger=charger,
         wear=wear,
@@ -234,7 +238,7 @@ def _is_time_for_fewer_phases(follower: Follower, seen: _Situation) -> bool:
 
 def _is_time_to_stop(follower: Follower, seen: _Situation) -> bool:
     rules = seen.rules
-    if seen.now - follower.started_at < rules.minimum_run * seen.patience:
+    if seen.is_buffered or seen.now - follower.started_at < rules.minimum_run * seen.patience:
         return False
     # With the hour's starts used up, a stop would also lose the sun after this cloud.
     reluctance = 1 + min(1, max(0, seen.wear.next_start - seen.now) / _WAIT_FOR_START_S)

@@ -1,0 +1,60 @@
+"""A charger's plan as a calendar. The platform is loaded only where there is a site."""
+
+from datetime import datetime
+
+from homeassistant.components.calendar import (
+    CalendarEntity,
+    CalendarEntityDescription,
+    CalendarEvent,
+)
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
+
+from .coordinator import GoeConfigEntry
+from .smart_charging import entities
+
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the plan."""
+    description = CalendarEntityDescription(key=entities.PLAN_CALENDAR.description.key)
+    rows = [entities.PLAN_CALENDAR._replace(entity=PlanCalendar, description=description)]
+    entities.async_setup_platform(hass, entry, Platform.CALENDAR, async_add_entities, rows)
+
+
+class PlanCalendar(entities.SiteEntity, CalendarEntity):
+    """One event for each period in which the car is going to charge at full power."""
+
+    def _events(self) -> list[CalendarEvent]:
+        german = self.hass.config.language.startswith("de")
+        summary = "Geplantes Laden" if german else "Planned charging"
+        periods = point.wishing.plan.shown if (point := self._point) else ()
+        return [CalendarEvent(_local(start), _local(end), summary) for start, end, _ in periods]
+
+    @property
+    def event(self) -> CalendarEvent | None:
+        """The period that is on, or comes next."""
+        now = dt_util.now()
+        return next((each for each in self._events() if each.end_datetime_local > now), None)
+
+    async def async_get_events(
+        self, hass: HomeAssistant, start_date: datetime, end_date: datetime
+    ) -> list[CalendarEvent]:
+        """Return the periods that touch a stretch of time."""
+        return [
+            each
+            for each in self._events()
+            if each.start_datetime_local < end_date and each.end_datetime_local > start_date
+        ]
+
+    def _snapshot(self) -> object:
+        return point.wishing.plan.shown if (point := self._point) else None
+
+
+def _local(moment: float) -> datetime:
+    return dt_util.as_local(dt_util.utc_from_timestamp(moment))

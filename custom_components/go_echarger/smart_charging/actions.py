@@ -1,0 +1,64 @@
+"""The action that sets a target and a time for one charge."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.core import ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..coordinator import GoeCoordinator
+from .decisions.model import OneOff
+from .lookup import loaded_site
+
+_FURTHEST = timedelta(days=7)
+
+SET_PLAN_FIELDS: dict[Any, Any] = {
+    vol.Optional("ready_by"): vol.Any(cv.datetime, cv.time),
+    vol.Optional("target_level"): vol.All(vol.Coerce(float), vol.Range(1, 100)),
+    vol.Optional("energy"): vol.All(vol.Coerce(float), vol.Range(0.1, 200)),
+}
+
+
+def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
+    )
+
+
+async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict[str, Any]:
+    """Set a charger's one-off target. Without any of the fields, drop it."""
+    site, serial, name = loaded_site(call.hass), coordinator.serial, coordinator.config_entry.title
+    level, energy = call.data.get("target_level"), call.data.get("energy")
+    if site is None:
+        raise _invalid("plan_needs_site")
+    if not coordinator.charger.fast:
+        raise _invalid("smart_charging_too_slow", name=name)
+    if "ready_by" not in call.data:
+        if level or energy:
+            raise _invalid("plan_needs_time")
+        site.choose_one_off(serial, None)
+        return {"ready_by": None}
+    if level and energy:
+        raise _invalid("plan_target_twice")
+    is_guest = site.points[serial].reading.visit and site.vehicle_name(serial) is None
+    if level and (is_guest or not site.has_vehicles):
+        raise _invalid("plan_needs_vehicle", name=name)
+    deadline = _deadline(call.data["ready_by"])
+    site.choose_one_off(serial, OneOff(deadline.timestamp(), level, energy and energy * 1000))
+    return {"ready_by": deadline.isoformat(timespec="seconds")}
+
+
+def _deadline(ready_by: Any) -> datetime:
+    """A time of day is the next that the clock shows, and a date without a zone is local."""
+    now = dt_util.now()
+    if not isinstance(ready_by, datetime):
+        today = datetime.combine(now.date(), ready_by, now.tzinfo)
+        return today if today > now else today + timedelta(days=1)
+    deadline = dt_util.as_local(ready_by)
+    if not now < deadline <= now + _FURTHEST:
+        raise _invalid("plan_time", time=deadline.strftime("%Y-%m-%d %H:%M"))
+    return deadline

@@ -1,0 +1,89 @@
+"""What the Energy dashboard's settings suggest for the site's form."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.importlib import async_import_module
+
+from . import config as keys
+
+_LOGGER = logging.getLogger(__name__)
+
+type _Source = Mapping[str, Any]
+
+
+async def async_suggestions(hass: HomeAssistant) -> dict[str, Any]:
+    """Return values for the form. The settings are no promised interface, so none may come."""
+    if "energy" not in hass.config.components:
+        return {}
+    try:
+        data = await async_import_module(hass, "homeassistant.components.energy.data")
+        sources = ((await data.async_get_manager(hass)).data or {}).get("energy_sources", ())
+        by_type = {
+            kind: [source for source in sources if source["type"] == kind]
+            for kind in ("grid", "solar", "battery")
+        }
+        suggested = _grid(by_type["grid"]) | _solar(by_type["solar"])
+        battery = _known(hass, _battery(by_type["battery"]))
+    except AttributeError, ImportError, KeyError, TypeError:
+        _LOGGER.debug("The Energy dashboard's settings could not be read", exc_info=True)
+        return {}
+    suggested = _known(hass, suggested)
+    has_grid = suggested.keys() & {keys.GRID_POWER, keys.GRID_IMPORT}
+    return suggested | (
+        {keys.BATTERY: battery} if has_grid and keys.BATTERY_POWER in battery else {}
+    )
+
+
+def _only(sources: list[_Source], field: str) -> Any:
+    """One of several meters or roofs would be only a part of the house, so none is suggested."""
+    values = [source[field] for source in sources if source.get(field) is not None]
+    return values[0] if values and all(value == values[0] for value in values) else None
+
+
+def _grid(sources: list[_Source]) -> dict[str, Any]:
+    """Prefer the meter's own sensors, whose ages show, to one that the dashboard derives."""
+    power = _only(sources, "power_config") or {}
+    if "stat_rate_from" in power:
+        meter = {keys.GRID_IMPORT: power["stat_rate_from"], keys.GRID_EXPORT: power["stat_rate_to"]}
+    elif "stat_rate_inverted" in power:
+        meter = {keys.GRID_POWER: power["stat_rate_inverted"], keys.GRID_INVERTED: True}
+    else:
+        meter = {keys.GRID_POWER: _only(sources, "stat_rate")}
+    price_sensor = _only(sources, "entity_energy_price")
+    export_sensor = _only(sources, "entity_energy_price_export")
+    flat_price = None if price_sensor else _only(sources, "number_energy_price")
+    return meter | {
+        "price_sensor": price_sensor,
+        "two_rate": None if flat_price is None else {"day_price": flat_price},
+        "export_price_sensor": export_sensor,
+        "export_price": None if export_sensor else _only(sources, "number_energy_price_export"),
+    }
+
+
+def _solar(sources: list[_Source]) -> dict[str, Any]:
+    entries = [e for source in sources for e in source.get("config_entry_solar_forecast") or ()]
+    return {
+        keys.SOLAR_POWER: _only(sources, "stat_rate"),
+        keys.SOLAR_FORECAST: list(dict.fromkeys(entries)) or None,
+    }
+
+
+def _battery(sources: list[_Source]) -> dict[str, Any]:
+    inverted = (_only(sources, "power_config") or {}).get("stat_rate_inverted")
+    return {
+        keys.BATTERY_POWER: inverted or _only(sources, "stat_rate"),
+        keys.BATTERY_INVERTED: True if inverted else None,
+        keys.BATTERY_LEVEL: _only(sources, "stat_soc"),
+    }
+
+
+def _known(hass: HomeAssistant, values: dict[str, Any]) -> dict[str, Any]:
+    """Leave out what is not set, and statistics that are no entities."""
+    return {
+        key: value
+        for key, value in values.items()
+        if value is not None and (not isinstance(value, str) or hass.states.get(value))
+    }

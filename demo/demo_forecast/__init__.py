@@ -1,0 +1,14 @@
+"""A made-up solar forecast for the demo, offered as real providers offer theirs."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """There is nothing to connect to."""
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """There is nothing to close."""
+    return True

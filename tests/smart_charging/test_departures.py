@@ -1,0 +1,148 @@
+"""When a car has to be ready: by a schedule, a calendar, or for one time."""
+
+from datetime import timedelta
+
+import pytest
+from homeassistant.components.calendar import DATA_COMPONENT, CalendarEntity, CalendarEvent
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+
+from ..lab import fails_with
+from .home import offer, status
+from .test_arriving import HOUR, begin_at
+from .test_vehicles import missing
+
+DAY = timedelta(days=1)
+
+
+class Diary(CalendarEntity):
+    _attr_name, event = "Diary", None
+
+    def __init__(self, *events):
+        self.events = events
+
+    async def async_get_events(self, hass, start_date, end_date):
+        if self.events is None:
+            raise HomeAssistantError("no connection")
+        return list(self.events)
+
+
+def plan_end(rig):
+    """Without prices, a plan ends a little before its deadline."""
+    end = dt_util.parse_datetime(rig.get("plan_start").attributes["periods"][-1]["end"])
+    return (end + HOUR).replace(minute=0)
+
+
+async def parked(home, departures):
+    rig = await home.charger()
+    await home.site({})
+    zoe = await home.vehicle(level=75, departures=departures)
+    await home.set(rig, "charge_mode", "planned")
+    await home.run(10)
+    return rig, zoe
+
+
+async def test_a_weekly_schedule_skips_the_weekend_and_can_carry_a_level(home):
+    thursday = begin_at(home, 20)
+    week = {
+        "thursday": [{"from": "19:00", "to": "24:00"}],
+        "friday": [{"from": "00:00", "to": "01:00"}, {"from": "06:00", "to": "17:00"}],
+        "monday": [{"from": "08:00", "to": "17:00", "data": {"target_level": 90}}],
+    }
+    assert await async_setup_component(
+        home.hass, "schedule", {"schedule": {"work": {"name": "Work", **week}}}
+    )
+    rig, zoe = await parked(home, "schedule.work")
+    assert (plan_end(rig), rig.number("plan_remaining")) == (thursday + 10 * HOUR, 3.8)
+
+    zoe.report(81)
+    await home.run(11 * 3600, step=3600)
+    await home.run(10)
+    assert plan_end(rig) == thursday + 3 * DAY + 12 * HOUR
+    assert rig.number("plan_remaining") == pytest.approx(6.2, abs=0.1)
+    await home.hass.data["entity_components"]["schedule"].async_remove_entity("schedule.work")
+
+
+async def test_a_calendar_and_its_failure(home):
+    start = begin_at(home, 20)
+    trip = CalendarEvent(start + 33 * HOUR, start + 34 * HOUR, "Airport")
+    diary = Diary(trip, CalendarEvent(start.date() + 3 * DAY, start.date() + 4 * DAY, "Hike"))
+    assert await async_setup_component(home.hass, "calendar", {})
+    await home.hass.data[DATA_COMPONENT].async_add_entities([diary])
+    rig, _ = await parked(home, "calendar.diary")
+    assert plan_end(rig) == start + 33 * HOUR
+
+    for events, hours, lacks in (
+        (None, 33, ["departures"]),
+        (diary.events[1:], 59, []),  # All day: the charger's usual 07:00.
+        ((), 11, []),
+    ):
+        diary.events = events
+        await home.run(320, step=80)
+        await home.run(5)
+        assert (plan_end(rig), missing(rig)) == (start + hours * HOUR, lacks)
+
+
+async def test_the_plan_is_a_calendar_too(home):
+    start, rig = begin_at(home, 20), await home.charger()
+    assert "calendar" not in home.hass.config.components
+    await home.site({})
+    await home.set(rig, "charge_mode", "planned")
+    await rig.reload()
+    await home.run(10)
+    [period] = rig.get("plan_start").attributes["periods"]
+    asked = {"entity_id": rig.entity_id("plan"), "start_date_time": start, "duration": DAY}
+    answer = await home.hass.services.async_call(
+        "calendar", "get_events", asked, blocking=True, return_response=True
+    )
+    [event] = answer[rig.entity_id("plan")]["events"]
+    assert (event["start"], event["end"]) == (period["start"], period["end"])
+    assert rig.state("plan") == "off"
+    await home.remove()
+    assert "plan" not in rig.entities
+
+
+async def test_a_one_off_target_in_solar_mode_holds_once(home):
+    start, rig = begin_at(home, 20), await home.charger()
+    await home.site()
+    zoe = await home.vehicle(level=85)
+    await home.set(rig, "charge_mode", "solar")
+    answer = await rig.act("set_plan", ready_by="21:00", target_level=90)
+    assert answer["ready_by"] == (start + HOUR).isoformat()
+    await home.reload()
+    await home.run(10)
+    assert (offer(rig), status(rig)) == (0, "waiting_for_plan")
+    await home.run(3660, step=60)
+    assert (zoe.state("level"), status(rig)) == ("92", "waiting_for_surplus")
+    assert (rig.state("charge_mode"), rig.state("plan_remaining")) == ("solar", "unknown")
+
+
+async def test_a_one_off_energy_waits_for_the_car_and_can_be_dropped(home):
+    start, rig = begin_at(home, 20), await home.charger(car=False)
+    await home.site({})
+    await rig.act("set_plan", ready_by=(start + 2 * DAY).strftime("%Y-%m-%d %H:%M"), energy=7)
+    await home.run(20)
+    rig.sim.plug_in()
+    await home.run(70)
+    assert (rig.state("charge_mode"), plan_end(rig)) == ("planned", start + 2 * DAY)
+    assert rig.number("plan_remaining") == pytest.approx(7, abs=0.1)
+    await rig.act("set_plan")
+    assert rig.number("plan_remaining") == 20
+
+
+async def test_a_one_off_target_that_cannot_be_is_refused(home):
+    rig = await home.charger()
+    with fails_with("plan_needs_site"):
+        await rig.act("set_plan", ready_by="07:00")
+    await home.site()
+    for error, fields in (
+        ("plan_needs_time", {"energy": 5}),
+        ("plan_target_twice", {"ready_by": "07:00", "energy": 5, "target_level": 80}),
+        ("plan_needs_vehicle", {"ready_by": "07:00", "target_level": 80}),
+        ("plan_time", {"ready_by": "2020-01-01 07:00"}),
+        ("plan_time", {"ready_by": "2099-01-01T07:00:00+02:00"}),
+    ):
+        with fails_with(error):
+            await rig.act("set_plan", **fields)
+    assert (rig.state("charge_mode"), rig.sim.writes) == ("manual", [])
