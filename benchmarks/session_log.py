@@ -54,6 +54,10 @@ def _history(count: int) -> Iterator[Session]:
             card_name=f"Driver {card}",
             priced_cost=energy * 0.0003,
             currency="EUR",
+            solar_wh=energy / 2,
+            solar_cost=energy * 0.00004,
+            bought_cost=energy * 0.00015,
+            vehicle=f"Car {card}",
         )
 
 

@@ -6,10 +6,12 @@ from hashlib import sha256
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from .lab import DOMAIN, fails_with
+from .sessions.visits import sessions
+from .smart_charging.home import Home
 
 
-def stored(key, data):
-    return {key: {"version": 1, "minor_version": 1, "key": key, "data": data}}
+def stored(key, data, minor_version=1):
+    return {key: {"version": 1, "minor_version": minor_version, "key": key, "data": data}}
 
 
 async def load(rig, data, options):
@@ -64,6 +66,27 @@ async def test_the_cloud_limits(lab, hass_storage):
         await rig.set("charging_current", 8)
     other = await lab.serve("041", "cloud", serial="000002")
     assert (await other.try_to_add())["errors"] == {"base": "rate_limited"}
+
+
+async def test_a_solar_total_and_a_split_session(lab, hass_storage):
+    now = time.time()
+    session = {"serial": "012345", "start": now - 900, "end": now - 300, "energy_wh": 2000}
+    session |= {"priced_cost": 0.6, "currency": "EUR", "vehicle": "Zoe"}
+    session |= {"solar_wh": 1500, "solar_cost": 0.12, "bought_cost": 0.15}
+    tracker = {"session": None, "seen": {"at": now, "stopped": True}, "meter": {}, "cards": {}}
+    context = {"saved_at": now, "last_start": now - 900, "site_price": True}
+    hass_storage |= stored("go_echarger.sessions.2026", {"sessions": [session]}, minor_version=2)
+    hass_storage |= stored(
+        "go_echarger.session_tracker.012345",
+        {"context": context, "tracker": tracker | {"solar": {"total_wh": 41_500, "excess_wh": 3}}},
+        minor_version=2,
+    )
+    home = Home(lab)
+    rig = await lab.add("gemini")
+    await home.site()
+    assert rig.number("solar_energy") == 41.5
+    (found,) = await sessions(rig)
+    assert (found["solar_kwh"], found["effective_cost"], found["vehicle"]) == (1.5, 0.27, "Zoe")
 
 
 async def test_counters_are_written_seldom(lab, hass_storage):

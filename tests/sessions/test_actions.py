@@ -86,6 +86,8 @@ async def test_totals_overall_and_by_card(rig, hass):
         "priced_cost": 3.05,
         "unpriced_kwh": 0,
         "unseen_kwh": 0,
+        "solar_kwh": None,
+        "effective_cost": None,
     }
     assert [(card["card_name"], card["cost"]) for card in answer["cards"]] == [
         ("Jörg", 3.15),
@@ -141,10 +143,13 @@ async def test_the_english_file(rig, hass, hass_client):
         "Energy without a price (kWh)": "0.000",
         "Partly unseen": "no",
         "Unseen energy (kWh)": "0.000",
+        "Solar energy (kWh)": "",
+        "Effective cost": "",
+        "Vehicle": "",
     }
     assert formula[8:10] == ["'=1+1", "-0.10"]
     assert odd[8] == 'a;"b", c'
-    assert unseen[4:] == ["", "4.000", "", "", "", "", "", "4.000", "yes", "4.000"]
+    assert unseen[4:] == ["", "4.000", "", "", "", "", "", "4.000", "yes", "4.000", "", "", ""]
 
 
 @pytest.mark.parametrize(("home", "fields"), [("de", {}), ("fr", {"language": "de"})])
@@ -200,6 +205,45 @@ async def test_the_link_works_for_any_card_name(lab, hass, real_files, hass_clie
         for link in (clicked, (await export(hass, card=name))["url"]):
             _, only = await table(await browser.get(link), ",")
             assert only[8] == name
+
+
+@pytest.fixture
+async def with_vehicles(lab, hass, real_files):
+    split = {"solar_wh": 3000, "solar_cost": 0.24, "bought_cost": 0.3, "priced_cost": 1.2, **PRICED}
+    rows = [
+        row("2025-03-01T12:00Z", 4000, vehicle="Zoë & #1", **split),
+        row("2025-03-02T12:00Z", 4000, "000777", vehicle="Zoë & #1", **split),
+        row("2025-03-03T12:00Z", 4000, vehicle="=Bus", **split | {"solar_cost": None}),
+        row("2025-03-04T12:00Z", 4000, priced_cost=1.2, **PRICED),
+    ]
+    storage(hass, "sessions.2025").write_text(log_file(rows))
+    await lab.add("gemini")
+
+
+@pytest.mark.usefixtures("with_vehicles")
+async def test_totals_by_vehicle(hass):
+    answer = await get_sessions(hass)
+    keys = ("vehicle", "count", "solar_kwh", "effective_cost", "cost")
+    assert [tuple(group[key] for key in keys) for group in answer["vehicles"]] == [
+        (None, 1, None, None, 1.2),
+        ("=Bus", 1, 3, None, 1.2),
+        ("Zoë & #1", 2, 6, 1.08, 2.4),
+    ]
+    assert answer["totals"]["solar_kwh"] is answer["totals"]["effective_cost"] is None
+    totals = (await get_sessions(hass, vehicle=" ZOË & #1"))["totals"]
+    assert (totals["count"], totals["solar_kwh"], totals["effective_cost"]) == (2, 6, 1.08)
+
+
+@pytest.mark.usefixtures("with_vehicles")
+@pytest.mark.parametrize(
+    ("vehicle", "cells"),
+    [("Zoë & #1", [["3,000", "0,54", "Zoë & #1"]] * 2), ("=Bus", [["3,000", "", "'=Bus"]])],
+)
+async def test_one_vehicle_s_file(hass, hass_client_no_auth, vehicle, cells):
+    link = (await export(hass, vehicle=vehicle, language="de"))["url"]
+    headings, *rows = await table(await (await hass_client_no_auth()).get(link), ";")
+    assert headings[14:] == ["Solarenergie (kWh)", "Effektive Kosten", "Fahrzeug"]
+    assert [cells[14:] for cells in rows] == cells
 
 
 async def test_a_bad_download_says_why(rig, hass_client):

@@ -4,7 +4,8 @@ import pytest
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 
-from custom_components.go_echarger.sessions.tracking.tariff import Tariff, parse_price
+from custom_components.go_echarger.prices.units import parse_price
+from custom_components.go_echarger.sessions.tracking.tariff import Tariff
 
 from .visits import arrive, come_back, get_sessions, go_offline, leave, sessions, visit
 

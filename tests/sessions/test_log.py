@@ -186,6 +186,15 @@ async def test_a_full_disk_is_tried_again(lab, hass):
     assert len(json.loads(path.read_text())["data"]["sessions"]) == 2
 
 
+async def test_an_older_log_is_not_rewritten_by_loading_it(lab, hass):
+    path = storage(hass, this_year())
+    path.write_text(content := log_file([GOOD | {"start": time.time(), "end": time.time()}]))
+    rig = await lab.add("gemini")
+    assert path.read_text() == content
+    await visit(rig, 300)
+    assert json.loads(path.read_text())["minor_version"] == 2
+
+
 async def test_a_new_year_gets_a_new_file(lab, hass):
     path = storage(hass, this_year())
     path.write_text(log_file([GOOD | {"start": time.time(), "end": time.time()}]))

@@ -13,47 +13,42 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from yarl import URL
 
-from ..const import DOMAIN
 from ..devices import charger_devices
-from .filters import FILTER_SCHEMA, query_from
+from .fields import DOWNLOAD_PATH, EXPORT_SCHEMA
+from .filters import query_from
 from .log import LOG
 from .query import Query
 from .spreadsheet import LAYOUTS, Layout, render
 
-PATH = f"/api/{DOMAIN}/sessions.csv"
 LINK_LIFETIME = timedelta(minutes=10)
-EXPORT_SCHEMA = FILTER_SCHEMA.extend({vol.Optional("language"): vol.In(list(LAYOUTS))})
 
 
-class DownloadView(HomeAssistantView):
-    """Takes the export action's fields as query parameters."""
+async def async_serve(request: web.Request) -> web.Response:
+    """Return the matching sessions as a file."""
+    hass = request.app[KEY_HASS]
+    given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
+    try:
+        fields = EXPORT_SCHEMA(given)
+        query = query_from(hass, fields, request[KEY_HASS_USER])
+    except Unauthorized as error:
+        # A 401 would count as a failed login, and could get the address banned.
+        return _refusal(error, HTTPStatus.FORBIDDEN)
+    except (vol.Invalid, ServiceValidationError) as error:
+        return _refusal(error, HTTPStatus.BAD_REQUEST)
+    layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
+    return web.Response(
+        body=await async_render(hass, query, layout),
+        content_type="text/csv",
+        charset="utf-8",
+        headers={
+            hdrs.CONTENT_DISPOSITION: f'attachment; filename="{file_name(query)}"',
+            hdrs.CACHE_CONTROL: "no-store",
+        },
+    )
 
-    url = PATH
-    name = f"api:{DOMAIN}:sessions"
-    requires_auth = True
 
-    async def get(self, request: web.Request) -> web.Response:
-        """Return the matching sessions as a file."""
-        hass = request.app[KEY_HASS]
-        given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
-        try:
-            fields = EXPORT_SCHEMA(given)
-            query = query_from(hass, fields, request[KEY_HASS_USER])
-        except Unauthorized as error:
-            # A 401 would count as a failed login, and could get the address banned.
-            return self.json_message(str(error), HTTPStatus.FORBIDDEN)
-        except (vol.Invalid, ServiceValidationError) as error:
-            return self.json_message(str(error), HTTPStatus.BAD_REQUEST)
-        layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
-        return web.Response(
-            body=await async_render(hass, query, layout),
-            content_type="text/csv",
-            charset="utf-8",
-            headers={
-                hdrs.CONTENT_DISPOSITION: f'attachment; filename="{file_name(query)}"',
-                hdrs.CACHE_CONTROL: "no-store",
-            },
-        )
+def _refusal(error: Exception, status: HTTPStatus) -> web.Response:
+    return HomeAssistantView.json({"message": str(error)}, status)
 
 
 async def async_render(hass: HomeAssistant, query: Query, layout: Layout) -> bytes:
@@ -73,12 +68,15 @@ def path_for(query: Query, language: str | None) -> str:
     parameters = {
         "serial": ",".join(sorted(query.serials or ())),
         "card": query.card,
+        "vehicle": query.vehicle,
         "start_date": query.first_day,
         "end_date": query.last_day,
         "language": language,
     }
     return str(
-        URL(PATH).with_query({key: str(value) for key, value in parameters.items() if value})
+        URL(DOWNLOAD_PATH).with_query(
+            {key: str(value) for key, value in parameters.items() if value}
+        )
     )
 
 

@@ -17,6 +17,8 @@ from ..markdown import as_text
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
+MINOR_VERSION = 2
+"""Minor versions only add fields that have defaults, so older files need no migration."""
 
 
 class SessionFile(Store[dict[str, Any]]):
@@ -24,7 +26,12 @@ class SessionFile(Store[dict[str, Any]]):
 
     def __init__(self, hass: HomeAssistant, name: str) -> None:
         super().__init__(
-            hass, VERSION, f"{DOMAIN}.{name}", atomic_writes=True, serialize_in_event_loop=False
+            hass,
+            VERSION,
+            f"{DOMAIN}.{name}",
+            atomic_writes=True,
+            minor_version=MINOR_VERSION,
+            serialize_in_event_loop=False,
         )
         self._refused = False
 
@@ -42,10 +49,13 @@ class SessionFile(Store[dict[str, Any]]):
             return False
         return True
 
+    async def async_save(self, data: dict[str, Any]) -> None:
+        """Do nothing. Store would rewrite an older file on loading, before it has been checked."""
+
     async def async_write(self, data: dict[str, Any]) -> bool:
         """Save, and return False if the disk refused, which Home Assistant only logs."""
         self._refused = False
-        await self.async_save(data)
+        await super().async_save(data)
         return not self._refused
 
     async def _async_write_data(self, data: dict[str, Any]) -> None:

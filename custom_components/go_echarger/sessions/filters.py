@@ -1,15 +1,13 @@
-"""The filter fields that the actions and the download share."""
+"""Turns the filters of the actions and the download into a query."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import voluptuous as vol
 from homeassistant.auth.models import User
 from homeassistant.auth.permissions.const import CAT_ENTITIES, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
-from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
@@ -17,16 +15,6 @@ from ..devices import charger_devices
 from ..goe.model import CARD_SLOTS
 from ..permissions import may_read_charger, may_read_everything
 from .query import Query
-
-FILTER_SCHEMA = vol.Schema(
-    {
-        vol.Optional(ATTR_DEVICE_ID): vol.All(cv.ensure_list, [cv.string]),
-        vol.Optional("serial"): vol.All(cv.ensure_list_csv, [cv.string]),
-        vol.Optional("card"): cv.string,
-        vol.Optional("start_date"): cv.date,
-        vol.Optional("end_date"): cv.date,
-    }
-)
 
 
 @callback
@@ -48,6 +36,7 @@ def query_from(hass: HomeAssistant, fields: Mapping[str, Any], user: User | None
         zone=dt_util.get_default_time_zone(),
         serials=_permitted(hass, user, frozenset(serials)),
         card=card or None,
+        vehicle=fields.get("vehicle", "").strip() or None,
         first_day=first,
         last_day=last,
     )

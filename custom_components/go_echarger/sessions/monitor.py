@@ -17,10 +17,12 @@ from homeassistant.util.signal_type import SignalType
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
 from ..goe.model import ChargerState
+from ..smart_charging.lookup import loaded_site
 from .files import SessionFile
 from .log import LOG
-from .options import CONF_PRICE
+from .options import CONF_PRICE, has_own_price
 from .price import async_follow_price
+from .site_feed import SiteFeed
 from .tracking import stored
 from .tracking.cards import card_in
 from .tracking.outage import BRIEF_S
@@ -35,6 +37,8 @@ MONITORS: HassKey[dict[str, SessionMonitor]] = HassKey(f"{DOMAIN}_session_monito
 
 REFRESH_S = 60.0
 """How often the running figures are shown anew."""
+SOLAR_SAVE_S = 300.0
+"""How often a growing solar total is saved, and so shown."""
 
 
 @dataclass(slots=True)
@@ -46,6 +50,8 @@ class _Context:
     """Identifies the newest session in the log."""
     price: float | None = None
     currency: str | None = None
+    site_price: bool = False
+    """Whether the price was the site's."""
 
 
 class SessionMonitor:
@@ -59,28 +65,36 @@ class SessionMonitor:
         self.current: Session | None = None
         """The running session as it was last shown."""
         self.last = self._log.last(coordinator.serial)
+        self.solar_total_wh = 0.0
+        """The solar total as it is on disk, so that not even a crash makes it fall."""
         self.tariff = Tariff()
+        self.has_own_price = has_own_price(entry.options)
         self.shown = SignalType[()](f"{DOMAIN}_sessions_shown_{entry.entry_id}")
-        """Sent when current or last has been replaced."""
+        """Sent when current, last or the solar total has been replaced."""
         self.signalled = SignalType[Signal, dict[str, Any]](f"{EVENT}_{entry.entry_id}")
         self.tracker = Tracker(
             coordinator.serial, self.tariff, self._finished, self._signal, coordinator.correction
         )
+        self._site_feed = SiteFeed(hass, entry, self.tracker, self.tariff, self._show_now)
         self._file = SessionFile(hass, f"session_tracker.{coordinator.serial}")
         self._save_lock = asyncio.Lock()
         self._signals: list[tuple[Signal, Session | None]] = []
         self._shown_for: object = None
         self._show_at = 0.0
+        self._saved_at = 0.0
 
     async def async_start(self) -> None:
         """Carry on where the last run stopped, until the entry is unloaded."""
         hass, entry, coordinator = self._hass, self._entry, self._coordinator
         await self._file.async_read(self._restore)
-        async_follow_price(hass, entry, self.tariff)
+        self.solar_total_wh = self.tracker.book.solar.total_wh or 0.0
+        if self.has_own_price:
+            async_follow_price(hass, entry, self.tariff)
+        self._site_feed.async_start()
         session = self.tracker.book.current
         if session and session.currency is None and CONF_PRICE in entry.options:
             # The first fixed price was already true before it was typed in.
-            session.reprice(self.tariff.price, self.tariff.currency)
+            self.tracker.book.reprice()
         self.current = copy(session)
         entry.async_on_unload(self._async_save)
         entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save))
@@ -89,20 +103,31 @@ class SessionMonitor:
         if coordinator.last_update_success:
             self._read(coordinator.data)
 
+    @property
+    def currency(self) -> str | None:
+        """The currency of the charger's own price, or else of the site's."""
+        if self.has_own_price or (site := loaded_site(self._hass)) is None:
+            return self.tariff.currency
+        return site.prices.currency
+
     def _restore(self, data: dict[str, Any]) -> None:
+        self.tracker.restore_solar_total(data["tracker"])
         context = stored.load(_Context, data["context"])
         last = self.last
         if last and last.start != context.last_start and (last.end or 0) >= context.saved_at:
             # The log is newer, so carrying on from here would count its last session again.
             return
         self.tracker.restore(data["tracker"])
-        if 0 <= time.time() - context.saved_at <= BRIEF_S:
+        same_source = context.site_price != self.has_own_price
+        if same_source and 0 <= time.time() - context.saved_at <= BRIEF_S:
             self.tariff.fix(context.price, context.currency)
 
     @callback
     def _read(self, state: ChargerState) -> None:
         now, tracker = time.time(), self.tracker
+        self._site_feed.before_reading(now, state)
         tracker.update(now, state)
+        self._site_feed.after_reading(now)
         situation = tracker.book.revision, state.car_state
         if (
             situation != self._shown_for
@@ -113,19 +138,29 @@ class SessionMonitor:
             self._show(now)
 
     @callback
+    def _show_now(self) -> None:
+        self._show(time.time())
+
+    @callback
     def _show(self, now: float) -> None:
         self.current, self._show_at = copy(self.tracker.book.current), now + REFRESH_S
         async_dispatcher_send(self._hass, self.shown)
-        if self.tracker.save_is_due(now):
+        if self.tracker.save_is_due(now) or self._solar_save_is_due(now):
+            self._saved_at = now
             self._save()
         signals, self._signals = self._signals, []
         for signal, subject in signals:
             self._announce(signal, subject)
 
+    def _solar_save_is_due(self, now: float) -> bool:
+        has_grown = (self.tracker.book.solar.total_wh or 0.0) > self.solar_total_wh
+        return has_grown and not 0 <= now - self._saved_at < SOLAR_SAVE_S
+
     @callback
     def _check_reach(self) -> None:
         if not self._coordinator.last_update_success:
             self.tracker.interrupt()
+            self._site_feed.interrupt()
 
     def _finished(self, session: Session) -> None:
         self._log.add(session)
@@ -164,15 +199,18 @@ class SessionMonitor:
             self.last.start if self.last else None,
             self.tariff.price,
             self.tariff.currency,
+            site_price=not self.has_own_price,
         )
         return {"context": stored.dump(context), "tracker": self.tracker.dump()}
 
     async def _async_save(self) -> None:
         """Write the log first: a crash in between then loses no session."""
         async with self._save_lock:
-            data = self._dump()
-            if await self._log.async_save():
-                await self._file.async_save(data)
+            data, solar_wh = self._dump(), self.tracker.book.solar.total_wh or 0.0
+            saved = await self._log.async_save() and await self._file.async_write(data)
+            if saved and solar_wh != self.solar_total_wh:
+                self.solar_total_wh = solar_wh
+                async_dispatcher_send(self._hass, self.shown)
 
     @callback
     def _save(self, _event: object = None) -> None:

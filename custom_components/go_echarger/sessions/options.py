@@ -8,10 +8,15 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import selector
 
-from .tracking.tariff import parse_unit
+from ..prices.units import parse_unit
 
 CONF_PRICE = "price"
 CONF_PRICE_ENTITY = "price_entity"
+
+
+def has_own_price(options: Mapping[str, Any]) -> bool:
+    """Return whether a charger's options name a price. Without one it takes the site's."""
+    return bool(options.get(CONF_PRICE_ENTITY)) or options.get(CONF_PRICE) is not None
 
 
 def price_fields(hass: HomeAssistant) -> dict[vol.Marker, selector.Selector[Any]]:

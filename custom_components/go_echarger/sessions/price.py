@@ -8,20 +8,20 @@ from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
 
+from ..prices.units import parse_price
 from .options import CONF_PRICE, CONF_PRICE_ENTITY
-from .tracking.tariff import Tariff, parse_price
+from .tracking.tariff import Tariff
 
 
 @callback
 def async_follow_price(hass: HomeAssistant, entry: ConfigEntry, tariff: Tariff) -> None:
-    """Feed the tariff until the entry is unloaded.
+    """Feed the tariff of a charger with its own price until the entry is unloaded.
 
     The tariff may hold the price from just before a restart. That stands until Home Assistant
     has started, because the price's own integration may be set up after this one.
     """
     if not (entity_id := entry.options.get(CONF_PRICE_ENTITY)):
-        price = entry.options.get(CONF_PRICE)
-        tariff.fix(price, None if price is None else hass.config.currency)
+        tariff.fix(entry.options[CONF_PRICE], hass.config.currency)
         return
 
     @callback

@@ -18,6 +18,8 @@ class Query:
     serials: frozenset[str] | None = None
     card: str | None = None
     """A slot's number, "0" for no card, or a card's name."""
+    vehicle: str | None = None
+    """A vehicle's name."""
     first_day: date | None = None
     last_day: date | None = None
 
@@ -26,12 +28,14 @@ class Query:
         earliest = self._moment(self.first_day, time.min) if self.first_day else -inf
         latest = self._moment(self.last_day, time.max) if self.last_day else inf
         card = None if self.card is None else self.card.casefold()
+        vehicle = None if self.vehicle is None else self.vehicle.casefold()
         return sorted(
             (
                 session
                 for session in sessions
                 if earliest <= session.start <= latest
                 and (self.serials is None or session.serial in self.serials)
+                and (vehicle is None or vehicle == (session.vehicle or "").strip().casefold())
                 and (
                     card is None
                     or card == str(session.card or 0)
@@ -45,7 +49,9 @@ class Query:
         """Return the newest matches with the totals of all of them."""
         matches = self.select(sessions)
         by_card: dict[tuple[str, int, str], list[Session]] = {}
+        by_vehicle: dict[str, list[Session]] = {}
         for session in matches:
+            by_vehicle.setdefault(session.vehicle or "", []).append(session)
             key = (session.serial, session.card or 0, session.card_name or "")
             by_card.setdefault(key, []).append(session)
         return {
@@ -55,6 +61,10 @@ class Query:
                 {"serial": serial, "card": slot or None, "card_name": name or None} | totals(group)
                 for (serial, slot, name), group in sorted(by_card.items())
             ],
+            "vehicles": [
+                {"vehicle": name or None} | totals(group)
+                for name, group in sorted(by_vehicle.items())
+            ],
         }
 
     def _moment(self, day: date, clock: time) -> float:
@@ -62,10 +72,10 @@ class Query:
 
 
 def totals(sessions: list[Session]) -> dict[str, Any]:
-    """Add up sessions. One unknown cost, or a second currency, makes the sum unknown."""
-    energy = unseen = unpriced = seconds = cost = 0.0
+    """Add up sessions. One unknown figure makes its sum unknown, as a second currency does."""
+    energy = unseen = unpriced = seconds = cost = solar = effective = 0.0
     currencies = set()
-    complete = True
+    complete = solar_complete = effective_complete = True
     for session in sessions:
         energy += session.energy_wh
         unseen += session.unseen_wh
@@ -75,6 +85,12 @@ def totals(sessions: list[Session]) -> dict[str, Any]:
         if session.energy_wh:
             currencies.add(session.currency)
             complete = complete and session.cost is not None
+            solar += session.solar_wh or 0.0
+            solar_complete = solar_complete and session.solar_wh is not None
+            if (effective_cost := session.effective_cost) is None:
+                effective_complete = False
+            else:
+                effective += effective_cost
     currencies.discard(None)
     comparable = len(currencies) <= 1
     return {
@@ -86,4 +102,6 @@ def totals(sessions: list[Session]) -> dict[str, Any]:
         "priced_cost": round(cost, 4) if comparable else None,
         "unpriced_kwh": kwh(unpriced),
         "unseen_kwh": kwh(unseen),
+        "solar_kwh": kwh(solar) if solar_complete else None,
+        "effective_cost": round(effective, 4) if effective_complete and comparable else None,
     }

@@ -20,6 +20,8 @@ from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..entity import DETAIL, GoeEntity
 from .card_sensor import async_add_card_sensors
 from .monitor import MONITORS, SessionMonitor
+from .needs import Need, async_add_while_useful
+from .solar_sensor import SOLAR_TOTAL, SolarTotalSensor
 from .tracking.record import Session, kwh
 
 type _Value = str | float | datetime | None
@@ -33,6 +35,8 @@ class SessionSensorDescription(SensorEntityDescription):
     attributes_fn: Callable[[Session], dict[str, Any]] | None = None
     finished: bool = False
     """Whether it shows the last session instead of the current one."""
+    needs: tuple[Need, ...] = ()
+    """What has to be set up for the sensor to exist."""
 
 
 def _moment(timestamp: float | None) -> datetime | None:
@@ -63,6 +67,25 @@ FIGURES = (
         device_class=SensorDeviceClass.MONETARY,
         suggested_display_precision=2,
         value_fn=lambda session: session.cost,
+        needs=(Need.PRICE,),
+    ),
+    SessionSensorDescription(
+        key="solar_energy",
+        device_class=SensorDeviceClass.ENERGY,
+        native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+        suggested_display_precision=2,
+        value_fn=lambda session: session.solar_kwh,
+        needs=(Need.GRID_METER,),
+    ),
+    SessionSensorDescription(
+        key="effective_cost",
+        device_class=SensorDeviceClass.MONETARY,
+        suggested_display_precision=2,
+        value_fn=lambda session: session.effective_cost,
+        needs=(Need.PRICE, Need.GRID_METER),
+    ),
+    SessionSensorDescription(
+        key="vehicle", value_fn=lambda session: session.vehicle, needs=(Need.VEHICLES,)
     ),
     SessionSensorDescription(
         key="charging_time",
@@ -99,13 +122,18 @@ SENSORS = (
 async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add the sensors. Those for cost exist once a price is set up."""
+    """Add the sensors. Some exist only with a price, a grid meter or vehicles."""
     monitor = hass.data[MONITORS][entry.entry_id]
-    async_add_entities(
-        SessionSensor(entry.runtime_data, description, monitor)
-        for description in SENSORS
-        if monitor.tariff.currency or description.device_class is not SensorDeviceClass.MONETARY
-    )
+    coordinator = entry.runtime_data
+    needs = {item.key: item.needs for item in SENSORS} | {SOLAR_TOTAL.key: (Need.GRID_METER,)}
+    descriptions = {item.key: item for item in SENSORS}
+
+    def create(key: str) -> SensorEntity:
+        if key == SOLAR_TOTAL.key:
+            return SolarTotalSensor(coordinator, monitor)
+        return SessionSensor(coordinator, descriptions[key], monitor)
+
+    async_add_while_useful(hass, entry, async_add_entities, needs, create)
     async_add_card_sensors(entry, async_add_entities)
 
 
@@ -153,6 +181,6 @@ class SessionSensor(GoeEntity, SensorEntity):
         )
         currency = None
         if description.device_class is SensorDeviceClass.MONETARY:
-            currency = (session.currency if session else None) or monitor.tariff.currency
+            currency = (session.currency if session else None) or monitor.currency
             self._attr_native_unit_of_measurement = currency
         self._shown = (value, attributes, currency)

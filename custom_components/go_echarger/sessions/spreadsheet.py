@@ -30,6 +30,7 @@ LAYOUTS = {
             *("Charger", "Serial number", "Start", "End", "Charging time (h)", "Energy (kWh)"),
             *("Peak power (kW)", "Card slot", "Card name", "Cost", "Currency"),
             *("Energy without a price (kWh)", "Partly unseen", "Unseen energy (kWh)"),
+            *("Solar energy (kWh)", "Effective cost", "Vehicle"),
         ),
     ),
     "de": Layout(
@@ -41,6 +42,7 @@ LAYOUTS = {
             *("Ladestation", "Seriennummer", "Beginn", "Ende", "Ladedauer (h)", "Energie (kWh)"),
             *("Höchstleistung (kW)", "Kartenplatz", "Kartenname", "Kosten", "Währung"),
             *("Energie ohne Preis (kWh)", "Teils unbeobachtet", "Unbeobachtete Energie (kWh)"),
+            *("Solarenergie (kWh)", "Effektive Kosten", "Fahrzeug"),
         ),
     ),
 }
@@ -87,6 +89,9 @@ def render(
                 number(session.unpriced_wh, 1000),
                 layout.no_yes[session.unseen],
                 number(session.unseen_wh, 1000),
+                number(session.solar_wh, 1000),
+                number(session.effective_cost, digits=2),
+                _text(session.vehicle),
             )
         )
     return buffer.getvalue().encode("utf-8-sig", "replace")

@@ -9,6 +9,7 @@ from .cards import CardReader, card_in, last_card
 from .counter import LATEST_TOTAL_S, MAX_POWER_W, SLACK_WH, EnergyCounter
 from .outage import Outage
 from .record import Session
+from .solar import SolarSplit
 from .tariff import Tariff
 
 LATE_READINGS = 3
@@ -30,6 +31,8 @@ class SessionBook:
         self.current: Session | None = None
         self.energy_counter = energy_counter
         self.cards = CardReader()
+        self.solar = SolarSplit()
+        self.has_grid_meter = False
         self.adopting = False
         """Whether the running session is older than all records."""
         self.revision = 0
@@ -46,14 +49,27 @@ class SessionBook:
         self._late_readings = 0
         self.revision += 1
         self.current = Session(self._serial, start, currency=self._tariff.currency, unseen=unseen)
+        self.solar.forget_samples()
+        if self.has_grid_meter:
+            self.solar.begin(self.current)
         return self.current
+
+    def reprice(self) -> None:
+        """Apply the present price to all of the running session."""
+        if self.current is not None and (price := self._tariff.price) is not None:
+            self.solar.reprice(self.current, price, self._tariff.currency)
+
+    def expects_late_energy(self, now: float) -> bool:
+        """Tell whether a rise of the total could still belong to the last session."""
+        return self._late_readings > 0 or now - self.energy_counter.busy_at < LATEST_TOTAL_S
 
     def close(self, end: float, energy_wh: float, state: ChargerState) -> Session:
         """End the running session with its final energy."""
         session, self.current = self.current, None
         assert session is not None
         self.adopting, self._late_readings = False, LATE_READINGS
-        session.book(energy_wh, self._tariff.price, self._tariff.currency)
+        self._book(session, energy_wh, self._tariff.price)
+        self.solar.finish(session)
         self._record(session, end, state)
         return session
 
@@ -73,6 +89,7 @@ class SessionBook:
             self.adopting = False
             energy_counter.adopt(now, counter)
             price = self._tariff.settle(now - LONGEST_STAY_S, now, evenly=False)
+            self.solar.unwatched = True
             self._book_unseen(session, energy_counter.counted, price)
             return
         price = self._tariff.settle(since, now, evenly=True)
@@ -85,7 +102,7 @@ class SessionBook:
         else:
             self.revision += energy_counter.count(now, counter)
             if (energy := energy_counter.estimate()) > session.energy_wh:
-                session.book(energy, price, self._tariff.currency)
+                self._book(session, energy, price)
             # A change came at some time between the two readings: take the middle.
             session.charging_s += (now - since) * (self._was_charging + charging) / 2
             if (power := state.power_w) and session.peak_w < power <= MAX_POWER_W:
@@ -169,7 +186,8 @@ class SessionBook:
             self._late_readings
             or (now - since < SHORTEST_VISIT_S and now - energy_counter.busy_at < LATEST_TOTAL_S)
         ):
-            previous.book(previous.energy_wh + energy, price, self._tariff.currency)
+            self._book(previous, previous.energy_wh + energy, price)
+            self.solar.finish(previous)
             self._settle(previous, energy)
         elif energy >= SLACK_WH:
             counter = state.session_energy_wh
@@ -195,12 +213,18 @@ class SessionBook:
         if session.peak_w:
             session.charging_s += min(max(seconds, 0.0), gained / session.peak_w * 3600)
 
+    def _book(self, session: Session, energy_wh: float, price: float | None) -> None:
+        self.solar.book(session, energy_wh, price, self._tariff.currency)
+
     def _book_unseen(self, session: Session, energy_wh: float, price: float | None) -> None:
+        self._note_unseen(session, energy_wh)
+        self._book(session, energy_wh, price)
+
+    def _note_unseen(self, session: Session, energy_wh: float) -> None:
         if (gained := energy_wh - session.energy_wh) >= SLACK_WH:
             session.unseen = True
             session.unseen_wh += gained
             self.revision += 1
-        session.book(energy_wh, price, self._tariff.currency)
 
     def _record_unseen(
         self,
@@ -212,7 +236,9 @@ class SessionBook:
         slot: int | None = None,
     ) -> None:
         session = Session(self._serial, start, card=slot, unseen=True)
-        self._book_unseen(session, energy_wh, price)
+        self._note_unseen(session, energy_wh)
+        # Nobody sampled the solar share of a visit that nobody saw.
+        session.book(energy_wh, price, self._tariff.currency)
         self._record(session, end, state)
 
     def _record(self, session: Session, end: float, state: ChargerState) -> None:

@@ -29,6 +29,14 @@ class Session:
     unseen: bool = False
     """Whether the start, the end or some of the energy was found out only afterwards."""
     unseen_wh: float = 0.0
+    solar_wh: float | None = None
+    """The energy that was not from the grid. None if that is unknown for any of the energy."""
+    solar_cost: float | None = None
+    """The solar energy at the export price. None if that price was unknown."""
+    bought_cost: float | None = None
+    """The other energy at the grid's price. None if that price was unknown."""
+    vehicle: str | None = None
+    """The name that the vehicle had then."""
 
     @property
     def cost(self) -> float | None:
@@ -36,6 +44,18 @@ class Session:
         if self.currency is None or self.unpriced_wh > NEGLIGIBLE_WH:
             return None
         return round(self.priced_cost, 4)
+
+    @property
+    def solar_kwh(self) -> float | None:
+        """The energy that was not from the grid, if that is known."""
+        return None if self.solar_wh is None else kwh(self.solar_wh)
+
+    @property
+    def effective_cost(self) -> float | None:
+        """The cost with solar energy at the export price, if both parts are known."""
+        if self.currency is None or self.solar_cost is None or self.bought_cost is None:
+            return None
+        return round(self.solar_cost + self.bought_cost, 4)
 
     @property
     def charging_time_s(self) -> int | None:
@@ -55,6 +75,9 @@ class Session:
             self.priced_cost *= share
             self.unpriced_wh *= share
             self.unseen_wh = min(self.unseen_wh, energy_wh)
+            self.solar_wh = self.solar_wh and self.solar_wh * share
+            self.solar_cost = self.solar_cost and self.solar_cost * share
+            self.bought_cost = self.bought_cost and self.bought_cost * share
         else:
             if not self.priced_cost:
                 self.currency = currency or self.currency
@@ -87,6 +110,9 @@ class Session:
             "unpriced_kwh": kwh(self.unpriced_wh),
             "unseen": self.unseen,
             "unseen_kwh": kwh(self.unseen_wh),
+            "solar_kwh": self.solar_kwh,
+            "effective_cost": self.effective_cost,
+            "vehicle": self.vehicle,
         }
 
 

@@ -13,6 +13,7 @@ from .counter import EnergyCounter
 from .outage import SILENCE_S, Outage
 from .record import Session
 from .signals import ChargeWatcher, Signal, fault_of
+from .solar import SolarSplit
 from .tariff import Tariff
 
 UNPLUG_S = 30.0
@@ -71,6 +72,11 @@ class Tracker:
         """Whether the running session's car is there. One that is missing may yet come back."""
         return self.book.current is not None and self.seen.left_at is None
 
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether no outage is open, in which another car may have taken the session's place."""
+        return self._read_at is not None and not self._interrupted and self._outage is None
+
     def save_is_due(self, now: float) -> bool:
         """Tell, once each time, whether a crash would now lose something that counters cannot."""
         book = self.book
@@ -92,6 +98,7 @@ class Tracker:
             "seen": stored.dump(self.seen),
             "meter": stored.dump(book.energy_counter),
             "cards": {str(slot): energy for slot, energy in book.cards.energies.items()},
+            "solar": stored.dump(book.solar),
         }
 
     def restore(self, data: Any) -> None:
@@ -102,15 +109,22 @@ class Tracker:
             seen = stored.load(Sighting, data["seen"])
             energy_counter = stored.load(EnergyCounter, data["meter"])
             energies = {int(slot): float(energy) for slot, energy in data["cards"].items()}
+            solar = stored.load(SolarSplit, data.get("solar", {}))
             energy_counter.restart(book.energy_counter.correction, running=current is not None)
         except (ArithmeticError, AttributeError, KeyError, TypeError) as error:
             raise ValueError(f"unexpected content ({error!r})") from error
-        self.seen = seen
+        self.seen, book.solar = seen, solar
+        solar.reachable = False
         book.current, book.energy_counter, book.cards = (
             current,
             energy_counter,
             CardReader(energies),
         )
+
+    def restore_solar_total(self, data: Any) -> None:
+        """Take only the solar total from dump(). Raises ValueError if that is damaged."""
+        if isinstance(data, dict):
+            self.book.solar.total_wh = stored.load(SolarSplit, data.get("solar", {})).total_wh
 
     def interrupt(self) -> None:
         """Note that the charger is out of reach."""
@@ -212,6 +226,7 @@ class Tracker:
         seen = self.seen
         if (outage := self._outage) is None:
             self.book.read(now if seen.at is None else min(seen.at, now), now, state)
+            self.book.solar.caught_up(self.book.current)
             seen.note(now, state)
         elif outage.settles(now, state, self.book.energy_counter):
             self._end_outage(outage, now, state)
@@ -219,6 +234,7 @@ class Tracker:
     def _end_outage(self, outage: Outage, now: float, state: ChargerState) -> None:
         seen, self._outage = self.seen, None
         self.book.bridge(outage, now, state)
+        self.book.solar.caught_up(self.book.current)
         seen.note(now, state)
         if self.book.current is None:
             seen.left_at = None
