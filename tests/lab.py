@@ -155,9 +155,10 @@ class Rig:
     async def _publish(self, seconds):
         """The charger publishes all along, so a long wait must not look like silence."""
         clock = self.lab.clock
-        for _ in range(int(max(seconds - 1, 0) // 25) if seconds <= 1000 else 0):
-            clock.jump(25)
-            seconds -= 25
+        step = 20  # With the waits at the end of the last call, this stays short of a silence.
+        for _ in range(int(max(seconds - 1, 0) // step) if seconds <= 1000 else 0):
+            clock.jump(step)
+            seconds -= step
             await self.lab.deliver(self.server)
         clock.jump(max(seconds, 5))
         await self.lab.deliver(self.server)
