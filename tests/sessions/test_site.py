@@ -67,6 +67,14 @@ HALF = pytest.approx(0.49, abs=0.025)
 """The first seconds of a charge count as bought, until the meter has shown otherwise."""
 
 
+async def test_a_charger_that_is_read_seldom_has_a_solar_share_too(lab):
+    home, rig = await sunny(lab, "cloud")
+    await charge(home, rig, 1500)
+    rig.sim.unplug()
+    await home.run(1500)
+    assert share((await sessions(rig))[-1]) == pytest.approx(0.5, abs=0.1)
+
+
 @pytest.mark.parametrize(("form", "export_price"), [({"export_price": 0.08}, 0.08), ({}, 0)])
 async def test_a_half_solar_charge(lab, events, form, export_price):
     home, rig = await sunny(lab, **form)
@@ -240,7 +248,7 @@ async def test_the_total_does_not_fall_in_a_crash(lab, hass, hass_storage, log_i
 
 @pytest.mark.parametrize("solar", [0, 1])
 async def test_a_charger_that_is_read_every_quarter_of_an_hour(lab, solar):
-    home, rig = await sunny(lab, "grid_operator")
+    home, rig = await sunny(lab, "cloud")
     home.sun_w = 2 * CAR_W * solar
     await home.run(300, step=60)
     rig.sim.plug_in(Car())

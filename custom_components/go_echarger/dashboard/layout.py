@@ -78,7 +78,7 @@ def _smart_charging(cards: Cards) -> list[Card]:
 def _sessions(cards: Cards) -> list[Card]:
     groups = []
     for session, moment in (("current_session", "start"), ("last_session", "end")):
-        figures = ("energy", "cost", "charging_time", moment, "card")
+        figures = ("energy", "solar_energy", "cost", "charging_time", moment, "vehicle", "card")
         group = cards.group(
             session,
             "mdi:ev-plug-type2",

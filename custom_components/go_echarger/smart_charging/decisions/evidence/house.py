@@ -57,7 +57,7 @@ def gather(
     rules: Rules,
 ) -> Memory:
     """Take in the house's readings. A charger that cannot be reached counts as part of it."""
-    chargers = [charger for charger in chargers if charger.reachable]
+    every_charger, chargers = chargers, [charger for charger in chargers if charger.reachable]
     meters = judge(memory.meters, now, readings.sensors, chargers, rules)
     before, began = memory.house, min(memory.began, now)
 
@@ -77,7 +77,7 @@ def gather(
     cap_w = before.cap_w if readings.cap_w is None else readings.cap_w
     caps = memory.caps.add(now, cap_w, now, INCREASE_WAIT_S)
     surplus_memory, spare = surplus.estimate(
-        memory.surplus_memory, now, readings, meters, chargers, rules
+        memory.surplus_memory, now, readings, meters, every_charger, rules
     )
 
     starting = now - began < rules.meter_timeout

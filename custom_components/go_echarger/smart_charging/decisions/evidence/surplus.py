@@ -87,10 +87,14 @@ def estimate(
     lag = max(sensor.lag(rules) for sensor in sensors)
     earliest = min(sensor.measured_from(sensor.as_of(now), rules) for sensor in sensors)
     start = min(earliest, max(sensor.behind_since(now) for sensor in sensors))
-    own_low = own_high = 0.0
+    own_low = own_high = slow_w = 0.0
     for charger in chargers:
-        watts = [load.watts for load in charger.car.loads_between(start, max(times))]
-        own_low, own_high = own_low + min(watts), own_high + max(watts)
+        if charger.reachable:
+            watts = [load.watts for load in charger.car.loads_between(start, max(times))]
+            own_low, own_high = own_low + min(watts), own_high + max(watts)
+        elif charger.reading.online:
+            # Read too seldom to be regulated, it is part of the house. But it has a solar share.
+            slow_w += charger.car.load.watts
     deficit_w = grid.value + counted_w
     low = own_low - max(grid.value, grid.value_at(min(times))) - counted_w
     high = own_high - deficit_w
@@ -116,7 +120,9 @@ def estimate(
         deficit_w=deficit_w,
         battery_is_charging_first=charging_first,
         is_buffered=has_buffer and grid.value <= BALANCED_W and _is_day(readings, meters),
-        solar_share=_solar_share(memory.solar_share, own_low, own_high, grid.value),
+        solar_share=_solar_share(
+            memory.solar_share, own_low + slow_w, own_high + slow_w, grid.value
+        ),
     )
     memory = memory._replace(solar_share=surplus.solar_share)
     return memory._replace(lows=lows, best=best, down=down, up=up), surplus
