@@ -76,14 +76,15 @@ async def test_every_key_in_the_layout_is_that_of_a_real_entity(lab):
     rig = await home.charger("gemini")
     await rig.options(price=0.3)
     await home.site()
-    figures = ("energy", "cost", "charging_time", "card")
+    await home.vehicle()
+    figures = ("energy", "solar_energy", "cost", "charging_time", "vehicle", "card")
 
     assert await keys(rig) == {
         *EVERYWHERE,
         *SMART,
         *("charging_reason", "authorize", "access_control", "phase_mode", "charger_mode"),
         *(f"{which}_session_{figure}" for which in ("current", "last") for figure in figures),
-        *("current_session_start", "last_session_end", "sensor.grid"),
+        *("current_session_start", "last_session_end", "sensor.grid", "vehicle"),
     }
     [view] = await views(lab.hass)
     for condition in (each for card in cards(view) for each in card.get("visibility", ())):
