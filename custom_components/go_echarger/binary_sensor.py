@@ -18,7 +18,7 @@ from .coordinator import GoeConfigEntry, GoeCoordinator
 from .entity import DETAIL, RARE, GoeEntity, async_add_when
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
-from .smart_charging import entities as smart_charging_entities
+from .smart_charging import platforms as smart_charging_platforms
 
 PARALLEL_UPDATES = 0
 
@@ -85,7 +85,7 @@ async def async_setup_entry(
 ) -> None:
     """Add a charger's binary sensors."""
     async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, GoeBinarySensor)
-    smart_charging_entities.async_setup_platform(
+    smart_charging_platforms.async_setup_platform(
         hass, entry, Platform.BINARY_SENSOR, async_add_entities
     )
 

@@ -10,10 +10,13 @@ from homeassistant.components.calendar import (
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
+from .const import DOMAIN
 from .coordinator import GoeConfigEntry
-from .smart_charging import entities
+from .smart_charging import platforms
+from .smart_charging.entities import SiteEntity
 
 PARALLEL_UPDATES = 0
 
@@ -22,19 +25,29 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the plan."""
-    description = CalendarEntityDescription(key=entities.PLAN_CALENDAR.description.key)
-    rows = [entities.PLAN_CALENDAR._replace(entity=PlanCalendar, description=description)]
-    entities.async_setup_platform(hass, entry, Platform.CALENDAR, async_add_entities, rows)
+    description = CalendarEntityDescription(key=platforms.PLAN_CALENDAR.description.key)
+    rows = [platforms.PLAN_CALENDAR._replace(entity=PlanCalendar, description=description)]
+    platforms.async_setup_platform(hass, entry, Platform.CALENDAR, async_add_entities, rows)
 
 
-class PlanCalendar(entities.SiteEntity, CalendarEntity):
+class PlanCalendar(SiteEntity, CalendarEntity):
     """One event for each period in which the car is going to charge at full power."""
 
+    _summary = ""
+
+    async def async_added_to_hass(self) -> None:
+        """Look up what the events are called."""
+        texts = await async_get_translations(
+            self.hass, self.hass.config.language, "common", [DOMAIN]
+        )
+        self._summary = texts[f"component.{DOMAIN}.common.planned_charging"]
+        await super().async_added_to_hass()
+
     def _events(self) -> list[CalendarEvent]:
-        german = self.hass.config.language.startswith("de")
-        summary = "Geplantes Laden" if german else "Planned charging"
         periods = point.wishing.plan.shown if (point := self._point) else ()
-        return [CalendarEvent(_local(start), _local(end), summary) for start, end, _ in periods]
+        return [
+            CalendarEvent(_local(start), _local(end), self._summary) for start, end, _ in periods
+        ]
 
     @property
     def event(self) -> CalendarEvent | None:

@@ -22,7 +22,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GoeConfigEntry
 from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import BUTTON_LEVELS, Setting
-from .smart_charging import entities as smart_charging_entities
+from .smart_charging import platforms as smart_charging_platforms
 from .smart_charging import vehicle_entities
 from .smart_charging.lookup import SITE_ID
 
@@ -90,7 +90,7 @@ async def async_setup_entry(
         vehicle_entities.async_setup_platform(entry, Platform.NUMBER, async_add_entities)
         return
     async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeNumber)
-    smart_charging_entities.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
+    smart_charging_platforms.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
 
 
 class GoeNumber(SettingEntity, NumberEntity):

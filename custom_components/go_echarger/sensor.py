@@ -15,7 +15,7 @@ from .coordinator import GoeConfigEntry, GoeCoordinator
 from .entity import GoeEntity, async_add_when
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
 from .sessions import sensor as session_sensors
-from .smart_charging import entities as smart_charging_entities
+from .smart_charging import platforms as smart_charging_platforms
 from .smart_charging import vehicle_entities
 from .smart_charging.lookup import SITE_ID
 
@@ -33,7 +33,7 @@ async def async_setup_entry(
         return
     async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, _sensor)
     await session_sensors.async_setup_entry(hass, entry, async_add_entities)
-    smart_charging_entities.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
+    smart_charging_platforms.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
 
 
 def _exists(coordinator: GoeCoordinator, description: GoeSensorDescription) -> bool:

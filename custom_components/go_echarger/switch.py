@@ -11,7 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GoeConfigEntry
 from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import Setting
-from .smart_charging import entities as smart_charging_entities
+from .smart_charging import platforms as smart_charging_platforms
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -48,7 +48,7 @@ async def async_setup_entry(
 ) -> None:
     """Add a charger's switch entities."""
     async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeSwitch)
-    smart_charging_entities.async_setup_platform(hass, entry, Platform.SWITCH, async_add_entities)
+    smart_charging_platforms.async_setup_platform(hass, entry, Platform.SWITCH, async_add_entities)
 
 
 class GoeSwitch(SettingEntity, SwitchEntity):

@@ -14,8 +14,8 @@ from homeassistant.helpers.importlib import async_import_module
 
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
-from .entities import async_remove_entities
 from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
+from .platforms import async_remove_entities
 from .vehicle_entities import PLATFORMS as VEHICLE_PLATFORMS
 
 
