@@ -19,12 +19,13 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     LINE_SENSORS,
     Forecast,
     Mode,
+    PhaseOrder,
     Preferences,
     Rules,
     Sensor,
 )
 
-from .random_homes import Play, scripts
+from .random_homes import Play, Script, scripts
 
 RAMP_S = WAKE_S + 32 // RAMP_UP_A
 
@@ -63,26 +64,34 @@ def test_the_ceiling_is_never_passed(check):
 
 
 def test_no_excess_outlasts_a_poll_and_a_write_once_it_shows(check):
-    def holds(script):
-        play, meter = Play(script), script.line_meter
-        shown_s = [0, 0, 0]
-        for _ in play.seconds():
-            for line, sensor in enumerate(LINE_SENSORS):
-                cars = sum(station.heading_for(line) for station in play.stations)
-                total = play.house[line] + cars - play.sun_w / 3 / VOLTS
-                since_car = play.now - play.disturbed_at - RAMP_S
-                settled_s = min(since_car, play.now - play.house_changed_at)
-                metered = (
-                    play.now < play.loop.meters[sensor].freezes_at or script.fault != "frozen_line"
-                )
-                by_meter = (
-                    metered and settled_s > meter.interval + meter.lag and total > script.fuse + 0.5
-                )
-                by_sum = since_car > 0 and surely_on(play.stations, line) > script.fuse + 0.5
-                shown_s[line] = shown_s[line] + 1 if cars and (by_meter or by_sum) else 0
-                assert shown_s[line] <= POLL_S + WRITE_S, (play.now, line)
+    check(20, scripts(fuses=(20, 25, 35)), excesses_end)
 
-    check(20, scripts(fuses=(20, 25, 35)), holds)
+
+def test_an_excess_ends_although_a_car_is_not_on_the_phase_where_it_is_assumed():
+    """Its charger measures nothing, so turning it down looks as if it should help."""
+    wired = Preferences(phase_order=PhaseOrder.L1_L2_L3)
+    stations = [Station(wired), Station(wired, measures=False, car_phases=1)]
+    excesses_end(Script(stations, 20, Meter(5), Meter(5), None, [(4, ("load", 1, 14))]))
+
+
+def excesses_end(script):
+    play, meter = Play(script), script.line_meter
+    shown_s = [0, 0, 0]
+    for _ in play.seconds():
+        for line, sensor in enumerate(LINE_SENSORS):
+            cars = sum(station.heading_for(line) for station in play.stations)
+            total = play.house[line] + cars - play.sun_w / 3 / VOLTS
+            since_car = play.now - play.disturbed_at - RAMP_S
+            settled_s = min(since_car, play.now - play.house_changed_at)
+            metered = (
+                play.now < play.loop.meters[sensor].freezes_at or script.fault != "frozen_line"
+            )
+            by_meter = (
+                metered and settled_s > meter.interval + meter.lag and total > script.fuse + 0.5
+            )
+            by_sum = since_car > 0 and surely_on(play.stations, line) > script.fuse + 0.5
+            shown_s[line] = shown_s[line] + 1 if cars and (by_meter or by_sum) else 0
+            assert shown_s[line] <= POLL_S + WRITE_S, (play.now, line)
 
 
 def surely_on(stations, line):

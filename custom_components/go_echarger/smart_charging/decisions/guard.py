@@ -62,6 +62,9 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
     def drawn(key: str) -> float:
         return min(budget.uses[key].drawn, offers[key])
 
+    def can_pause(key: str) -> bool:
+        return outlets[key].can_stop and drawn(key) > DRAWING_A
+
     def next_of(keys: list[str]) -> str:
         return min(keys, key=lambda key: (outlets[key].priority, -drawn(key)))
 
@@ -70,21 +73,28 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
         targets[key] = Target(amps, min(targets[key].phases, outlets[key].phases), budget.limit)
 
     certain = [key for key, use in budget.uses.items() if use.certain]
-    while (excess := budget.excess(budget.at_worst, counted)) > 0:
+    while budget.excess(budget.at_worst, counted) > 0:
         if not (able := [key for key in certain if drawn(key) > outlets[key].minimum]):
             break
         key = next_of(able)
         lower(key, offers[key] - 1)
         counted[key] = offers[key]
-    for key, use in budget.uses.items():
-        # Any one of these may be the only one here, so each gives up all that is left.
-        enough = max(outlets[key].minimum, int(min(use.drawn, outlets[key].amps) - excess))
-        if not use.certain and excess > 0 and enough < offers[key]:
-            lower(key, enough)
-    while budget.excess(budget.at_best, offers) > 0:
-        if not (able := [k for k in offers if outlets[k].can_stop and drawn(k) > DRAWING_A]):
+    while (sure_excess := budget.excess(budget.at_best, counted)) > 0:
+        if not (able := [key for key in certain if can_pause(key)]):
             break
-        lower(next_of(able), 0)
+        key = next_of(able)
+        lower(key, 0)
+        counted[key] = 0
+    excess = budget.excess(budget.at_worst, counted)
+    for key, use in budget.uses.items():
+        if use.certain or excess <= 0:
+            continue
+        # Any one of these may be the only one here, so each gives up all that is left.
+        present, minimum = min(use.drawn, outlets[key].amps), outlets[key].minimum
+        if sure_excess > max(0, present - minimum) and can_pause(key):
+            lower(key, 0)
+        elif (enough := max(minimum, int(present - excess))) < offers[key]:
+            lower(key, enough)
 
 
 def _hold_increases(

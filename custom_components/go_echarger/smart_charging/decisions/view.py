@@ -181,11 +181,12 @@ class ChargerView:
 
     def on_line(self, load: Load, line: int) -> Span:
         """Return the part of a load that is surely on a grid phase, and the most that may be."""
+        sure = (load.amps[0], 0, 0) if load.phases_are_guessed else load.amps
         if self._wiring:
-            amps = load.amps[self._wiring.index(line)]
-            return Span(amps, max(amps, load.unmeasured_a))
+            own = self._wiring.index(line)
+            return Span(sure[own], max(load.amps[own], load.unmeasured_a))
         most = max(load.amps)
-        return Span(most if self.lines == 1 else min(load.amps), max(most, load.unmeasured_a))
+        return Span(most if self.lines == 1 else min(sure), max(most, load.unmeasured_a))
 
     def is_surely_on(self, line: int) -> bool:
         """Return whether it is certain what the charger draws on a grid phase."""
