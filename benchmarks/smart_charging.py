@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import astuple
 from functools import partial
+from math import inf
 from statistics import mean
 from typing import NamedTuple
 
@@ -127,8 +128,13 @@ def _home_rows(pool: Executor) -> Iterator[Row]:
             yield Row("    most flash writes in a day", *map(str, writes), "<= 20", writes[0] <= 20)
     for name, (setup, notice) in FAULTY_HOMES.items():
         both = ours, _ = _days(pool, weather.changeable, SEEDS, setup)
-        named = all(notice in day.notices for day in ours) if notice else None
-        yield Row(f"  {name}", *map(_both_shares, both), "a notice" if notice else "", named)
+        yield Row(f"  {name}", *map(_both_shares, both))
+        if notice:
+            # Frozen near 0 W, it looks like a battery without sensors. That ends the charge too.
+            stopped_by = setup.grid_meter.get("freezes_at", -inf) + 600
+            safe = all(notice in day.notices or day.charged_until < stopped_by for day in ours)
+            named = f"{sum(notice in day.notices for day in ours)} of {len(ours)}"
+            yield Row("    days with a repair notice", named, "", "or a stop", safe)
 
 
 def _plan_rows(pool: Executor) -> Iterator[Row]:

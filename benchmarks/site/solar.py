@@ -49,6 +49,7 @@ class Day:
     switches_in_an_hour: int
     flash_writes: int
     notices: frozenset[str]
+    charged_until: int
     """What was held against a sensor at any time."""
 
     @property
@@ -97,10 +98,11 @@ def run(sun_w: list[float], seed: int, setup: Setup, *, evcc: bool = False) -> D
     # The car comes before the house battery, as it does for the ideal.
     rules = Rules(battery_priority=0, export_limited=not setup.exports)
     loop, rule = Loop(rules, [station], _meters(seed, setup)), EvccRule(station)
-    solar_wh, notices = 0.0, set()
+    solar_wh, notices, charged_until = 0.0, set(), 0
     for now, (sun, own, spare) in enumerate(zip(sun_w, house_w, spare_w, strict=True)):
         station.tick(now) if evcc else loop.move(now)
         solar_wh += min(station.watts, max(0, spare)) / HOUR
+        charged_until = now if station.watts else charged_until
         loop.measure(now, home.flow(sun, own + station.watts))
         if not evcc:
             loop.decide(now)
@@ -117,4 +119,5 @@ def run(sun_w: list[float], seed: int, setup: Setup, *, evcc: bool = False) -> D
         switches_in_an_hour=most_in_an_hour(station.switches),
         flash_writes=station.flash_writes,
         notices=frozenset(notices),
+        charged_until=charged_until,
     )
