@@ -23,7 +23,8 @@ def import_seconds(domain: str) -> tuple[float, float]:
     cpu, wall = time.process_time(), time.perf_counter()
     package = import_module(f"custom_components.{domain}")
     present = {path.stem for path in Path(package.__path__[0]).iterdir()}
-    for platform in (*BASE_PRELOAD_PLATFORMS, *Platform):
+    # A platform outside that list is loaded only by the feature that needs it.
+    for platform in (*BASE_PRELOAD_PLATFORMS, *getattr(package, "PLATFORMS", Platform)):
         if platform in present:
             import_module(f"{package.__name__}.{platform}")
     return time.process_time() - cpu, time.perf_counter() - wall
