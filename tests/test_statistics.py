@@ -11,6 +11,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     do_adhoc_statistics,
 )
 
+from .sessions.test_site import charge, finish, sunny
 from .simulator import MISSING, Car, Charger
 
 STORE = "go_echarger.charger.012345"
@@ -27,7 +28,7 @@ class Books:
     def charged_kwh(self):
         return sum(session.energy_wh for session in self.rig.sim.sessions) / 1000
 
-    async def booked_kwh(self):
+    async def booked_kwh(self, key="total_energy"):
         hass = self.rig.hass
         await async_wait_recording_done(hass)
         period = self.start.replace(minute=self.start.minute // 5 * 5, second=0, microsecond=0)
@@ -36,19 +37,23 @@ class Books:
             do_adhoc_statistics(hass, start=period)
             period += timedelta(minutes=5)
         await async_wait_recording_done(hass)
-        entity_id = self.rig.entity_id("total_energy")
+        entity_id = self.rig.entity_id(key)
         rows = await get_instance(hass).async_add_executor_job(
             statistics_during_period, hass, first, None, {entity_id}, "5minute", None, {"sum"}
         )
         return rows[entity_id][-1]["sum"]
 
 
-@pytest.fixture
-async def books(lab, request):
+async def record(lab):
     recorder = await lab.set_up_recorder(include={"entity_globs": ["*_energy"]})
     # It would compile a period or skip it as the clock jumps; the tests ask for each in order.
     recorder._periodic_listener()
     recorder._periodic_listener = None
+
+
+@pytest.fixture
+async def books(lab, request):
+    await record(lab)
     profile, via = getattr(request, "param", ("gemini", "local_http"))
     rig = await lab.add(profile, via)
     books = Books(rig)
@@ -149,3 +154,16 @@ async def test_energy_charged_while_home_assistant_was_down_is_kept(books, hass_
     await rig.polls(2)
     assert books.charged_kwh > 33
     assert await books.booked_kwh() == pytest.approx(books.charged_kwh, abs=0.001)
+
+
+async def test_solar_energy_is_booked_once_across_a_reload(lab):
+    await record(lab)
+    home, rig = await sunny(lab)
+    books = Books(rig)
+    await charge(home, rig, 400)
+    await lab.hass.config_entries.async_reload(rig.entry.entry_id)
+    await home.run(300)
+    session = await finish(home, rig)
+    await home.run(320)
+    assert session["solar_kwh"] > 0.9
+    assert await books.booked_kwh("solar_energy") == pytest.approx(session["solar_kwh"], abs=0.002)
