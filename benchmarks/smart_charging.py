@@ -155,12 +155,14 @@ def _week_rows(pool: Executor) -> Iterator[Row]:
     ours, by_energy, at_once = (
         list(pool.map(partial(commuter.run, way=way), WEEK_SEEDS)) for way in commuter.Way
     )
-    levels = [level for week in ours for level in week.levels]
-    met = sum(commuter.TARGET <= level <= commuter.TARGET + 3 for level in levels)
-    yield Row(f"{len(ours)} weeks with a commuter's car")
-    figure = f"{met} of {len(levels)}"
-    yield Row("  departures at 80 to 83%", figure, "", "all", met == len(levels))
-    yield Row("  lowest and highest level", f"{min(levels):.1f}, {max(levels):.1f}")
+    departures = [each for week in ours for each in zip(week.levels, week.blind, strict=True)]
+    yield Row(f"{len(ours)} weeks with a commuter's car: levels at departure")
+    # Without any report since the trip, the level can only be made sure of, not hit.
+    for name, blind, most in (("with a report", False, 83), ("without any report", True, 100)):
+        if levels := [level for level, is_blind in departures if is_blind == blind]:
+            holds = min(levels) >= commuter.TARGET and max(levels) <= most
+            figure = f"{min(levels):.1f} to {max(levels):.1f}"
+            yield Row(f"  {len(levels)} {name}", figure, "", f"{commuter.TARGET} to {most}", holds)
     over = [week.cost / week.best_cost - 1 for week in ours]
     yield Row(
         "  cost over knowing all, mean (worst)",

@@ -50,6 +50,8 @@ class Week:
 
     levels: list[float]
     """At each departure."""
+    blind: list[bool]
+    """For each, whether the car's cloud was down from before it came home until it left."""
     cost: float
     """With solar energy at the export price."""
     best_cost: float
@@ -90,6 +92,10 @@ class World:
             for start in (chance.uniform(0, DAYS * DAY) for _ in range(4))
         ]
 
+    def is_down(self, now: int) -> bool:
+        """Return whether the car's cloud is failing."""
+        return any(start <= now < end for start, end in self.outages)
+
     def forecast(self, now: int, *, sunshine: bool) -> Forecast:
         """Return today's prices, from 13:00 also tomorrow's, and two days' sun."""
         first = now // DAY * 96
@@ -129,13 +135,14 @@ def run(seed: int, way: Way) -> Week:
     departures = [Departure(leaves) for leaves, _, _ in world.trips]
     level, trips, history = 70.0, list(world.trips), [70.0]
     report: Reading | None = None
-    levels, cost, best_cost = [], 0.0, 0.0
+    levels, blind, cost, best_cost = [], [], 0.0, 0.0
     arrived_at, arrived_wh, stay_cost = 0, 0.0, 0.0
     for now in range(world.trips[-1][0] + 1):
         leaves, returns, used = trips[0]
         if now == leaves:
             if now > 7.5 * DAY:
                 levels.append(level)
+                blind.append(all(map(world.is_down, range(arrived_at, now, 60))))
                 cost += stay_cost
                 best_cost += world.best_cost(
                     arrived_at, now, station.energy_wh - arrived_wh, station
@@ -161,9 +168,8 @@ def run(seed: int, way: Way) -> Week:
         if now % 60 == 0:
             history.append(level)
         if now % world.report_s == 0:
-            is_down = any(start <= now < end for start, end in world.outages)
             known = history[max(0, len(history) - 1 - world.report_lag_s // 60)]
-            report = None if is_down else Reading(round(known), now)
+            report = None if world.is_down(now) else Reading(round(known), now)
             vehicle = Vehicle(world.capacity_wh, level=report, departures=departures)
             vehicles = {"car": vehicle} if way is Way.BY_LEVEL else {}
             loop.others = HouseReadings({}, sun_is_up=world.sun_w[quarter] > 0, vehicles=vehicles)
@@ -175,4 +181,4 @@ def run(seed: int, way: Way) -> Week:
                 now, {Sensor.GRID: watts - spare_w + flicker_w, Sensor.SOLAR: world.sun_w[quarter]}
             )
         loop.decide(now)
-    return Week(levels, cost, best_cost)
+    return Week(levels, blind, cost, best_cost)
