@@ -32,7 +32,7 @@ async def test_no_integration_that_wants_the_internet_is_loaded(demo: Demo):
     entries = await demo.client.command("config_entries/get")
     loaded = {entry["domain"] for entry in entries if entry["state"] != "not_loaded"}
     # Analytics sends nothing until someone opts in.
-    assert loaded - {"mqtt"} == {"analytics", "backup", DOMAIN}
+    assert loaded - {"mqtt"} == {"analytics", "backup", "demo_forecast", DOMAIN}
 
 
 async def test_the_brand_icon_is_served(demo: Demo):
