@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.site import fuse
 from benchmarks.site.home import on_lines
 from benchmarks.site.loop import POLL_S, Loop
 from benchmarks.site.meters import Meter
@@ -165,3 +166,15 @@ def test_a_plan_that_is_feasible_with_its_reserve_is_met(check):
         assert (station.settings[ALLOW], loop.shortfalls) == (False, [])
 
     check(5, nights, holds)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "chargers", "measures"),
+    [(1, 2, False), (1, 4, True), (2, 6, True)],
+    ids=["car below an unmeasured offer", "switch down is overtaken", "car on its way up"],
+)
+def test_evenings_at_a_shared_fuse(seed, chargers, measures):
+    evening = fuse.run(seed, chargers, measures=measures)
+    assert evening.excesses > 0
+    assert (evening.unanswered, evening.harmful) == (0, 0)

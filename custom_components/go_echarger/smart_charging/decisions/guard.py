@@ -74,7 +74,9 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
 
     certain = [key for key, use in budget.uses.items() if use.certain]
     while budget.excess(budget.at_worst, counted) > 0:
-        if not (able := [key for key in certain if drawn(key) > outlets[key].minimum]):
+        # A car that draws no more than the minimum may be on its way up.
+        able = [k for k in certain if drawn(k) > DRAWING_A and offers[k] > outlets[k].minimum]
+        if not able:
             break
         key = next_of(able)
         lower(key, offers[key] - 1)

@@ -36,8 +36,9 @@ def order_for(
         most = within.maximum if by_mode else charger.current
         wanted = writes.settings_for(charger, paced, ruled.own, most, protective=protective)
 
+    needed = writes.writes_to(wanted, charger.settings, charger.abilities.maximum)
     order = Order(
-        writes.writes_to(wanted, charger.settings, charger.abilities.maximum),
+        writes.with_switch_down(needed, log, charger.reported),
         protective,
         handing_back=not by_mode and now - ruled.decided_at < _HANDING_BACK_S,
     )

@@ -181,7 +181,7 @@ class ChargerView:
 
     def on_line(self, load: Load, line: int) -> Span:
         """Return the part of a load that is surely on a grid phase, and the most that may be."""
-        sure = (load.amps[0], 0, 0) if load.phases_are_guessed else load.amps
+        sure = (load.amps[0], 0, 0) if load.is_guess else load.amps
         if self._wiring:
             own = self._wiring.index(line)
             return Span(sure[own], max(load.amps[own], load.unmeasured_a))

@@ -66,9 +66,10 @@ def abandon(log: WriteLog, now: float) -> WriteLog:
 def sent(log: WriteLog, now: float, order: Order) -> WriteLog:
     """Note an order that is going out, in place of any that is under way."""
     values = dict(order.writes)
+    switch = PHASES in values and values[PHASES] != log.pending().get(PHASES)
     return abandon(log, now)._replace(
         order=order,
-        wear=log.wear.after(now, start=bool(values.get(ALLOW)), switch=PHASES in values),
+        wear=log.wear.after(now, start=bool(values.get(ALLOW)), switch=switch),
         current_set_at=now if CURRENT in values else log.current_set_at,
     )
 
@@ -173,6 +174,15 @@ def writes_to(wanted: Settings, present: Settings, maximum: int) -> Writes:
         for setting in turn
         if setting in wanted and wanted[setting] != present.get(setting)
     )
+
+
+def with_switch_down(writes: Writes, log: WriteLog, reported: Settings) -> Writes:
+    """Keep a switch to one phase that is under way, since a new order replaces the old."""
+    mode = log.pending().get(PHASES)
+    if mode is None or not writes or PHASES in dict(writes):
+        return writes
+    is_due = phases_of(mode) < phases_of(reported.get(PHASES))
+    return (*writes, (PHASES, mode)) if is_due else writes
 
 
 def is_affordable(charger: ChargerView, order: Order) -> bool:

@@ -38,8 +38,8 @@ class Load(NamedTuple):
     watts: float = 0
     unmeasured_a: float = 0
     """The offer, where the charger says that it charges but measures no current."""
-    phases_are_guessed: bool = False
-    """Whether only its first phase is sure to carry the current."""
+    is_guess: bool = False
+    """Whether it is only the offer. Then no more is sure than some current on its first phase."""
 
 
 class Traits(NamedTuple):
@@ -152,7 +152,7 @@ def measure(car: Car, at: float, state: ChargerState, offer: Offer, memory_s: fl
         load = Load(at, amps, watts, unmeasured_a=offer.amps)
     else:
         # It measures nothing at all, so the offer is the best that is known.
-        load = _drawing(at, offer.amps, phases, volts)._replace(phases_are_guessed=True)
+        load = _drawing(at, offer.amps, phases, volts)._replace(is_guess=True)
     # The first reading stands for the time before it too.
     loads = car.loads if car.load.at > -inf else ()
     while len(loads) > 1 and loads[1].at < at - memory_s:

@@ -64,6 +64,8 @@ class _Drawn(NamedTuple):
     high: float
     remaining: float
     """The most of that which their present offers still allow."""
+    unproven: float = 0
+    """The part of `low` that is only an offer, which the car may not be using."""
 
 
 def read(
@@ -79,7 +81,7 @@ def read(
     meter = Reading(_imported(sensor, now, meters, chargers, rules), sensor.reported_at)
 
     def drawn_since(start: float) -> _Drawn:
-        low = high = remaining = 0.0
+        low = high = remaining = unproven = 0.0
         for charger in chargers:
             loads = charger.car.loads_between(start, meter.at)
             amps = [charger.on_line(load, index).high for load in loads]
@@ -89,7 +91,8 @@ def read(
             else:
                 # It may be on another phase, where drawing less since has freed nothing here.
                 low += min(max(load.amps) for load in (*loads, charger.car.load))
-        return _Drawn(low, high, remaining)
+            unproven += _unproven_a(charger) if max(amps) else 0
+        return _Drawn(low, high, remaining, unproven)
 
     return _without_chargers(line, now, meter, sensor, drawn_since, rules.fuse or inf, 0, rules)
 
@@ -101,12 +104,13 @@ def read_power(
     meter = Reading(grid.value, grid.reported_at)
 
     def drawn_since(start: float) -> _Drawn:
-        low = high = remaining = 0.0
+        low = high = remaining = unproven = 0.0
         for charger in chargers:
             watts = [load.watts for load in charger.car.loads_between(start, meter.at)]
             low, high = low + min(watts), high + max(watts)
             remaining += min(max(watts), charger.offer * charger.watts_per_amp(charger.phases))
-        return _Drawn(low, high, remaining)
+            unproven += _unproven_a(charger) * charger.watts_per_amp(charger.phases)
+        return _Drawn(low, high, remaining, unproven)
 
     # Export makes room only once it is certain that it is export.
     floor = -inf if grid.sign_is_proven else 0
@@ -114,6 +118,11 @@ def read_power(
         line, now, meter, grid, drawn_since, rules.import_limit_w, floor, rules
     )
     return found._replace(least=max(floor, found.least), feared=max(floor, found.feared))
+
+
+def _unproven_a(charger: ChargerView) -> float:
+    car = charger.car
+    return max(0, min(car.amps, charger.offer) - charger.minimum) if car.load.is_guess else 0
 
 
 def _without_chargers(
@@ -128,14 +137,14 @@ def _without_chargers(
 ) -> Line:
     """Take the chargers' load off a reading. Increases never count on a house below `floor`."""
     usual_start = sensor.measured_from(meter.at, rules)
-    low, high, remaining = drawn_since(min(usual_start, sensor.behind_since(now)))
+    low, high, remaining, unproven = drawn_since(min(usual_start, sensor.behind_since(now)))
     least = feared = meter.value - high
     before, excess_from = line.meter, meter.value
     if meter.value > limit:
         # A meter that has come down and rests above the limit shows a reduction that fell short.
         fell_short = meter.value < line.excess_from - limit * _FALL and sensor.is_steady(now)
         if before is None or before.value <= limit or fell_short:
-            least, feared = meter.value - remaining, meter.value - min(low, remaining)
+            least, feared = meter.value - remaining, meter.value - min(low - unproven, remaining)
         else:
             # A reduction may not show yet, but whatever the meter has done since is added to it.
             # Lower currents do not wait longer for an answer than the meter usually needs.
