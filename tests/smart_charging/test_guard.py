@@ -73,7 +73,9 @@ async def test_a_charger_that_measures_nothing_gets_its_current_back(home):
     await home.run(20)
     home.house_a = [15, 0, 0]
     await home.run(20)
-    assert (offer(rig), status(rig)) == (10, "limited_by_fuse")
+    assert (offer(rig), status(rig)) == (6, "limited_by_fuse"), "its car may be below the offer"
+    await home.run(60)
+    assert (offer(rig), status(rig)) == (9, "limited_by_fuse")
     home.house_a = [1, 0, 0]
     await home.run(70, step=10)
     assert (offer(rig), status(rig)) == (16, "manual")

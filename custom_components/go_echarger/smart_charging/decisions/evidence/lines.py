@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..model import LINE_SENSORS, Reading, Rules, Sensor
 from ..view import ChargerView
+from .car import DRAWING_A
 from .meters import Meters, all_is_export
 from .recent import Recent
 from .sensor import Record
@@ -84,10 +85,12 @@ def read(
         low = high = remaining = unproven = 0.0
         for charger in chargers:
             loads = charger.car.loads_between(start, meter.at)
-            amps = [charger.on_line(load, index).high for load in loads]
+            spans = [charger.on_line(load, index) for load in loads]
+            amps = [span.high for span in spans]
             high, remaining = high + max(amps), remaining + min(max(amps), charger.offer)
             if charger.is_surely_on(index):
-                low += min(amps)
+                # That holds now. What it drew before may have been on another phase.
+                low += min(span.high if span.low > DRAWING_A else span.low for span in spans)
             else:
                 # It may be on another phase, where drawing less since has freed nothing here.
                 low += min(max(load.amps) for load in (*loads, charger.car.load))
