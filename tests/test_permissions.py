@@ -100,7 +100,7 @@ def routes(hass):
 
 @pytest.fixture
 async def routes_of_others(lab, hass):
-    for domain in ("http", "websocket_api", "diagnostics", *PLATFORMS):
+    for domain in ("http", "websocket_api", "diagnostics", "calendar", *PLATFORMS):
         assert await async_setup_component(hass, domain, {})
     return routes(hass)
 
