@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 
-from .const import DOMAIN
+from .const import CONF_CONNECTION, DOMAIN, Via
 from .coordinator import GoeCoordinator
 from .goe.enums import Generation
 from .goe.model import ChargerState
@@ -16,6 +16,11 @@ from .goe.model import ChargerState
 _FAMILIES = {Generation.OLD: "V1/V2", Generation.NEW: "V3/Gemini/PRO/CORE"}
 _RATINGS = {16: "11 kW", 32: "22 kW"}
 _COORDINATORS = f"{DOMAIN}_coordinators"
+
+
+def is_charger(entry: ConfigEntry) -> bool:
+    """Return whether an entry is a charger's. An ignored discovery has no data."""
+    return entry.data.get(CONF_CONNECTION) in Via
 
 
 def _model(state: ChargerState) -> str | None:
@@ -58,6 +63,7 @@ def charger_devices(hass: HomeAssistant) -> dict[str, dr.DeviceEntry]:
     return {
         device.id: device
         for entry in hass.config_entries.async_entries(DOMAIN)
+        if is_charger(entry)
         for device in dr.async_entries_for_config_entry(registry, entry.entry_id)
         if device.serial_number
     }
