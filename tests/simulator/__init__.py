@@ -2,9 +2,12 @@
 
 from .car import Car
 from .charger import FAULTS, MISSING, Charger, Session
+from .clamps import WIRINGS, Clamp
 from .cloud import CloudServer
 from .cloud_mqtt import CloudMqttService
 from .control import ControlledHttpServer
+from .controller import Controller
+from .controller_server import ControllerServer
 from .grid_operator import GridOperatorServer
 from .local_http import HttpServer
 from .modbus import ModbusServer
@@ -18,11 +21,15 @@ __all__ = [
     "FAULTS",
     "MISSING",
     "PROFILES",
+    "WIRINGS",
     "Car",
     "Charger",
+    "Clamp",
     "CloudMqttService",
     "CloudServer",
     "ControlledHttpServer",
+    "Controller",
+    "ControllerServer",
     "GridOperatorServer",
     "HttpServer",
     "ModbusServer",

@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from .charger import Charger
+from .controller import Controller
 from .faults import NOT_AN_OBJECT, ROUTER_PAGE, nested, open_field
 from .server import TcpServer
 
@@ -38,15 +39,15 @@ class Reply:
     status: int = 200
     content_type: str = "application/json"
     headers: dict[str, str] = field(default_factory=dict)
-    written: Charger | None = None
-    """The charger that the request sent a command to."""
+    written: Charger | Controller | None = None
+    """The device that the request sent a command to."""
 
 
 def encode(value: Any) -> bytes:
     return json.dumps(value, separators=(",", ":"), ensure_ascii=False).encode(errors="replace")
 
 
-def json_reply(value: Any, status: int = 200, written: Charger | None = None) -> Reply:
+def json_reply(value: Any, status: int = 200, written: Charger | Controller | None = None) -> Reply:
     return Reply(encode(value), status, written=written)
 
 
@@ -81,6 +82,15 @@ class WebServer(TcpServer[Request]):
         """Answer a request that is meant for the simulator. It is neither logged nor spoiled."""
         return None
 
+    async def _take_over(
+        self,
+        request: Request,
+        fault: str | None,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+    ) -> None:
+        """Speak another protocol until the connection breaks, or return to answer over HTTP."""
+
     async def _exchange(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> bool:
         try:
             request = await _read_request(reader)
@@ -106,6 +116,7 @@ class WebServer(TcpServer[Request]):
         if fault in ("hang", "drop"):
             return False
 
+        await self._take_over(request, fault, reader, writer)
         reply = _SUBSTITUTES.get(fault or "") or self._answer(request)
         if reply.written and self._write_faults.take():
             reply.written.restart()
