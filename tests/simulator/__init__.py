@@ -1,4 +1,4 @@
-"""A go-e charger and its car, served on real sockets. See docs/simulator.md."""
+"""A go-e charger, its car and a Controller, served on real sockets. See docs/simulator.md."""
 
 from .car import Car
 from .charger import FAULTS, MISSING, Charger, Session

@@ -13,12 +13,15 @@ from .charger import Charger
 from .cloud import CloudServer
 from .cloud_mqtt import CloudMqttService
 from .control import ControlledHttpServer
+from .controller import Controller
+from .controller_server import ControllerServer
 from .grid_operator import GridOperatorServer
 from .modbus import ModbusServer
 from .mosquitto import Mosquitto
 from .mqtt_link import MqttLink
 from .profiles import PROFILES
-from .real_time import Cars, run_in_real_time, tend_car
+from .real_time import Cars, run_in_real_time, tend_car, tend_controller
+from .wattpilot import WATTPILOTS
 
 PROTOCOLS = ("modbus", "mqtt", "cloud", "grid_operator", "cloud_mqtt")
 KEPT_WRITES = 1000
@@ -44,6 +47,11 @@ def parse_arguments() -> argparse.Namespace:
     option("--seed", type=int, default=0)
     option("--hang", type=int, default=0, metavar="N", help="the last N chargers never answer")
     option("--keep-alive", action="store_true", help="keep HTTP connections open")
+    option("--password", default="charger-password", help="of each WebSocket")
+    option("--binary", action="store_true", help="send MessagePack on the WebSocket")
+    option("--wattpilot", choices=WATTPILOTS, help="new hardware plays this Fronius device")
+    option("--controller", action="store_true", help="add a Controller that measures the chargers")
+    option("--controller-port", type=int, default=0)
     options = parser.parse_args()
     options.profile = options.profile or ["gemini"]
     options.protocol = options.protocol or []
@@ -69,6 +77,8 @@ class Site:
         self.options = options
         self.addresses: dict[str, Any] = {"chargers": []}
         self.http: list[ControlledHttpServer] = []
+        self._meter: ControllerServer | None = None
+        self._socket_options = {"password": options.password, "binary": options.binary, "every": 1}
         self._stack = stack
         self._others: list[Any] = []
         self._vendors: list[CloudServer | GridOperatorServer | CloudMqttService] = []
@@ -89,8 +99,15 @@ class Site:
             self._vendors.append(await self._start(service))
         for index, profile in zip(range(options.count), cycle(options.profile)):
             self.addresses["chargers"].append(await self._add_charger(index, profile))
+        if options.controller:
+            self.addresses["controller"] = await self._add_controller()
 
-    def tidy(self, _seconds: float) -> None:
+    def tick(self, seconds: float) -> None:
+        """Let the Controller measure, and keep the logs from growing."""
+        if self._meter:
+            tend_controller(self._meter.controller, [http.charger for http in self.http], seconds)
+            self._meter.clear_logs()
+            del self._meter.controller.writes[:-KEPT_WRITES]
         for server in self.http:
             server.forget_requests()
             del server.charger.writes[:-KEPT_WRITES]
@@ -101,6 +118,15 @@ class Site:
         self._others.append(service)
         return await self._stack.enter_async_context(service)
 
+    async def _add_controller(self) -> dict[str, Any]:
+        controller = Controller()
+        meter = ControllerServer(
+            controller, port=self.options.controller_port, **self._socket_options
+        )
+        self._meter = await self._stack.enter_async_context(meter)
+        self.tick(0)
+        return {"serial": controller.serial, "address": meter.address, "url": meter.url}
+
     async def _add_charger(self, index: int, profile: str) -> dict[str, Any]:
         options = self.options
         serial = str(int(options.serial) + index).zfill(len(options.serial))
@@ -108,7 +134,10 @@ class Site:
         charger.jitter = options.jitter
         tend_car(charger, options.car)
 
-        http = ControlledHttpServer(charger, port=options.port and options.port + index)
+        http = ControlledHttpServer(
+            charger, port=options.port and options.port + index, **self._socket_options
+        )
+        http.wattpilot = None if charger.profile.old else options.wattpilot
         http.keep_alive = options.keep_alive
         if options.step is not None:
             http.before_status = partial(step, charger, options.step, options.car)
@@ -144,7 +173,7 @@ async def serve(options: argparse.Namespace) -> None:
             [server.charger for server in site.http],
             cars=options.car,
             speed=options.speed if options.step is None else 0,
-            on_tick=site.tidy,
+            on_tick=site.tick,
         )
 
 

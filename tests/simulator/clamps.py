@@ -11,7 +11,7 @@ NEUTRAL = 3
 @dataclass(frozen=True)
 class Clamp:
     circuit: str
-    """The category whose wire it is around."""
+    """The category whose wire it is around. That of `home` carries grid and solar together."""
     phase: int
     inverted: bool = False
     """Fitted the wrong way round, and marked so in the app."""

@@ -19,7 +19,7 @@ class ControlledHttpServer(HttpServer):
         """Keep only totals, so that a long run does not grow."""
         self._forgotten_requests += len(self.requests)
         self._forgotten_bytes += sum(request.reply_bytes for request in self.requests)
-        self.requests.clear()
+        self.clear_logs()
 
     def _answer_control(self, request: Request) -> Reply | None:
         if not request.path.startswith("/sim/"):

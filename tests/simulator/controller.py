@@ -96,6 +96,8 @@ class Controller:
         status = {
             "sse": self.serial,
             "host": f"go-econtroller_{self.serial}",
+            "tse": True,
+            **dict.fromkeys(("tsss", "tof", "tds"), 0),
             "utc": stamp,
             "loc": f"{stamp} +00:00",
             "fna": self.name,
@@ -133,8 +135,8 @@ class Controller:
     def _circuit(self, name: str) -> Sequence[float] | None:
         if name != "home":
             return self.watts.get(name)
-        present = [(TOWARDS_HOME[name], watts) for name, watts in self.watts.items() if watts]
-        return [sum(sign * watts[phase] for sign, watts in present) for phase in range(3)]
+        feeds = [watts for feed in ("grid", "solar") if (watts := self.watts[feed])]
+        return [sum(watts[phase] for watts in feeds) for phase in range(3)]
 
     def _factors(self, clamp: Clamp) -> list[float]:
         """A clamp around a circuit that the house lacks counts for nothing."""
@@ -184,10 +186,9 @@ class Controller:
             + ([] if power is None else [power])
             for index, power in enumerate(external)
         ]
-        if not any(clamp.circuit == "home" for clamp in self.clamps):
-            for name, sign in TOWARDS_HOME.items():
-                if (power := external[CATEGORIES[name]]) is not None:
-                    parts[CATEGORIES["home"]].append(sign * power)
+        for name, sign in TOWARDS_HOME.items():
+            if (power := external[CATEGORIES[name]]) is not None:
+                parts[CATEGORIES["home"]].append(sign * power)
         return [sum(part) if part else None for part in parts]
 
     def _phase_currents(self, index: int) -> list[float | None]:

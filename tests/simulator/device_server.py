@@ -33,7 +33,7 @@ class DeviceServer(WebServer):
         host: str = "127.0.0.1",
         port: int = 0,
         *,
-        password: str = "charger-password",
+        password: str | None = "charger-password",
         scheme: str | None = None,
         names_scheme: bool | None = None,
         binary: bool = False,
@@ -127,6 +127,10 @@ class DeviceServer(WebServer):
         opcode, data = (TEXT, payload.encode()) if isinstance(payload, str) else (BINARY, payload)
         for peer in list(self.sockets):
             await peer.send(opcode, data)
+
+    def clear_logs(self) -> None:
+        for log in (self.requests, self.logins, self.messages, self.close_codes):
+            log.clear()
 
     async def stop(self) -> None:
         await super().stop()
@@ -223,6 +227,10 @@ class DeviceServer(WebServer):
     async def _log_in(self, peer: Peer, message: Message) -> None:
         if message.get("type") != "auth":
             await self._say(peer, self._response(message, "not logged in"))
+            return
+        if self.password is None:
+            self.logins.append(False)
+            await self._say(peer, {"type": "authImpossible"})
             return
         key = login.derive_key(self._scheme(), self.password, self._device.serial)
         echo = {"token3": message.get("token3"), "hash": message.get("hash")}

@@ -8,12 +8,15 @@ from typing import Literal
 
 from .car import Car
 from .charger import Charger
+from .controller import Controller
 
 type Cars = Literal["commute", "always", "none"]
 
 AWAY_SECONDS = 120
 LINGER_SECONDS = 120
 COMMUTE_WH = 20_000
+HOUSE_W = (250.0, 150.0, 100.0)
+SOLAR_W = (1500.0, 1500.0, 1500.0)
 
 
 def tend_car(charger: Charger, cars: Cars) -> None:
@@ -27,6 +30,17 @@ def tend_car(charger: Charger, cars: Cars) -> None:
             charger.plug_in(Car(capacity_wh=capacity, charge_wh=60_000 - COMMUTE_WH))
     elif charger.car.full and charger.seconds_without_current >= LINGER_SECONDS:
         charger.unplug()
+
+
+def tend_controller(controller: Controller, chargers: Sequence[Charger], seconds: float) -> None:
+    """Count the time gone by, and then measure a sunny house that has these chargers."""
+    controller.advance(seconds)
+    car = tuple(
+        sum(charger.currents[phase] * charger.voltages[phase] for charger in chargers)
+        for phase in range(3)
+    )
+    grid = tuple(HOUSE_W[phase] + car[phase] - SOLAR_W[phase] for phase in range(3))
+    controller.set(grid=grid, solar=SOLAR_W, car=car)
 
 
 async def run_in_real_time(

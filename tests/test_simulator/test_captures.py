@@ -4,10 +4,13 @@ import json
 from pathlib import Path
 from typing import Any
 
+import aiohttp
 import pytest
 
-from tests.simulator import Charger, api_v1, api_v2
+from tests.simulator import Charger, Controller, HttpServer, api_v1, api_v2
 from tests.simulator.web import encode
+
+from .app import connected
 
 CAPTURES = Path(__file__).resolve().parents[2].parent / "shared" / "captures"
 
@@ -75,3 +78,62 @@ def test_flat_card_keys() -> None:
     real = {key: value for key, value in seen.items() if key[1].isdigit()}
     assert len(real) >= 3
     assert_same_shape(api_v2.status(Charger("gemini"), real), real, "cards")
+
+
+def frames(name: str) -> dict[str, dict[str, Any]]:
+    """The last message of each type that the device sent."""
+    entries = load(f"websocket/{name}")["frames"]
+    return {entry["frame"]["type"]: entry["frame"] for entry in entries if not entry.get("sent")}
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [
+        ("wattpilot", "wattpilot-fw36.3-one-of-each-message"),
+        ("wattpilot_V2", "wattpilot-v2-fw42.5-connect-charging-partial"),
+    ],
+)
+async def test_the_greeting(session: aiohttp.ClientSession, model: str, name: str) -> None:
+    real = frames(name)
+    async with connected(session, HttpServer(Charger("v3"), wattpilot=model)) as app:
+        for ours in app.greeting:
+            assert_same_shape(ours, real[ours["type"]], ours["type"])
+        for key in ("manufacturer", "devicetype", "version", "protocol", "proto", "secured"):
+            assert app.greeting[0].get(key) == real["hello"].get(key)
+
+
+async def test_the_messages_after_it(session: aiohttp.ClientSession) -> None:
+    real, server = frames("wattpilot-fw36.3-one-of-each-message"), HttpServer(Charger("v3"))
+    async with connected(session, server, "wrong") as app:
+        assert_same_shape(app.after_login[0], real["authError"], "authError")
+    async with connected(session, server) as app:
+        await app.write("nmo", True)
+        assert await app.next() == real["response"]
+        for ours in (*app.after_login, await app.next()):
+            assert ours.keys() == real[ours["type"]].keys()
+
+
+async def test_a_wattpilots_own_keys(session: aiohttp.ClientSession) -> None:
+    real = frames("wattpilot-flex-fw43.4-waiting-full")["fullStatus"]["status"]
+    own = ("ftt", "fte", "ful", "fap", "fam", "fbuf_pGrid", "fbuf_akkuSOC", "tma", "awpl", "c0n")
+    async with connected(session, HttpServer(Charger("pro"), wattpilot="wattpilot_flex")) as app:
+        for key in own:
+            assert_same_shape(app.status[key], real[key], f"flex.{key}")
+        for key in ("oem", "typ", "fwv", "hai", "att", "pgrid", "cbl", "ust", "cus", "cards"):
+            assert app.status.get(key, "absent") == real.get(key, "absent")
+
+
+def test_a_controller_with_the_same_clamp_powers() -> None:
+    real, controller = load("controller/fw1.0.6-exporting-full"), Controller()
+    watts = tuple(clamp["p"] for clamp in real["isv"])
+    controller.set(grid=watts[:3], solar=watts[3:])
+    ours = controller.status()
+    assert_same_shape(ours, {key: real[key] for key in ours}, "controller")
+    for key in ("ccn", "ccf", "ecp", "ips", "iim", "isn", "usn", "typ", "oem"):
+        assert ours[key] == real[key]
+    assert ours["ccp"] == pytest.approx(real["ccp"], abs=0.01)
+    for status in (ours, real):
+        amps = [clamp["i"] for clamp in status["isv"]]
+        home = [amps[phase] + amps[phase + 3] for phase in range(3)]
+        assert status["cpc"][0] == pytest.approx([*home, None], abs=0.01)
+        assert status["cpc"][1] == [*amps[:3], None]

@@ -17,8 +17,11 @@ def exporting(wiring: str = "standard") -> Controller:
 
 @pytest.mark.parametrize("wiring", sorted(WIRINGS.keys() - {"single_phase"}))
 def test_the_powers_do_not_depend_on_the_wiring(wiring: str) -> None:
-    status = exporting(wiring).status()
-    assert status["ccp"][:6] == [4140, -2760, None, None, 6900, None]
+    controller = exporting(wiring)
+    assert controller.status()["ccp"][:6] == [4140, -2760, None, None, 6900, None]
+    controller.set(car=(1400, 0, 0), battery=(100, 100, 100))
+    status = controller.status()
+    assert status["ccp"][:6] == [3040, -2760, 1400, None, 6900, 300]
     assert {len(status[key]) for key in ("isv", "isn", "ips", "iim", "ccf")} == {6}
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 import pytest
 
-from tests.simulator import HttpServer, ModbusServer
+from tests.simulator import Controller, ControllerServer, HttpServer, ModbusServer
+from tests.simulator.web import WebServer
 
 from .support import charging, require
 
@@ -47,6 +48,38 @@ except GoeChargerError:
 print(json.dumps([before, client.get_status(), refused]))
 """
 
+WEBSOCKET_CLIENT = """
+import asyncio
+from wattpilot_api import Wattpilot
+from wattpilot_api.exceptions import AuthenticationError, CommandError
+async def main():
+    try:
+        await Wattpilot(sys.argv[1], "wrong", cloud=False, auto_reconnect=False).connect()
+    except AuthenticationError as error:
+        errors = [str(error)]
+    async with Wattpilot(sys.argv[1], "charger-password", cloud=False) as client:
+        seen = [client.serial, client.manufacturer, client.power, client.amps2, client.amp]
+        await client.set_property("amp", 10)
+        try:
+            await client.set_property("amp", 99)
+        except CommandError as error:
+            errors.append(str(error))
+        print(json.dumps([seen, client.all_properties["acu"], errors]))
+asyncio.run(main())
+"""
+
+CONTROLLER_CLIENT = """
+from goe.controller import GoEControllerClient
+client = GoEControllerClient.local(sys.argv[1])
+sensors = client.get_sensors()
+print(json.dumps([
+    [client.get_meta().serial_number, client.get_time().utc_time.isoformat()],
+    {c.name: [c.power, c.energy_in, c.energy_out, list(c.current)] for c in sensors.categories},
+    [[c.phase, c.inverted, c.current, c.power, c.power_factor] for c in sensors.currents],
+    list(sensors.voltages[0].values),
+]))
+"""
+
 
 async def run(*command: object) -> subprocess.CompletedProcess[str]:
     # An empty environment, so that no proxy setting leads a client away from loopback.
@@ -55,7 +88,7 @@ async def run(*command: object) -> subprocess.CompletedProcess[str]:
     )
 
 
-async def run_client(package: str, script: str, server: HttpServer) -> Any:
+async def run_client(package: str, script: str, server: WebServer) -> Any:
     require(find_spec(package), "uv sync")
     done = await run(sys.executable, "-c", f"import json, sys{script}", server.address)
     assert done.returncode == 0, done.stderr
@@ -84,6 +117,44 @@ async def test_goecharger_api_lite(profile: str) -> None:
     assert before["energy"]["power"]["total"] == 11_040
     assert (after["charging_mode"], after["charge_limit"], refused) == ("off", 30_500, True)
     assert (charger.current_limit, charger.power_w) == (12, 0)
+
+
+@pytest.mark.parametrize(
+    ("profile", "options"),
+    [
+        ("v3", {"pieces": 1}),
+        ("gemini", {}),
+        ("core", {}),
+        ("gemini", {"wattpilot": "wattpilot"}),
+        ("gemini", {"wattpilot": "wattpilot_flex", "names_scheme": False}),
+    ],
+)
+async def test_wattpilot_api(profile: str, options: dict[str, Any]) -> None:
+    """The CORE and the Flex use bcrypt. Only a delta can tell the client of the new `acu`."""
+    charger = charging(profile)
+    async with HttpServer(charger, **options) as server:
+        seen, offered, errors = await run_client("wattpilot_api", WEBSOCKET_CLIENT, server)
+    assert seen == pytest.approx(
+        ["012345", "fronius" if server.wattpilot else "go-e", 11.04, 16, 16]
+    )
+    assert (server.logins, errors[0]) == ([False, True], "Wrong password")
+    assert (charger.writes, offered) == ([("amp", 10), ("amp", 99)], 10)
+    assert "amp: failed" in errors[1]
+
+
+async def test_goe() -> None:
+    controller = Controller()
+    controller.wire("inverted")
+    controller.set(grid=(460, -920, -2300), solar=(2300, 2300, 2300))
+    controller.advance(3600)
+    async with ControllerServer(controller) as server:
+        meta, categories, clamps, volts = await run_client("goe", CONTROLLER_CLIENT, server)
+    assert meta == ["900001", "2026-01-05T12:00:00+00:00"]
+    assert categories["Grid"] == [-2760, 5_000_000, 2_002_760, [2, 4, 10, None]]
+    assert categories["Solar"] == [6900, 6900, 0, [10, 10, 10, None]]
+    assert categories["Akku"] == [None, 0, 0, [None] * 4]
+    assert clamps[:2] == [[0, True, 2, 460, 1], [1, False, 4, -920, -1]]
+    assert volts == [230, 230, 230, 0.8]
 
 
 async def mbpoll(server: ModbusServer, options: str, *values: int) -> list[str] | None:

@@ -15,6 +15,7 @@ import pytest
 from tests.lab import until
 from tests.simulator import Charger, Mosquitto, run_in_real_time
 
+from .app import App
 from .support import fetch, require
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -61,6 +62,19 @@ async def test_fifty_chargers_for_a_benchmark(session: aiohttp.ClientSession) ->
         assert replies == [(200, {"car": 2})] * 49
         _, truth = await fetch(session, f"{live[0]['url']}/sim/state")
         assert (truth["time"], truth["requests"], truth["reply_bytes"]) == (5, 1, 9)
+
+
+@pytest.mark.real_time
+async def test_a_websocket_and_a_controller(session: aiohttp.ClientSession) -> None:
+    async with running("--controller --binary --password other --speed 100") as site:
+        async with session.ws_connect(f"{site['chargers'][0]['url']}/ws") as socket:
+            await (app := App(socket)).log_in("other", "pbkdf2")
+            status = app.status
+            while status["tpa"] != 11_040:
+                status |= (await app.next())["status"]
+            assert (await app.next())["type"] == "deltaStatus"
+        _, status = await fetch(session, f"{site['controller']['url']}/api/status")
+        assert status["ccp"][:5] == [500, 7040, 11_040, None, 4500]
 
 
 async def test_the_car_comes_and_goes() -> None:

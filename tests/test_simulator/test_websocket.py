@@ -2,79 +2,17 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from typing import Any
 
 import aiohttp
-import msgpack
 import pytest
 from aiohttp import WSMsgType
 
 from tests.lab import settle
 from tests.simulator import Charger, Controller, ControllerServer, HttpServer, login
-from tests.simulator.device_server import DeviceServer
 
+from .app import connected
 from .support import charging, fetch
-
-
-class App:
-    def __init__(self, socket: aiohttp.ClientWebSocketResponse) -> None:
-        self.socket = socket
-        self.key = ""
-        self.greeting: list[dict[str, Any]] = []
-        self.after_login: list[dict[str, Any]] = []
-
-    @property
-    def status(self) -> dict[str, Any]:
-        pieces = [one["status"] for one in self.after_login if one["type"] == "fullStatus"]
-        return {key: value for piece in pieces for key, value in piece.items()}
-
-    async def next(self) -> dict[str, Any]:
-        data = (await self.socket.receive(timeout=60)).data
-        if isinstance(data, str):
-            return json.loads(data)
-        assert data[0] == 0
-        return msgpack.unpackb(data[1:])
-
-    async def is_quiet(self, seconds: float = 5) -> bool:
-        try:
-            await self.socket.receive(timeout=seconds)
-        except TimeoutError:
-            return True
-        return False
-
-    async def log_in(self, password: str, scheme: str) -> None:
-        hello, challenge = self.greeting = [await self.next(), await self.next()]
-        self.key = login.derive_key(challenge.get("hash", scheme), password, hello["serial"])
-        proof = login.proof(self.key, challenge["token1"], challenge["token2"], "00" * 16)
-        await self.socket.send_json({"type": "auth", "token3": "00" * 16, "hash": proof})
-        while True:
-            self.after_login.append(last := await self.next())
-            if last["type"] in ("authError", "fullStatus") and not last.get("partial"):
-                return
-
-    async def send(self, **message: Any) -> None:
-        data = json.dumps(message)
-        hmac = login.signature(self.key, data)
-        await self.socket.send_json({"type": "securedMsg", "data": data, "hmac": hmac})
-
-    async def write(self, key: str, value: Any) -> None:
-        await self.send(type="setValue", requestId=1, key=key, value=value)
-
-
-@asynccontextmanager
-async def connected(
-    session: aiohttp.ClientSession,
-    server: DeviceServer,
-    password: str = "charger-password",
-    scheme: str = "pbkdf2",
-    **options: Any,
-) -> AsyncIterator[App]:
-    async with server, session.ws_connect(f"{server.url}/ws", **options) as socket:
-        app = App(socket)
-        await app.log_in(password, scheme)
-        yield app
 
 
 def test_the_published_vectors() -> None:
@@ -138,6 +76,11 @@ async def test_a_wrong_password(session: aiohttp.ClientSession) -> None:
         assert [one["type"] for one in app.after_login] == ["authError"]
         assert (await app.socket.receive()).type is WSMsgType.CLOSE
         assert server.logins == [False]
+
+
+async def test_a_device_without_a_password(session: aiohttp.ClientSession) -> None:
+    async with connected(session, server := HttpServer(Charger("v3"), password=None)) as app:
+        assert (app.after_login, server.logins) == ([{"type": "authImpossible"}], [False])
 
 
 async def test_only_signed_writes_are_taken(session: aiohttp.ClientSession) -> None:
@@ -269,3 +212,17 @@ async def test_a_wattpilot(
 async def test_a_controller(session: aiohttp.ClientSession) -> None:
     async with connected(session, ControllerServer(Controller())) as app:
         assert (app.greeting[0]["devicetype"], app.status["sse"]) == ("controller", "900001")
+
+
+async def test_stopping_leaves_nothing_behind(session: aiohttp.ClientSession) -> None:
+    server, tasks = HttpServer(charger := Charger("v3"), every=1), asyncio.all_tasks()
+    charger.echo_after_reads = 5
+    async with connected(session, server) as app:
+        await app.write("amp", 10)
+        await app.write("rst", 1)
+        await settle()
+        assert charger.restarts == 1
+        await server.stop()
+        assert (asyncio.all_tasks(), server.sockets) == (tasks, [])
+        timers = [timer for timer in asyncio.get_running_loop()._scheduled if not timer.cancelled()]
+        assert not any("Peer" in repr(timer) for timer in timers)
