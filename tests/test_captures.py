@@ -134,6 +134,31 @@ def test_cards_are_known_by_slot():
     assert (first.learned, first.name) == (True, None)
 
 
+@pytest.mark.parametrize("version", ["56.2", "56.9"])
+def test_the_limits_of_a_charger_under_load_management(version):
+    messages = load(f"mqtt/v2-fw{version}-hw3-idle")["messages"]
+    wanted = (m for m in messages if m["topic"].endswith(("/cll", "/acu")))
+    status = {m["topic"].rpartition("/")[2]: json.loads(m["payload"]) for m in wanted}
+    assert api_v2.CODEC.decode(status).current_limited_by == "load_management"
+
+
+def test_the_timings_of_a_gemini():
+    state = decode("v2/fw055.7-gemini-idle-full")
+    assert (state.min_charge_time_s, state.min_pause_s, state.min_charge_interval_s) == (300, 0, 0)
+    assert (state.phase_switch_delay_s, state.phase_switch_interval_s) == (120, 600)
+    assert (state.phase_switch_duration_s, state.simulated_unplug_duration_s) == (10, 10)
+    assert (state.simulate_unplugging, state.car_profile) == (False, None)
+
+
+def test_a_charge_on_surplus_by_the_firmware_that_a_wattpilot_shares():
+    frames = load("websocket/wattpilot-v2-fw42.5-connect-charging-partial")["frames"]
+    status = {}
+    for frame in (each["frame"] for each in frames if each["frame"]["type"] == "fullStatus"):
+        status |= frame["status"]
+    state = api_v2.CODEC.decode(status)
+    assert (state.current_limited_by, state.own_solar_share) == ("surplus", 99.6)
+
+
 async def serve(lab, status, version):
     """Serve a capture as its charger would, and return a rig for that."""
 

@@ -37,6 +37,35 @@ async def test_a_poll_is_one_short_request_and_settings_follow_within_a_minute(l
     assert (rig.state("cable_lock"), rig.coordinator.data.cards[9].name) == ("always", "Guest")
 
 
+@pytest.mark.parametrize("profile", ["gemini_2", "gemini", "pro"])
+async def test_an_hour_on_surplus_stays_within_its_bytes_and_state_changes(lab, profile):
+    """With long numbers, two days of prices, a Controller's values and the full reads."""
+    rig = await lab.serve(profile)
+    sim = rig.sim
+    sim.long_floats, sim.jitter = True, 2
+    sim.market_prices = [10.01849985 + hour for hour in range(48)]
+    for key, value in {"lmo": 4, "fup": True, "psm": 2, "ct": "cupraBornAlternative"}.items():
+        sim.set(key, value)
+    for slot in (1, 2, 3):
+        sim.learn_card(slot, f"Company car {slot}")
+    sim.plug_in()
+    await rig.add()
+    rig.server.requests.clear()
+    writes = count_writes(lab.hass)
+    causes = set()
+    for poll in range(720):
+        sun = 6445.907715 if poll // 60 % 2 else 12445.90771
+        grid = float(f"{sim.power_w - sun + 15.60000038:.10g}")
+        sim.feed_house_power({"pGrid": grid, "pPv": sun, "pAkku": 186.6608276})
+        await rig.poll()
+        causes.add(rig.state("current_limited_by"))
+    assert causes == {"request", "surplus"}
+    assert rig.coordinator.data.market_prices
+    assert sum(request.reply_bytes for request in rig.server.requests) / 720 < 600
+    assert writes.count(rig.entity_id("current_limited_by")) <= 12
+    assert len(writes) < 1750, "1,440 of them are the two energies"
+
+
 async def test_early_firmware_gets_lists_of_ten_keys_at_most(lab):
     rig = await lab.add("v3_legacy")
     rig.server.requests.clear()

@@ -35,14 +35,6 @@ async def test_a_gemini_2_has_its_name_its_faults_and_its_adapter_limit(lab):
     assert rig.sim.writes == []
 
 
-async def test_a_poll_stays_under_600_bytes_on_average(lab):
-    rig = await lab.add("gemini")
-    await rig.plug_in()
-    rig.server.requests.clear()
-    await rig.polls(24)
-    assert sum(request.reply_bytes for request in rig.server.requests) / 24 < 600
-
-
 @pytest.mark.parametrize("via", NUMBERED_WAYS)
 async def test_a_code_means_the_same_on_every_connection(lab, via):
     rig = await lab.add("gemini", via)

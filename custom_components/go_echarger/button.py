@@ -24,6 +24,11 @@ class GoeButtonDescription(SettingDescription, ButtonEntityDescription):
 DESCRIPTIONS = (
     GoeButtonDescription(key="authorize", setting=Setting.AUTHORIZE),
     GoeButtonDescription(
+        key="end_authorization",
+        setting=Setting.END_AUTHORIZATION,
+        entity_registry_enabled_default=False,
+    ),
+    GoeButtonDescription(
         key="restart", setting=Setting.RESTART, device_class=ButtonDeviceClass.RESTART, **CONFIG
     ),
 )

@@ -40,7 +40,8 @@ class GoeNumberDescription(SettingDescription, NumberEntityDescription):
 
 def _number(setting: Setting, **options: Any) -> GoeNumberDescription:
     options = {"mode": NumberMode.BOX, "native_step": 1, **options}
-    return GoeNumberDescription(key=setting.removesuffix("_wh"), setting=setting, **options)
+    key = setting.removesuffix("_wh").removesuffix("_s")
+    return GoeNumberDescription(key=key, setting=setting, **options)
 
 
 _AMPERES: dict[str, Any] = {
@@ -58,6 +59,11 @@ _WATTS: dict[str, Any] = {
     "native_unit_of_measurement": UnitOfPower.WATT,
 }
 _HOURS: dict[str, Any] = {"native_unit_of_measurement": UnitOfTime.HOURS}
+_SECONDS: dict[str, Any] = {
+    "device_class": NumberDeviceClass.DURATION,
+    "native_unit_of_measurement": UnitOfTime.SECONDS,
+}
+_MINUTES = _SECONDS | {"native_unit_of_measurement": UnitOfTime.MINUTES, "scale": 60}
 
 DESCRIPTIONS = (
     _number(Setting.CHARGING_CURRENT, mode=NumberMode.SLIDER, **_AMPERES),
@@ -68,6 +74,13 @@ DESCRIPTIONS = (
     _number(Setting.SURPLUS_START_POWER, **_WATTS, **CONFIG),
     _number(Setting.SURPLUS_THREE_PHASE_POWER, **_WATTS, **ADVANCED),
     _number(Setting.SURPLUS_GRID_TARGET, **_WATTS, **ADVANCED),
+    _number(Setting.MIN_CHARGE_TIME, **_MINUTES, **ADVANCED),
+    _number(Setting.MIN_PAUSE, **_MINUTES, **ADVANCED),
+    _number(Setting.MIN_CHARGE_INTERVAL, **_MINUTES, **ADVANCED),
+    _number(Setting.PHASE_SWITCH_DELAY, **_MINUTES, **ADVANCED),
+    _number(Setting.PHASE_SWITCH_INTERVAL, **_MINUTES, **ADVANCED),
+    _number(Setting.PHASE_SWITCH_DURATION, **_SECONDS, **ADVANCED),
+    _number(Setting.SIMULATED_UNPLUG_DURATION, **_SECONDS, **ADVANCED),
     _number(Setting.MAX_CURRENT, **_AMPERES, **ADVANCED),
     _number(Setting.MIN_CURRENT, **_AMPERES, **ADVANCED),
     *(_number(level, **_AMPERES, **ADVANCED) for level in BUTTON_LEVELS),

@@ -24,7 +24,15 @@ from homeassistant.const import (
 )
 
 from .entity import DETAIL, RARE
-from .goe.enums import CarState, ChargingReason, Fault, LockState, ScheduleMode
+from .goe.enums import (
+    CarState,
+    Certification,
+    ChargingReason,
+    Fault,
+    LimitedBy,
+    LockState,
+    ScheduleMode,
+)
 from .goe.model import LIVE_FIELDS, ChargerState, Setting
 from .sessions.tracking.cards import card_in
 
@@ -104,6 +112,13 @@ def _temperature(index: int) -> Callable[[ChargerState], float | None]:
     return lambda state: next(iter((state.temperatures or ())[index:]), None)
 
 
+def _energy(key: str, **options: Any) -> GoeSensorDescription:
+    field = f"{key}_wh"
+    return _sensor(
+        key, field, value_fn=lambda state: kilo(getattr(state, field)), **_ENERGY, **options
+    )
+
+
 def _card_name(state: ChargerState) -> dict[str, Any]:
     card = card_in(state, state.card_slot)
     return {"card_name": card.name if card else None}
@@ -129,25 +144,15 @@ DESCRIPTIONS = (
     _sensor("power", "power_w", **_POWER),
     # No state class: the charger's own session counter dips and resets, which statistics would
     # book as energy.
-    _sensor(
-        "session_energy",
-        "session_energy_wh",
-        value_fn=lambda state: kilo(state.session_energy_wh),
-        **_ENERGY,
-    ),
-    _sensor(
-        "total_energy",
-        "total_energy_wh",
-        value_fn=lambda state: kilo(state.total_energy_wh),
-        state_class=SensorStateClass.TOTAL_INCREASING,
-        **_ENERGY,
-    ),
+    _energy("session_energy"),
+    _energy("total_energy", state_class=SensorStateClass.TOTAL_INCREASING),
     _sensor("active_phases", state_class=SensorStateClass.MEASUREMENT),
     _sensor("planned_start", device_class=SensorDeviceClass.TIMESTAMP),
     _sensor("planned_duration", "planned_duration_s", **_SECONDS),
     _sensor("error", **_enum(Fault), **DETAIL),
     _sensor("temperature", **_CELSIUS, **DETAIL),
     _sensor("allowed_current", **_AMPERES, **DETAIL),
+    _sensor("current_limited_by", **_enum(LimitedBy), **DETAIL),
     _sensor("lock_state", **_enum(LockState), **DETAIL),
     *(_sensor(f"voltage_{phase}", **_VOLTAGE, **DETAIL) for phase in _PHASES),
     *(_sensor(f"current_{phase}", **_CURRENT, **DETAIL) for phase in _PHASES),
@@ -158,6 +163,22 @@ DESCRIPTIONS = (
     _sensor(
         "frequency", **_measured(SensorDeviceClass.FREQUENCY, UnitOfFrequency.HERTZ, 2, 0.1), **RARE
     ),
+    *(
+        _sensor(f"seen_{source}_power", f"seen_{source}_power_w", **_POWER, **RARE)
+        for source in ("grid", "solar", "battery")
+    ),
+    _energy("own_solar_energy", **RARE),
+    _sensor(
+        "own_solar_share",
+        native_unit_of_measurement=PERCENTAGE,
+        suggested_display_precision=0,
+        **RARE,
+    ),
+    # No state class: it does not pass the counter guard, so one bad reading would spoil statistics.
+    _energy("certified_total_energy", **RARE),
+    _energy("certified_session_energy", **RARE),
+    _sensor("certification", **_enum(Certification), **RARE),
+    _sensor("car_profile", **RARE),
     _sensor("supply_phases", **RARE),
     *(
         _sensor(

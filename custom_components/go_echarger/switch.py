@@ -31,6 +31,8 @@ DESCRIPTIONS = (
     _switch(Setting.SURPLUS_CHARGING, **CONFIG),
     _switch(Setting.PRICE_CHARGING, **ADVANCED),
     _switch(Setting.ALLOW_PAUSE, **ADVANCED),
+    _switch(Setting.SIMULATE_UNPLUGGING, **ADVANCED),
+    _switch(Setting.SIMULATE_UNPLUGGING_ALWAYS, **ADVANCED),
     _switch(Setting.NEXT_TRIP_STAY_IN_ECO, **ADVANCED),
     _switch(Setting.UNLOCK_ON_POWER_OUTAGE, **ADVANCED),
     _switch(Setting.LED_ENERGY_SAVING, **ADVANCED),

@@ -1,12 +1,13 @@
 """API v2: the keys of new hardware, read and written as JSON."""
 
 import json
+import struct
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
 from . import meter
-from .charger import CHARGING_CAR, MISSING, Card, Charger
+from .charger import CHARGING_CAR, MISSING, SOURCES, Card, Charger
 from .decision import decide
 from .profiles import Profile
 from .settings import (
@@ -26,6 +27,7 @@ type Reader = Callable[[Charger], Any]
 
 FILTER_ONLY = frozenset({"onv", "wen", "wan", "wak", "cae", "cak", "ffna", "awpl"})
 """Keys that an unfiltered status leaves out."""
+_FACTORY_TEST_WH = 250
 
 
 def _plain(value: Any, digits: int = 3) -> Any:
@@ -36,8 +38,16 @@ def _plain(value: Any, digits: int = 3) -> Any:
     return int(rounded) if rounded == int(rounded) else rounded
 
 
+def _measured(charger: Charger, value: Any, digits: int = 3) -> Any:
+    if charger.long_floats and value and value is not MISSING:
+        # The nearest float32 that is a little off, as a real measurement is.
+        (single,) = struct.unpack("f", struct.pack("f", value * 0.999_987))
+        return float(f"{single:.10g}")
+    return _plain(value, digits)
+
+
 def _nrg(charger: Charger) -> list[float]:
-    values = [_plain(value, 2) for value in meter.readings(charger)]
+    values = [_measured(charger, value, 2) for value in meter.readings(charger)]
     if charger.profile.device_type == "go-eCharger":
         values[:4] = [round(volts) for volts in values[:4]]
     return values
@@ -58,13 +68,31 @@ def _charging_duration(charger: Charger) -> dict[str, int]:
 
 
 def _current_limits(charger: Charger) -> dict[str, int]:
-    return {
+    limits = {
+        "accessControl": 0 if charger.awaiting_authorization else None,
         "adapterCurrentLimit": charger.adapter_limit,
-        "cableCurrentLimit": charger.cable_current,
+        "cableCurrentLimit": charger.cable_current if charger.car else None,
         "currentLimitMax": charger.settings["ama"],
+        "pvSurplus": charger.surplus_current,
         "requestedCurrent": charger.settings["amp"],
-        "temperatureCurrentLimit": 32,
+        "temperatureCurrentLimit": charger.temperature_limit,
         "unsymetryCurrentLimit": 32,
+    }
+    return {name: amps for name, amps in limits.items() if amps is not None}
+
+
+def _source(name: str) -> Reader:
+    return lambda c: _measured(c, c.session_sources_wh[name])
+
+
+def _certified_meter(profile: Profile) -> dict[str, Reader]:
+    """A PRO has one, with a count of its own. On a CORE the readings are null."""
+    if profile.core:
+        return {"cert": lambda _: 0, "eto_mid": lambda _: None, "wh_mid": lambda _: None}
+    return {
+        "cert": lambda _: 1,
+        "eto_mid": lambda c: meter.counted(c.total_wh + _FACTORY_TEST_WH, 1),
+        "wh_mid": lambda c: _measured(c, c.session_wh),
     }
 
 
@@ -118,7 +146,8 @@ _LIVE: dict[str, Reader] = {
     "tpa": lambda c: _plain(c.power_w),
     "sse": lambda c: c.serial,
     "eto": lambda c: meter.counted(meter.total_wh(c), 1),
-    "wh": lambda c: _plain(meter.session_wh(c)),
+    "wh": lambda c: _measured(c, meter.session_wh(c)),
+    "amt": lambda c: c.temperature_limit,
     "car": lambda c: 5 if c.fault else c.car_state,
     "err": meter.fault_code,
     "modelStatus": lambda c: int(decide(c)),
@@ -126,7 +155,7 @@ _LIVE: dict[str, Reader] = {
     "pha": meter.phase_flags,
     "nrg": _nrg,
     "tma": lambda c: [_plain(degrees) for degrees in meter.temperatures(c)],
-    "fhz": lambda c: _plain(50 + (c.voltages[0] - c.voltage) / 50),
+    "fhz": lambda c: _measured(c, 50 + (c.voltages[0] - c.voltage) / 50),
     "fsp": lambda c: c.single_phase,
     "pnp": lambda c: c.phases_in_use if c.power_w else 0,
     "cdi": _charging_duration,
@@ -176,6 +205,10 @@ def _readers(profile: Profile) -> dict[str, Reader]:
     lacking: tuple[str, ...] = ()
     if profile.version >= 56:
         readers["cll"] = _current_limits
+    if profile.version >= 59.4:
+        readers |= dict(zip(("whs", "whb", "whg", "who"), map(_source, SOURCES), strict=True))
+    if profile.phoenix:
+        readers |= _certified_meter(profile)
     if profile.subtype:
         readers["styp"] = lambda c: c.profile.subtype
     if profile.version >= 60:

@@ -27,6 +27,10 @@ class Car:
             slept = now - self.paused_at >= self.sleeps_after_s
             self.asleep, self.paused_at = slept or (self.asleep and not self.wakes), None
 
+    def replug(self) -> None:
+        """Start afresh, as after being plugged in."""
+        self.asleep, self.paused_at = False, None
+
     @property
     def missing_wh(self) -> float:
         return max(0.0, self.capacity_wh - self.charge_wh)

@@ -56,8 +56,8 @@ FAULTS = {
 """Fault names and their API v2 codes in the list for firmware 60.4."""
 
 IDLE, CHARGING_CAR, WAITING, FINISHED = 1, 2, 3, 4
-PHASE_SWITCH_SECONDS = 10
 SURPLUS_LIFETIME_SECONDS = 10
+SOURCES = ("solar", "battery", "grid", "other")
 _EPSILON = 1e-6
 
 
@@ -94,6 +94,7 @@ class Charger:
         self.fault: str | None = None
         self.total_wh = 1_234_000.0
         self.session_wh = 0.0
+        self.session_sources_wh = dict.fromkeys(SOURCES, 0.0)
         self.sessions: list[Session] = []
         self.cards = [Card(learned=slot == 0) for slot in range(10)]
         self.writes: list[tuple[str | int, Any]] = []
@@ -116,6 +117,10 @@ class Charger:
         self.adapter = False
         self.adapter_limit = self.profile.max_current
         """What new hardware gives with its plug, whatever `adapter` says."""
+        self.temperature_limit = 32
+        """What new hardware gives at its present temperature."""
+        self.long_floats = False
+        """API v2 prints measurements with ten digits, as firmware 59.4 was seen to."""
         self.encrypted = False
         self.wrong_total_power = False
         """New hardware's Modbus total is a third of the truth on one phase."""
@@ -141,6 +146,7 @@ class Charger:
         self._booted = -3600.0
         self._last_flow = 0.0
         self._switch_ends = -float("inf")
+        self._unplug_ends = -float("inf")
         self._surplus = (0.0, -float("inf"))
         self._lagging: dict[str, Any] = {}
         self._lagging_reads = 0
@@ -151,7 +157,7 @@ class Charger:
         if self.car:
             self.unplug()
         self.car = car or Car()
-        self.session_wh = 0.0
+        self.reset_session_counter()
         self.last_card = self.transaction or 0
         self.sessions.append(Session(self.time, card=self.transaction or None))
         self._last_flow = self.time
@@ -163,6 +169,7 @@ class Charger:
         self.car = None
         self.sessions[-1].end = self.time
         self._switch_ends = min(self._switch_ends, self.time)
+        self._unplug_ends = min(self._unplug_ends, self.time)
         self._forget_requests()
 
     def learn_card(self, slot: int, name: str) -> None:
@@ -192,7 +199,7 @@ class Charger:
         """Lose what is volatile. The car stays plugged in, so its true session goes on."""
         self.restarts += 1
         self._booted = self.time
-        self.session_wh = 0.0
+        self.reset_session_counter()
         self._amps, self._contactor = 0.0, False
         self._lagging_reads = 0
         self._surplus = (0.0, -float("inf"))
@@ -210,6 +217,7 @@ class Charger:
 
     def reset_session_counter(self) -> None:
         self.session_wh = 0.0
+        self.session_sources_wh = dict.fromkeys(SOURCES, 0.0)
 
     def feed_house_power(self, power: dict[str, float]) -> None:
         """Take the meter readings that the charger's own surplus mode works from."""
@@ -328,6 +336,10 @@ class Charger:
         return self._switch_ends - self.time > _EPSILON
 
     @property
+    def simulating_unplug(self) -> bool:
+        return self._unplug_ends - self.time > _EPSILON
+
+    @property
     def energy_limit_wh(self) -> float | None:
         limit = self.settings["dwo"]
         return (limit * 100 or None) if self.profile.old else limit
@@ -353,9 +365,9 @@ class Charger:
 
     @property
     def max_current(self) -> int:
-        """The most that installer's setting, hardware, adapter and cable permit."""
+        """The most that installer's setting, hardware, adapter, cable and heat permit."""
         hardware = 16 if self.adapter and self.profile.old else self.adapter_limit
-        return min(self.settings["ama"], hardware, self.cable_current)
+        return min(self.settings["ama"], hardware, self.cable_current, self.temperature_limit)
 
     @property
     def current_limit(self) -> int:
@@ -370,10 +382,14 @@ class Charger:
         """What the car is told it may draw: 0 while charging is not allowed."""
         if not self.allowed:
             return 0
-        if (surplus := self.surplus_w) is not None and decide(self) is Reason.SURPLUS:
-            fitting = int(surplus / self.voltage / self.phases_in_use)
-            return min(self.current_limit, max(self.settings["mca"], fitting))
-        return self.current_limit
+        return min(self.current_limit, self.surplus_current or self.current_limit)
+
+    @property
+    def surplus_current(self) -> int | None:
+        """What the surplus is enough for, while the car charges on that."""
+        if (surplus := self.surplus_w) is None or decide(self) is not Reason.SURPLUS:
+            return None
+        return max(self.settings["mca"], int(surplus / self.voltage / self.phases_in_use))
 
     @property
     def phases_switched(self) -> int:
@@ -409,7 +425,7 @@ class Charger:
         """The state on the pilot wire, as API v1 numbers it."""
         if self.car is None:
             return WAITING if self.profile.core and self.awaiting_authorization else IDLE
-        if self.switching_phases:
+        if self.switching_phases or self.simulating_unplug:
             return IDLE
         if self._contactor:
             return CHARGING_CAR
@@ -439,7 +455,7 @@ class Charger:
     def _step(self, longest: float) -> None:
         """Move on to the next moment at which anything changes, at most `longest` seconds."""
         step = longest
-        for moment in (self._switch_ends, self._surplus[1]):
+        for moment in (self._switch_ends, self._unplug_ends, self._surplus[1]):
             if moment - self.time > _EPSILON:
                 step = min(step, moment - self.time)
         car = self.car
@@ -475,18 +491,33 @@ class Charger:
         car.charge_wh += energy
         self.session_wh += energy
         self.total_wh += energy
+        self._book_sources(energy, power)
         if self.transaction:
             self._card(self.transaction).energy_wh += energy
         self._last_flow = self.time + step
         return step
 
+    def _book_sources(self, energy: float, power: float) -> None:
+        """Charge the car with what the house imports, then with what its battery gives."""
+        sources = self.session_sources_wh
+        if not self.house_power or not power:
+            sources["other"] += energy
+            return
+        left = energy
+        for source, key in (("grid", "pGrid"), ("battery", "pAkku")):
+            part = min(left, max(0.0, self.house_power.get(key, 0)) / power * energy)
+            sources[source] += part
+            left -= part
+        sources["solar"] += left
+
     def _settle(self) -> None:
         """React to a change. Opening the contactor takes no time; drawing current does."""
         if not self.profile.old:
             self._switch_phases()
+            self._simulate_unplug()
         elif self.has_charged(self.energy_limit_wh):
             self.settings["alw"] = 0
-        if self.car:
+        if self.car and not self.simulating_unplug:
             self.car.notice(self.time, offered=self.allowed)
         if self.car is None or self.car.full or self.car.asleep or not self.allowed:
             self._amps, self._contactor = 0.0, False
@@ -503,7 +534,14 @@ class Charger:
             self.single_phase = single
             self.phase_switches += 1
             if self.car:
-                self._switch_ends = self.time + PHASE_SWITCH_SECONDS
+                self._switch_ends = self.time + self.settings["psmd"] / 1000
+
+    def _simulate_unplug(self) -> None:
+        """End a pause by looking unplugged for a while, which wakes any car."""
+        wanted = self.settings["su"] or self.settings["sua"]
+        if wanted and self.car and self.car.paused_at is not None and self.allowed:
+            self._unplug_ends = self.time + self.settings["sumd"] / 1000
+            self.car.replug()
 
     def _forget_requests(self) -> None:
         if not self.profile.old:

@@ -21,6 +21,7 @@ class Reason(IntEnum):
     DEFAULT = 15
     ECO_WAITING = 17
     NEXT_TRIP_DONE = 18
+    SIMULATED_UNPLUG = 22
     PHASE_SWITCH = 23
     FAULT = 26
 
@@ -34,6 +35,8 @@ def decide(charger: Charger) -> Reason:
         return Reason.OVERHEATED if charger.fault == "overheated" else Reason.FAULT
     if charger.switching_phases:
         return Reason.PHASE_SWITCH
+    if charger.simulating_unplug:
+        return Reason.SIMULATED_UNPLUG
     if charger.awaiting_authorization:
         return Reason.ACCESS_CONTROL
     if settings["frc"]:

@@ -19,7 +19,6 @@ CONSTANTS: dict[str, Any] = {
     **_all(4200, "scaa lmsc lpsc fsptws lcs"),
     **_all("", "wsm tzt ocppu ocppd"),
     "oem": "go-e",
-    "amt": 32,
     "rssi": -58,
     "wst": 3,
     "wsms": 3,

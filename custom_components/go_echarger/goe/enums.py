@@ -89,6 +89,34 @@ class ChargingReason(StrEnum):
     OTHER = auto()
 
 
+class LimitedBy(StrEnum):
+    """The lowest of the limits that new hardware puts on the current."""
+
+    REQUEST = auto()
+    """The charging current that was set: nothing else is lower."""
+    AUTHORIZATION = auto()
+    TEMPERATURE = auto()
+    CABLE = auto()
+    INSTALLATION = auto()
+    ADAPTER = auto()
+    UNBALANCED_LOAD = auto()
+    LOAD_MANAGEMENT = auto()
+    SURPLUS = auto()
+    PRICE = auto()
+    MINIMUM_CURRENT = auto()
+    OTHER = auto()
+
+
+class Certification(StrEnum):
+    """What the charger's meter is approved for."""
+
+    NONE = auto()
+    MID = auto()
+    """The EU's Measuring Instruments Directive."""
+    EICHRECHT = auto()
+    """That, and German calibration law."""
+
+
 class AccessControl(StrEnum):
     """What has to happen before a car may charge."""
 

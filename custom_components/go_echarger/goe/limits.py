@@ -15,7 +15,20 @@ from .model import (
 
 ADAPTER_CURRENT = 16
 
+_DAY_S = 86_400
+# The vendor states no ranges for these.
+_DURATIONS: dict[Setting, tuple[float, float]] = {
+    Setting.MIN_CHARGE_TIME: (0, _DAY_S),
+    Setting.MIN_PAUSE: (0, _DAY_S),
+    Setting.MIN_CHARGE_INTERVAL: (0, _DAY_S),
+    Setting.PHASE_SWITCH_DELAY: (0, _DAY_S),
+    Setting.PHASE_SWITCH_INTERVAL: (0, _DAY_S),
+    # Never below the factory's value, because the car needs time to let go of its phases.
+    Setting.PHASE_SWITCH_DURATION: (10, 120),
+    Setting.SIMULATED_UNPLUG_DURATION: (1, 120),
+}
 _FIXED: dict[Setting, tuple[float, float]] = {
+    **_DURATIONS,
     Setting.ENERGY_LIMIT: (0, 1_000_000),
     Setting.LED_BRIGHTNESS: (0, 255),
     Setting.PRICE_HOURS: (0, 24),
@@ -34,6 +47,7 @@ _FIXED: dict[Setting, tuple[float, float]] = {
 }
 _CURRENTS = {Setting.CHARGING_CURRENT, Setting.STORED_CURRENT, Setting.MIN_CURRENT}
 _FRACTIONAL = {
+    *_DURATIONS,
     Setting.ENERGY_LIMIT,
     Setting.PRICE_LIMIT,
     Setting.SURPLUS_START_POWER,

@@ -1,6 +1,6 @@
 """A charger's state in W, Wh, V and A, and the settings that can be written."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import datetime, time
 from enum import StrEnum, auto
 from typing import Any, Self
@@ -10,11 +10,13 @@ from .enums import (
     ButtonLock,
     CableLock,
     CarState,
+    Certification,
     ChargerMode,
     ChargingReason,
     Fault,
     ForceState,
     Generation,
+    LimitedBy,
     LockState,
     PhaseMode,
     PriceZone,
@@ -81,6 +83,7 @@ class ChargerState:
     charging_allowed: bool | None = None
     """What holds, after the charger's own logic; allow_charging is what was asked."""
     allowed_current: int | None = None
+    current_limited_by: LimitedBy | None = None
     cable_current: int | None = None
     """The cable's rating; 0 without a cable."""
     adapter: bool | None = None
@@ -96,6 +99,14 @@ class ChargerState:
     power_w: float | None = None
     session_energy_wh: float | None = None
     total_energy_wh: float | None = None
+    own_solar_energy_wh: float | None = None
+    """The part of the session's energy that the charger itself books as solar."""
+    own_solar_share: float | None = None
+    """The same in %."""
+    certification: Certification | None = None
+    certified_session_energy_wh: float | None = None
+    certified_total_energy_wh: float | None = None
+    """As the certified meter shows it: neither guarded nor corrected."""
     voltage_l1: float | None = None
     voltage_l2: float | None = None
     voltage_l3: float | None = None
@@ -169,6 +180,23 @@ class ChargerState:
     surplus_three_phase_power: float | None = None
     surplus_grid_target: float | None = None
     surplus_preference: SurplusPreference | None = None
+    seen_grid_power_w: float | None = None
+    """This and the next two are what the charger was told of the house, signed as in SitePower."""
+    seen_solar_power_w: float | None = None
+    seen_battery_power_w: float | None = None
+    min_charge_time_s: float | None = None
+    min_pause_s: float | None = None
+    min_charge_interval_s: float | None = None
+    """0 is off, here and for the pause."""
+    phase_switch_delay_s: float | None = None
+    """How long the other number of phases has to be the better one."""
+    phase_switch_interval_s: float | None = None
+    phase_switch_duration_s: float | None = None
+    simulate_unplugging: bool | None = None
+    simulate_unplugging_always: bool | None = None
+    simulated_unplug_duration_s: float | None = None
+    car_profile: str | None = None
+    """The app's name for the settings that it last chose for a make of car."""
     allow_pause: bool | None = None
     next_trip_energy_wh: float | None = None
     next_trip_time: time | None = None
@@ -229,12 +257,20 @@ class ChargerState:
 
 
 LIVE_FIELDS = frozenset(
-    field.name
-    for field in fields(ChargerState)
-    if field.name.startswith(("voltage_", "current_", "power_", "temperature", "controller_"))
-    or field.name.endswith("_s")
-    or field.name
-    in ("session_energy_wh", "total_energy_wh", "frequency", "signal_strength", "clock")
+    {
+        *(f"current_{phase}" for phase in ("l1", "l2", "l3")),
+        *(
+            f"{kind}_{wire}"
+            for kind in ("voltage", "power", "power_factor")
+            for wire in ("l1", "l2", "l3", "n")
+        ),
+        *("power_w", "power_factor", "frequency", "signal_strength", "clock"),
+        *("temperature", "temperatures", "controller_temperature", "temperature_current_limit"),
+        *("session_energy_wh", "total_energy_wh", "own_solar_energy_wh", "own_solar_share"),
+        *("certified_session_energy_wh", "certified_total_energy_wh"),
+        *("seen_grid_power_w", "seen_solar_power_w", "seen_battery_power_w"),
+        *("price_countdown_s", "planned_duration_s", "idle_time_s", "uptime_s", "data_age_s"),
+    }
 )
 """What moves from one poll to the next. The rest changes seldom, and is cheaper to watch."""
 
@@ -277,6 +313,15 @@ class Setting(StrEnum):
     SURPLUS_THREE_PHASE_POWER = auto()
     SURPLUS_GRID_TARGET = auto()
     SURPLUS_PREFERENCE = auto()
+    MIN_CHARGE_TIME = "min_charge_time_s"
+    MIN_PAUSE = "min_pause_s"
+    MIN_CHARGE_INTERVAL = "min_charge_interval_s"
+    PHASE_SWITCH_DELAY = "phase_switch_delay_s"
+    PHASE_SWITCH_INTERVAL = "phase_switch_interval_s"
+    PHASE_SWITCH_DURATION = "phase_switch_duration_s"
+    SIMULATE_UNPLUGGING = auto()
+    SIMULATE_UNPLUGGING_ALWAYS = auto()
+    SIMULATED_UNPLUG_DURATION = "simulated_unplug_duration_s"
     ALLOW_PAUSE = auto()
     NEXT_TRIP_ENERGY = "next_trip_energy_wh"
     NEXT_TRIP_TIME = auto()
@@ -298,6 +343,7 @@ class Setting(StrEnum):
     # Commands, which have no field of their own.
     AUTHORIZE = auto()
     """The value is a card slot, or 0 for no card."""
+    END_AUTHORIZATION = auto()
     RESTART = auto()
     SITE_POWER = auto()
     """The value is a SitePower."""

@@ -41,7 +41,7 @@ def make_write(key: str, value: Any, _state: ChargerState | None = None) -> Writ
         value,
         Check.IMPOSSIBLE if key in SECRETS or key in WRITE_ONLY else Check.REQUIRED,
         secret=key in SECRETS,
-        stops=key == "frc" and value == 1,
+        stops=(key, value) in (("frc", 1), ("trx", None)),
         ends_connection=key in CUTTING,
     )
 
@@ -143,6 +143,10 @@ def _authorize(slot: int, state: ChargerState) -> Sequence[Write]:
     return [make_write("trx", slot)]
 
 
+def _has_transactions(state: ChargerState) -> bool:
+    return state.has("authorized")
+
+
 def _access_choices(state: ChargerState) -> Sequence[AccessControl]:
     # A management system enrols the charger itself. Chosen without one, it would lock cars out.
     managed = state.access_control is AccessControl.MANAGEMENT_SYSTEM
@@ -176,6 +180,10 @@ def _daylight_saving(enabled: bool, state: ChargerState) -> Sequence[Write]:
     return [] if enabled and state.daylight_saving else [make_write("tds", int(enabled))]
 
 
+def _milliseconds(seconds: float) -> int:
+    return round(seconds * 1000)
+
+
 def _always(_state: ChargerState) -> bool:
     return True
 
@@ -195,7 +203,8 @@ WRITERS = {
         reported(Setting.ACCESS_CONTROL),
         _access_choices,
     ),
-    Setting.AUTHORIZE: Writer(_authorize, lambda state: state.has("authorized")),
+    Setting.AUTHORIZE: Writer(_authorize, _has_transactions),
+    Setting.END_AUTHORIZATION: Writer(lambda *_: [make_write("trx", None)], _has_transactions),
     Setting.RESTART: Writer(lambda *_: [make_write("rst", 1)], _always),
     Setting.SITE_POWER: Writer(_site_power, reported(Setting.SURPLUS_CHARGING)),
     Setting.MQTT_TARGET: Writer(_broker, _always),
@@ -229,6 +238,9 @@ WRITERS = {
             Setting.SURPLUS_THREE_PHASE_POWER: ("spl3", round),
             Setting.SURPLUS_GRID_TARGET: ("pgt", round),
             Setting.SURPLUS_PREFERENCE: ("frm", v2_status.SURPLUS_PREFERENCES),
+            **{setting: (key, _milliseconds) for setting, key in v2_status.DURATION_KEYS.items()},
+            Setting.SIMULATE_UNPLUGGING: ("su", bool),
+            Setting.SIMULATE_UNPLUGGING_ALWAYS: ("sua", bool),
             Setting.ALLOW_PAUSE: ("acp", bool),
             Setting.NEXT_TRIP_ENERGY: ("ate", round),
             Setting.NEXT_TRIP_TIME: ("att", lambda t: t.hour * 3600 + t.minute * 60 + t.second),
@@ -243,7 +255,7 @@ WRITERS = {
     ),
 }
 
-_PRIVATE = {"sse", "ccw", "host", "mcu", "log", "cards", *v2_status.FLAT_CARD_KEYS}
+_PRIVATE = {"sse", "ccw", "host", "mcu", "log", "ct", "cards", *v2_status.FLAT_CARD_KEYS}
 CODEC = Codec(
     "api_v2",
     v2_status.ROWS,

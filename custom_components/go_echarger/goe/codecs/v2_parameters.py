@@ -98,10 +98,10 @@ CUTTING = frozenset({"rst", "oct", "wen", "hai", "hws", "hsa", "cwe", "cae", "mc
 
 _READ_KEYS = {key for entry in v2_status.ROWS for key in entry.keys}
 _STATUS_KEYS = (
-    "tpa cdi oem mcs dll data lck ffb lri lrc lrr pnp pwm pgrid ppv pakku inva lmsc led scan scaa",
-    "avgfhz etop mod alwt atp ccd cce cert cle clea ctrls deltaa deltap dfam din dns dsrc evt",
-    "eto_mid wh_mid fsptws isgo lccfc lccfi lcctc lcs lfspt lpc lpsc lto lwf mcca mia mlr mlra mmp",
-    "mstr mstw nif nld rev tab tlf tls tsi wb wg wo ws whb whg who whs wsc wsl wsms",
+    "tpa cdi oem mcs dll data lck ffb lri lrc lrr pnp pwm inva lmsc led scan scaa",
+    "avgfhz etop mod alwt atp ccd cce cle clea ctrls deltaa deltap dfam din dns dsrc evt",
+    "fsptws isgo lccfc lccfi lcctc lcs lfspt lpc lpsc lto lwf mcca mia mlr mlra mmp",
+    "mstr mstw nif nld rev tab tlf tls tsi wb wg wo ws wsc wsl wsms",
     "ocppa ocppaa ocppc ocppca ocppcs ocppdp ocpple ocpplea ocppmp ocpps ocppte ocpptp",
     "pvopt_averagePGrid pvopt_averagePPv pvopt_averagePAkku",
 )

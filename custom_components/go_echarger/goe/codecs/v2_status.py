@@ -12,6 +12,7 @@ from ..enums import (
     AccessControl,
     ButtonLock,
     CarState,
+    Certification,
     ChargerMode,
     ChargingReason,
     ForceState,
@@ -21,8 +22,8 @@ from ..enums import (
     ScheduleMode,
     SurplusPreference,
 )
-from ..model import BUTTON_LEVELS, CARD_SLOTS, Card, MarketPrice, Schedule
-from . import codes, measurements
+from ..model import BUTTON_LEVELS, CARD_SLOTS, Card, MarketPrice, Schedule, Setting
+from . import codes, measurements, v2_current_limits, v2_energy
 from .base import Row, row
 from .v1_status import CABLE_LOCKS
 from .values import (
@@ -49,6 +50,16 @@ PHASE_MODES = dict(enumerate(PhaseMode))
 SCHEDULE_MODES = dict(enumerate(ScheduleMode))
 SURPLUS_PREFERENCES = dict(enumerate(SurplusPreference))
 FLAT_CARD_KEYS = tuple(f"c{index}{part}" for index in range(10) for part in "nei")
+DURATION_KEYS = {
+    Setting.MIN_CHARGE_TIME: "fmt",
+    Setting.MIN_PAUSE: "mcpd",
+    Setting.MIN_CHARGE_INTERVAL: "mci",
+    Setting.PHASE_SWITCH_DELAY: "mpwst",
+    Setting.PHASE_SWITCH_INTERVAL: "mptwt",
+    Setting.PHASE_SWITCH_DURATION: "psmd",
+    Setting.SIMULATED_UNPLUG_DURATION: "sumd",
+}
+"""In milliseconds."""
 PRICE_LIST_KEY = "awpl"
 """Several kB that change once a day, so it is left out of ordinary polls."""
 
@@ -107,6 +118,8 @@ _force_state = coded(FORCE_STATES)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
 _energy = scaled()
+_house_power = scaled(low=-10_000_000, high=10_000_000)
+_milliseconds = scaled(over=1000, high=2**32)
 
 
 def _model(raw: Raw) -> str | None:
@@ -154,9 +167,11 @@ def _electrical(raw: Raw) -> Mapping[str, Any]:
     return measurements.electrical(raw.get("nrg"), _sides(raw.get("pha"))[0], v1_units=False)
 
 
-def _session_energy(value: Any) -> float | None:
-    energy = number(value)
-    return None if energy is None or energy < -1000 else max(0, energy)
+def _certified(raw: Raw) -> Mapping[str, Any]:
+    return {
+        "certified_total_energy_wh": _energy(raw.get("eto_mid")),
+        "certified_session_energy_wh": v2_energy.session_energy(raw.get("wh_mid")),
+    }
 
 
 def _transaction(raw: Raw) -> Mapping[str, Any]:
@@ -298,9 +313,14 @@ ROWS = (
     row("cable_current", "cbl", amperes, null=0),
     row("adapter", "adi", flag),
     row("adapter_current_limit", "cll", member("adapterCurrentLimit", integer(1, 255))),
+    Row(("cll", "acu"), v2_current_limits.limited_by, ("current_limited_by",)),
     row("lock_state", "cus", coded(dict(enumerate(LockState, 1)))),
-    row("session_energy_wh", "wh", _session_energy),
+    row("session_energy_wh", "wh", v2_energy.session_energy),
     row("total_energy_wh", "eto", _energy),
+    Row(v2_energy.SOURCE_KEYS, v2_energy.solar_part, ("own_solar_energy_wh", "own_solar_share")),
+    # Nothing is offered, because these are null for good without such a meter.
+    Row(("eto_mid", "wh_mid"), _certified),
+    row("certification", "cert", coded(dict(enumerate(Certification)))),
     row("frequency", "fhz", scaled(low=1, high=100)),
     row("temperature_current_limit", "amt", amperes),
     row("charging_current", "amp", integer(1, 255)),
@@ -331,6 +351,13 @@ ROWS = (
     row("surplus_three_phase_power", "spl3", number),
     row("surplus_grid_target", "pgt", number),
     row("surplus_preference", "frm", coded(SURPLUS_PREFERENCES)),
+    row("seen_grid_power_w", "pgrid", _house_power),
+    row("seen_solar_power_w", "ppv", _house_power),
+    row("seen_battery_power_w", "pakku", _house_power),
+    *(row(setting.value, key, _milliseconds) for setting, key in DURATION_KEYS.items()),
+    row("simulate_unplugging", "su", flag),
+    row("simulate_unplugging_always", "sua", flag),
+    row("car_profile", "ct", text),
     row("allow_pause", "acp", flag),
     row("next_trip_energy_wh", "ate", _energy),
     row("next_trip_time", "att", _time_of_day),
@@ -369,5 +396,11 @@ FAST_KEYS = (
 )
 """Read on every poll. The other keys take turns."""
 
-MEASUREMENT_KEYS = frozenset({"nrg", "eto", "wh", "tma", "fhz", "rssi", "rbt", "loc"})
+STEADY_KEYS = frozenset({"typ", "styp", "var", "cert", "host", "ccw"})
+"""These take no turn. They change with a restart or a new network, after which all is read."""
+
+MEASUREMENT_KEYS = frozenset(
+    {"nrg", "eto", "wh", "tma", "fhz", "rssi", "rbt", "loc"}
+    | {"pgrid", "ppv", "pakku", "eto_mid", "wh_mid", *v2_energy.SOURCE_KEYS}
+)
 """Published about once a second over MQTT, and so worth combining."""

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Sequence
-from itertools import batched, filterfalse
+from itertools import batched, filterfalse, pairwise
 from typing import Any
 from urllib.parse import quote
 
 from yarl import URL
 
 from .. import firmware
-from ..codecs import api_v2, v2_status
+from ..codecs import api_v2, v2_current_limits, v2_status
 from ..codecs.values import is_status, serial
 from ..commands import Raw, Write
 from ..errors import ApiDisabledError, GoeError, InvalidReplyError
@@ -20,8 +20,9 @@ from .web import Web
 _IDENTITY = ("sse", "fwv", "typ")
 _LAST_LIST_FILTER = (51, 3)
 _LIST_FILTER_KEYS = 9
-_KEYS_PER_TURN = 8
-_FILTER_KEYS = len(v2_status.FAST_KEYS) + _KEYS_PER_TURN
+_TURNS = 12
+"""The other keys are spread over this many polls, which is a minute."""
+_FILTER_KEYS = len(v2_status.FAST_KEYS) + 9
 _POLLS_PER_SURVEY = 360
 _PRICE_LIST_ATTEMPTS = 2
 
@@ -42,6 +43,7 @@ class HttpV2(Connection):
         self._turns: list[list[_Request]] = []
         self._polls = _POLLS_PER_SURVEY
         self._price_list_failures = 0
+        self._limit_signs: object = None
 
     async def identify(self) -> None:
         """Find out whether this API answers, and which form of filter it takes."""
@@ -64,7 +66,7 @@ class HttpV2(Connection):
             if self._polls >= _POLLS_PER_SURVEY:
                 return await self._survey()
             self._polls += 1
-            return await self._update(self._turns[self._polls % len(self._turns)])
+            return await self._update(self._next_turn())
         except GoeError:
             # Anything may have changed by the time it is back, the firmware included.
             self._polls = _POLLS_PER_SURVEY
@@ -84,6 +86,15 @@ class HttpV2(Connection):
             raise InvalidReplyError
         if result is not True:
             raise api_v2.refusal(write, result)
+
+    def _next_turn(self) -> list[_Request]:
+        """Return this poll's requests. The long list of limits joins in when it has news."""
+        turn = self._turns[self._polls % len(self._turns)]
+        signs = v2_current_limits.signs(self._status)
+        before, self._limit_signs = self._limit_signs, signs
+        if signs == before or v2_current_limits.KEY not in self._status:
+            return turn
+        return self._requests([*(key for asked, _ in turn for key in asked), v2_current_limits.KEY])
 
     def _requests(self, keys: Sequence[str]) -> list[_Request]:
         """Return the requests for some keys. Each asks for the serial too."""
@@ -143,13 +154,14 @@ class HttpV2(Connection):
         lacking = self.codec.readers.keys() - status.keys() - {"car", "eto", "wh", "nrg"}
         dropped = lacking if self._strict else lacking & (flat | {"cards"})
         self._fast = tuple(key for key in v2_status.FAST_KEYS if key not in dropped)
-        slow = [key for key in keys if key not in dropped]
+        slow = [key for key in keys if key not in dropped | v2_status.STEADY_KEYS]
+        edges = (len(slow) * turn // _TURNS for turn in range(_TURNS + 1))
         self._turns = [
-            self._requests((*self._fast, *turn))
-            for turn in list(batched(slow, _KEYS_PER_TURN, strict=False)) or [()]
+            self._requests((*self._fast, *slow[start:end])) for start, end in pairwise(edges)
         ]
         status |= await self._price_list(status)
         self._polls = 0
+        self._limit_signs = v2_current_limits.signs(status)
         self._status = status
         return status
 
