@@ -48,10 +48,11 @@ def announce(demo: Demo) -> None:
     print("\nSimulated chargers:")
     for charger in demo.chargers.values():
         serial, firmware = charger.simulator.serial, charger.simulator.profile.firmware
-        print(f"  {serial}  firmware {firmware:<5}  {charger.connection}")
+        print(f"  {serial}  firmware {firmware:<5}  {charger.model.connection}")
     if "mqtt" not in demo.chargers:
         print(f"  For one more, on MQTT: {Mosquitto.INSTALL}")
-    print("The sun always shines here: set a charger's charge mode to solar, and watch it follow.")
+    if demo.home:
+        print("The history and the sessions are made up. See the notification for what to try.")
     print(f"Log: {demo.process.log_path}\n")
     print(f"Open {demo.client.url} and log in as {USERNAME}, password {PASSWORD}. Ctrl-C stops.")
 
@@ -75,7 +76,7 @@ async def serve(options: argparse.Namespace, port: int, outside: socket.socket |
         )
         print("Starting Home Assistant ...")
         demo = await stack.enter_async_context(
-            run_demo(directory, port=port, language=options.language)
+            run_demo(directory, port=port, language=options.language, lived_in=True)
         )
         if outside:
             await stack.enter_async_context(isolation.relay(outside, port))

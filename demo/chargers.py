@@ -1,22 +1,40 @@
 """The simulated chargers, and adding them as a person would."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from tests.simulator import Charger, HttpServer, ModbusServer, Mosquitto, MqttLink, run_in_real_time
+from tests.simulator import PROFILES, Charger, HttpServer, ModbusServer, Mosquitto, MqttLink
 
 from .client import AlreadyConfiguredError, Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
+from .drivers import COMMUTER, FAMILY, GUEST, Driver
 
-# Name: the simulator's firmware profile, the serial, and the option in the config flow's menu.
+
+@dataclass(frozen=True)
+class Model:
+    """A charger of the demo."""
+
+    profile: str
+    """The simulator's hardware and firmware."""
+    serial: str
+    connection: str
+    """The option in the config flow's menu."""
+    driver: Driver = GUEST
+    """Who charges there."""
+
+    @property
+    def is_old(self) -> bool:
+        """Whether it is a V1 or V2."""
+        return PROFILES[self.profile].old
+
+
 CHARGERS = {
-    "old": ("041", "004101", "local_http"),
-    "new": ("gemini", "206002", "local_http"),
-    "modbus": ("v3", "055703", "modbus"),
-    "mqtt": ("gemini", "206004", "custom_mqtt"),
+    "old": Model("041", "004101", "local_http", FAMILY),
+    "new": Model("gemini", "206002", "local_http", COMMUTER),
+    "modbus": Model("v3", "055703", "modbus"),
+    "mqtt": Model("gemini", "206004", "custom_mqtt"),
 }
 
 
@@ -24,30 +42,26 @@ CHARGERS = {
 class DemoCharger:
     """A simulated charger, and how Home Assistant reaches it."""
 
+    model: Model
     simulator: Charger
     """The truth: what the car really draws, and the knobs to change it."""
-    connection: str
-    """The option in the config flow's menu."""
     form: dict[str, Any]
-    """The answers to that option's form."""
+    """The answers to the form of its connection."""
 
 
 @asynccontextmanager
 async def serve_chargers(configuration: Configuration) -> AsyncIterator[dict[str, DemoCharger]]:
-    """Run the chargers by the wall clock, each with a car. The MQTT one needs Mosquitto."""
+    """Serve the chargers, whose time stands still. The MQTT one needs Mosquitto."""
     async with AsyncExitStack() as stack:
         chargers = {}
-        for name, (profile, serial, connection) in CHARGERS.items():
-            if connection != "custom_mqtt" or Mosquitto.available():
-                simulator = Charger(profile, serial)
-                form = await _serve(stack, simulator, connection, configuration.port_for(name))
-                chargers[name] = DemoCharger(simulator, connection, form)
-        simulators = [charger.simulator for charger in chargers.values()]
-        clock = asyncio.create_task(run_in_real_time(simulators, tick=0.5))
-        try:
-            yield chargers
-        finally:
-            clock.cancel()
+        for name, model in CHARGERS.items():
+            if model.connection != "custom_mqtt" or Mosquitto.available():
+                simulator = Charger(model.profile, model.serial)
+                form = await _serve(
+                    stack, simulator, model.connection, configuration.port_for(name)
+                )
+                chargers[name] = DemoCharger(model, simulator, form)
+        yield chargers
 
 
 async def add_chargers(
@@ -55,10 +69,10 @@ async def add_chargers(
 ) -> None:
     """Go through the config flow for each charger, which an earlier run may have added."""
     for name, charger in chargers.items():
-        if charger.connection == "custom_mqtt" and not await client.entries("mqtt"):
+        if charger.model.connection == "custom_mqtt" and not await client.entries("mqtt"):
             await _add_broker(client, configuration.port_for(name))
         with suppress(AlreadyConfiguredError):
-            await client.add_entry(DOMAIN, {"next_step_id": charger.connection}, charger.form)
+            await client.add_entry(DOMAIN, {"next_step_id": charger.model.connection}, charger.form)
 
 
 async def _serve(

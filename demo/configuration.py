@@ -10,11 +10,13 @@ from .errors import DemoError
 DOMAIN = "go_echarger"
 LOOPBACK = "127.0.0.1"
 FORECAST_DOMAIN = "demo_forecast"
+HISTORY_DOMAIN = "demo_history"
 ROOT = Path(__file__).resolve().parent.parent
 
 # No default_config, whose discovery scans the local network.
 CONFIGURATION_YAML = """\
 config:
+demo_history:
 energy:
 history:
 logbook:
@@ -53,8 +55,14 @@ class Configuration:
     def __init__(self, path: Path) -> None:
         self.path = path.resolve()
         self.integration = self.path / "custom_components" / DOMAIN
+        self.home = self.path / "demo-home.json"
         # It also marks the directory as the demo's.
         self._ports = self.path / "demo-ports.json"
+
+    @property
+    def has_run(self) -> bool:
+        """Whether Home Assistant has been started here."""
+        return (self.path / ".HA_VERSION").exists()
 
     def prepare(self) -> None:
         """Fill a new or empty directory. Refuse one that may be someone's real configuration."""
@@ -67,9 +75,9 @@ class Configuration:
         (self.path / "configuration.yaml").write_text(CONFIGURATION_YAML)
         (self.path / "automations.yaml").write_text("[]\n")
         (self.path / "scripts.yaml").write_text("{}\n")
-        self._store("core.config_entries", 1, {"entries": [DISABLED_MARKETPLACE]})
+        self.store("core.config_entries", 1, {"entries": [DISABLED_MARKETPLACE]})
         # Only the user is left to create. The core_config step would add online services.
-        self._store("onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
+        self.store("onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
         self._ports.write_text("{}")
 
     def link_checkout(self) -> None:
@@ -78,16 +86,17 @@ class Configuration:
             self.integration.unlink()
         if not self.integration.exists():
             self.integration.symlink_to(ROOT / "custom_components" / DOMAIN)
-        forecast = self.integration.with_name(FORECAST_DOMAIN)
-        forecast.unlink(missing_ok=True)
-        forecast.symlink_to(ROOT / "demo" / FORECAST_DOMAIN)
+        for domain in (FORECAST_DOMAIN, HISTORY_DOMAIN):
+            link = self.integration.with_name(domain)
+            link.unlink(missing_ok=True)
+            link.symlink_to(ROOT / "demo" / domain)
 
     def listen_on(self, port: int) -> None:
         """Bind Home Assistant to loopback for good.
 
         The same in YAML would be a trial, which reverts to all addresses after five minutes.
         """
-        self._store("http", 1, {"server_host": [LOOPBACK], "server_port": port})
+        self.store("http", 1, {"server_host": [LOOPBACK], "server_port": port})
 
     def port_for(self, name: str) -> int:
         """Return a server's port: the same in every run, since config entries remember it."""
@@ -98,7 +107,7 @@ class Configuration:
         self._ports.write_text(json.dumps(ports))
         return ports[name]
 
-    def _store(self, key: str, version: int, data: dict[str, Any]) -> None:
-        """Write a store in an early, short format, which Home Assistant completes by migrating."""
-        store = {"version": version, "key": key, "data": data}
+    def store(self, key: str, version: int, data: dict[str, Any], minor: int = 1) -> None:
+        """Write a file in .storage. An early, short format is completed by migrating."""
+        store = {"version": version, "minor_version": minor, "key": key, "data": data}
         (self.path / ".storage" / key).write_text(json.dumps(store))

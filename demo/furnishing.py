@@ -1,93 +1,139 @@
-"""What a person would set up once the chargers are in: smart charging and the dashboards."""
+"""What a person would set up around the chargers: smart charging and the dashboards."""
 
-from . import house
-from .client import AlreadyConfiguredError, Client
+from collections.abc import Mapping
+from typing import Any
+
+from . import household
+from .chargers import DemoCharger
+from .client import Client
 from .configuration import DOMAIN, FORECAST_DOMAIN
-from .waiting import until
+from .drivers import COMMUTER, FAMILY, Driver
+from .entries import available_entity, site_id
+from .house import GRID_CURRENTS, GUESTS, NAMES, PRICE, SUNSHINE
+from .prices import EXPORT_PRICE
 
 DASHBOARD = "go-e-charger"
-CAR = "Zoe"
-EXPORT_PRICE = 0.08
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
+TITLE = {"en": "go-e (made-up data)", "de": "go-e (erfundene Daten)"}
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-async def furnish(client: Client, serials: list[str], with_level: str) -> None:
-    """Do it once. A kept configuration stays as its user left it."""
+async def is_furnished(client: Client) -> bool:
+    """Tell by the dashboard, which comes last. A kept configuration stays as its user left it."""
     dashboards = await client.command("lovelace/dashboards/list")
-    if all(dashboard["url_path"] != DASHBOARD for dashboard in dashboards):
-        await _add_site(client, with_level)
-        await _set_up_energy(client, serials)
-        await _add_dashboard(client)
-        # The map would have the browser fetch tiles from the internet.
-        for dashboard in dashboards:
-            if dashboard["url_path"] == "map":
-                await client.command("lovelace/dashboards/delete", dashboard_id=dashboard["id"])
+    return any(dashboard["url_path"] == DASHBOARD for dashboard in dashboards)
 
 
-async def _add_site(client: Client, serial: str) -> None:
-    """Add the site, and a car with a level at one charger that leaves at seven on weekdays."""
-    form = {
-        "grid_power": house.GRID_POWER,
-        "solar_power": house.SOLAR_POWER,
-        "price_sensor": house.PRICE,
-        "export_price": EXPORT_PRICE,
-    }
-    try:
-        site = await client.add_entry(DOMAIN, {"next_step_id": "smart_charging"}, form)
-    except AlreadyConfiguredError:
+async def add_site(client: Client, fuse_a: int, language: str) -> None:
+    """Add the house before the chargers, so that no running session lacks a price or a meter."""
+    if await client.entries(DOMAIN):
         return
-    week = {day: [{"from": "07:00:00", "to": "17:00:00"}] for day in WEEKDAYS}
-    await client.command("schedule/create", name="Commute", icon="mdi:briefcase", **week)
-    vehicle = {
-        "name": CAR,
-        "level_sensor": house.CAR_LEVEL,
-        "capacity": house.CAR_KWH,
-        "departures": "schedule.commute",
+    await _add_energy_sources(client)
+    currents = {f"grid_current_l{line}": meter for line, meter in enumerate(GRID_CURRENTS, 1)}
+    form = {
+        "grid_power": household.GRID_POWER,
+        "solar_power": household.SOLAR_POWER,
+        "price_sensor": PRICE,
+        "export_price": EXPORT_PRICE,
+        "battery": {
+            "battery_power": household.BATTERY_POWER,
+            "battery_level": household.BATTERY_LEVEL,
+        },
+        "limits": {"main_fuse": fuse_a, **currents},
     }
-    await client.add_subentry(site["entry_id"], "vehicle", vehicle)
+    site = await client.add_entry(DOMAIN, {"next_step_id": "smart_charging"}, form)
+    await client.command("schedule/create", name="Commute", icon="mdi:briefcase", **_away(COMMUTER))
+    for driver, more in ((COMMUTER, {"departures": "schedule.commute"}), (FAMILY, {})):
+        vehicle = {
+            "name": driver.vehicle[language],
+            "level_sensor": driver.level_sensor,
+            "capacity": driver.kwh,
+            "card": driver.card[language],
+        }
+        await client.add_subentry(site["entry_id"], "vehicle", vehicle | more)
 
-    async def select() -> str:
-        entity_id = (await client.entity_ids(DOMAIN)).get(f"{serial}_vehicle", "")
-        return entity_id if entity_id and await client.state(entity_id) != "unavailable" else ""
 
-    entity_id = await until(select, "the charger's list of vehicles")
-    await client.call("select.select_option", entity_id=entity_id, option=CAR)
+async def choose_vehicles(
+    client: Client, chargers: Mapping[str, DemoCharger], language: str
+) -> None:
+    """Say which car is where, for cars that show no card."""
+    for charger in chargers.values():
+        if vehicle := charger.model.driver.vehicle:
+            select = await available_entity(client, f"{charger.model.serial}_vehicle")
+            await client.call("select.select_option", entity_id=select, option=vehicle[language])
 
 
-async def _set_up_energy(client: Client, serials: list[str]) -> None:
+async def add_habits(client: Client, language: str) -> None:
+    """Set what a lived-in home has beyond the site: a minimum level, and the demo's switches."""
+    vehicles = await client.command(
+        "config_entries/subentries/list", entry_id=await site_id(client)
+    )
+    minimum = await available_entity(client, f"{vehicles[0]['subentry_id']}_minimum_level")
+    await client.call("number.set_value", entity_id=minimum, value=COMMUTER.minimum_level)
+    existing = {switch["id"] for switch in await client.command("input_boolean/list")}
+    for switch, icon in ((SUNSHINE, "mdi:weather-sunny"), (GUESTS, "mdi:car-multiple")):
+        # The first name gives the entity id, which has to be the same in every language.
+        if (key := switch.partition(".")[2]) not in existing:
+            await client.command("input_boolean/create", name=key)
+        name = NAMES[switch][language]
+        await client.command("input_boolean/update", input_boolean_id=key, name=name, icon=icon)
+
+
+async def add_dashboards(client: Client, serials: list[str], language: str) -> None:
+    """Add the chargers to the Energy dashboard, and make ours everyone's first page."""
     ids = await client.entity_ids(DOMAIN)
-    grid = {
-        "type": "grid",
-        "stat_energy_from": house.GRID_IMPORT,
-        "stat_energy_to": house.GRID_EXPORT,
-        "entity_energy_price": house.PRICE,
-        "number_energy_price_export": EXPORT_PRICE,
-        "power_config": {"stat_rate": house.GRID_POWER},
-    }
-    forecast = await client.add_entry(FORECAST_DOMAIN)
-    sun = {
-        "type": "solar",
-        "stat_energy_from": house.SOLAR_ENERGY,
-        "stat_rate": house.SOLAR_POWER,
-        "config_entry_solar_forecast": [forecast["entry_id"]],
-    }
     chargers = [
         {"stat_consumption": ids[f"{serial}_total_energy"], "stat_rate": ids[f"{serial}_power"]}
         for serial in serials
     ]
-    await client.command(
-        "energy/save_prefs", energy_sources=[grid, sun], device_consumption=chargers
-    )
-
-
-async def _add_dashboard(client: Client) -> None:
-    """Do what the "Add dashboard" dialog does, and make the result everyone's first page."""
+    await client.command("energy/save_prefs", device_consumption=chargers)
+    # The map would have the browser fetch tiles from the internet.
+    for dashboard in await client.command("lovelace/dashboards/list"):
+        if dashboard["url_path"] == "map":
+            await client.command("lovelace/dashboards/delete", dashboard_id=dashboard["id"])
     await client.command(
         "lovelace/dashboards/create",
         url_path=DASHBOARD,
-        title="go-e Charger",
+        title=TITLE[language],
         icon="mdi:ev-station",
     )
     strategy = {"strategy": {"type": "custom:go-echarger"}}
     await client.command("lovelace/config/save", url_path=DASHBOARD, config=strategy)
     await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})
+
+
+def _away(driver: Driver) -> dict[str, Any]:
+    """Return a schedule with a block from each departure to that day's return."""
+    week = driver.week
+    return {
+        day: [{"from": week[number - 1][1].isoformat(), "to": week[number][0].isoformat()}]
+        for number, day in enumerate(WEEKDAYS)
+    }
+
+
+async def _add_energy_sources(client: Client) -> None:
+    grid = {
+        "type": "grid",
+        "stat_energy_from": household.GRID_IMPORT,
+        "stat_energy_to": household.GRID_EXPORT,
+        "stat_cost": household.GRID_COST,
+        "stat_compensation": household.GRID_COMPENSATION,
+        # The site's form takes its suggestions from these two.
+        "entity_energy_price": PRICE,
+        "number_energy_price_export": EXPORT_PRICE,
+        "power_config": {"stat_rate": household.GRID_POWER},
+    }
+    [forecast] = await client.entries(FORECAST_DOMAIN) or [await client.add_entry(FORECAST_DOMAIN)]
+    sun = {
+        "type": "solar",
+        "stat_energy_from": household.SOLAR_ENERGY,
+        "stat_rate": household.SOLAR_POWER,
+        "config_entry_solar_forecast": [forecast["entry_id"]],
+    }
+    battery = {
+        "type": "battery",
+        "stat_energy_from": household.BATTERY_DISCHARGED,
+        "stat_energy_to": household.BATTERY_CHARGED,
+        "power_config": {"stat_rate": household.BATTERY_POWER},
+        "stat_soc": household.BATTERY_LEVEL,
+    }
+    await client.command("energy/save_prefs", energy_sources=[grid, sun, battery])

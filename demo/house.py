@@ -1,81 +1,125 @@
-"""A house with a solar roof around the simulated chargers, and its meters."""
+"""A house with a solar roof and a battery around the simulated chargers, and its meters."""
 
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 import aiohttp
 
-from tests.simulator import Charger
-
+from .chargers import DemoCharger
 from .client import ApiError, Client
-from .prices import price_state
+from .demo_forecast import sun
+from .drivers import COMMUTER, FAMILY
+from .home import Home
+from .household import (
+    BATTERY_CHARGED,
+    BATTERY_DISCHARGED,
+    BATTERY_LEVEL,
+    BATTERY_POWER,
+    ENERGIES,
+    FUSE_A,
+    GRID_COMPENSATION,
+    GRID_COST,
+    GRID_EXPORT,
+    GRID_IMPORT,
+    GRID_POWER,
+    MONEY,
+    SOLAR_ENERGY,
+    SOLAR_POWER,
+    VOLTS,
+    Flows,
+    Household,
+    household_w,
+)
+from .past import MAX_A
+from .prices import CURRENCY, price_state
 
-GRID_POWER = "sensor.grid_power"
-SOLAR_POWER = "sensor.solar_power"
-GRID_IMPORT = "sensor.grid_import"
-GRID_EXPORT = "sensor.grid_export"
-SOLAR_ENERGY = "sensor.solar_energy"
 PRICE = "sensor.electricity_price"
-CAR_LEVEL = "sensor.car_battery"
+GRID_CURRENTS = tuple(f"sensor.grid_current_l{line}" for line in (1, 2, 3))
+SUNSHINE = "input_boolean.demo_sunshine"
+GUESTS = "input_boolean.demo_guests"
 
 NAMES = {
     GRID_POWER: {"en": "Grid power", "de": "Netzleistung"},
     SOLAR_POWER: {"en": "Solar power", "de": "PV-Leistung"},
+    BATTERY_POWER: {"en": "Home battery power", "de": "Hausspeicher-Leistung"},
+    BATTERY_LEVEL: {"en": "Home battery", "de": "Hausspeicher"},
     GRID_IMPORT: {"en": "Grid import", "de": "Netzbezug"},
     GRID_EXPORT: {"en": "Grid export", "de": "Einspeisung"},
+    GRID_COST: {"en": "Grid cost", "de": "Stromkosten"},
+    GRID_COMPENSATION: {"en": "Export earnings", "de": "Einspeisevergütung"},
     SOLAR_ENERGY: {"en": "Solar energy", "de": "PV-Ertrag"},
+    BATTERY_CHARGED: {"en": "Home battery charged", "de": "Hausspeicher geladen"},
+    BATTERY_DISCHARGED: {"en": "Home battery discharged", "de": "Hausspeicher entladen"},
     PRICE: {"en": "Electricity price", "de": "Strompreis"},
-    CAR_LEVEL: {"en": "Car battery", "de": "Autoakku"},
+    COMMUTER.level_sensor: {"en": "Company car battery", "de": "Akku Firmenwagen"},
+    FAMILY.level_sensor: {"en": "Family car battery", "de": "Akku Familienauto"},
+    SUNSHINE: {"en": "Let the sun shine", "de": "Sonne scheinen lassen"},
+    GUESTS: {"en": "Invite guests", "de": "Gäste einladen"},
+    **{
+        meter: {"en": f"Grid current L{line}", "de": f"Netzstrom L{line}"}
+        for line, meter in enumerate(GRID_CURRENTS, 1)
+    },
 }
-POWER = {"device_class": "power", "state_class": "measurement", "unit_of_measurement": "W"}
-ENERGY = {"device_class": "energy", "state_class": "total_increasing", "unit_of_measurement": "kWh"}
-LEVEL = {"device_class": "battery", "unit_of_measurement": "%"}
+# The device class, the state class and the unit.
+KINDS = {
+    **dict.fromkeys((GRID_POWER, SOLAR_POWER, BATTERY_POWER), ("power", "measurement", "W")),
+    **dict.fromkeys(GRID_CURRENTS, ("current", "measurement", "A")),
+    **dict.fromkeys(ENERGIES, ("energy", "total_increasing", "kWh")),
+    **dict.fromkeys(MONEY, ("monetary", "total", CURRENCY)),
+    **dict.fromkeys(
+        (BATTERY_LEVEL, COMMUTER.level_sensor, FAMILY.level_sensor), ("battery", "measurement", "%")
+    ),
+}
 
-CAR_KWH, ARRIVES_WITH, EFFICIENCY = 60, 45, 0.9
-"""The car that has a level: its battery, its percent on arrival, and the part that is not lost."""
-HOUSEHOLD_W = 400
-CAR_W = 11_040
-"""What a car draws at 16 A, as each does in the mode `manual`."""
+ARRIVES_WITH = 45
+"""The percent of a car that has no past."""
 SPARE_W = (5_000, 10_500)
-"""The range of what the sun leaves for the last car: about 7 to 15 A."""
+"""The range of what made-to-order sunshine leaves for a car: about 7 to 15 A."""
 CLOUD_SECONDS = 360
 METER_SECONDS = 2
 SLOW_METER_SECONDS = 30
 
 
 class House:
-    """The sun never sets here, and thin cloud comes and goes.
+    """In a lived-in home, the sun follows the clock unless someone lets it shine.
 
-    The roof feeds all cars but one at full power. So whichever charger is set to `solar` has a
-    surplus that it can follow, and several share one.
+    Without one, every charger has a car at 16 A, and the fuse carries them all. The sun then
+    always shines, and feeds all cars but one. So whichever charger is set to `solar` has a surplus
+    that it can follow, and several share one.
     """
 
-    def __init__(self, chargers: Sequence[Charger], with_level: Charger) -> None:
-        self._with_level = with_level
-        self._chargers = chargers
-        self._started = time.monotonic()
-        self._kwh = dict.fromkeys((GRID_IMPORT, GRID_EXPORT, SOLAR_ENERGY), 0.0)
+    def __init__(self, chargers: Mapping[str, DemoCharger], home: Home | None) -> None:
+        self.fuse_a = FUSE_A if home else FUSE_A + MAX_A * len(chargers)
+        self._home = home
+        self._chargers = list(chargers.values())
+        self._household = home.household if home else Household()
+        self._fed_cars_w = 0 if home else 3 * MAX_A * VOLTS * (len(chargers) - 1)
+        self._sunshine_since = None if home else time.time()
+        self._levels = dict.fromkeys((COMMUTER, FAMILY), float(ARRIVES_WITH))
 
     @property
     def solar_w(self) -> float:
         """What the roof gives now."""
-        low, high = SPARE_W
-        light = (1 + math.cos(math.tau * (time.monotonic() - self._started) / CLOUD_SECONDS)) / 2
-        return HOUSEHOLD_W + CAR_W * (len(self._chargers) - 1) + low + (high - low) * light
+        now, (low, high) = time.time(), SPARE_W
+        if self._sunshine_since is None:
+            return sun.solar_w(now)
+        light = (1 + math.cos(math.tau * (now - self._sunshine_since) / CLOUD_SECONDS)) / 2
+        return household_w(now) + self._fed_cars_w + low + (high - low) * light
 
     @property
-    def grid_w(self) -> float:
-        """What the house takes from the grid now. Export is negative."""
-        return HOUSEHOLD_W + sum(charger.power_w for charger in self._chargers) - self.solar_w
+    def flows(self) -> Flows:
+        """What the roof, the battery and the grid give now."""
+        cars_w = sum(charger.simulator.power_w for charger in self._chargers)
+        return self._household.flows(self.solar_w, household_w(time.time()) + cars_w, METER_SECONDS)
 
     @asynccontextmanager
     async def metered(self, client: Client, language: str) -> AsyncIterator[None]:
         """Keep the meters in Home Assistant up to date, beginning before this returns."""
-        await _report(client, language, self._powers() | self._slow_meters())
+        await self._report(client, language, slow_meters=True)
         task = asyncio.create_task(self._run(client, language))
         try:
             yield
@@ -89,32 +133,53 @@ class House:
         while True:
             await asyncio.sleep(METER_SECONDS)
             now = time.monotonic()
-            self._count(now - counted)
-            counted, states = now, self._powers()
-            if now - reported >= SLOW_METER_SECONDS:
-                reported, states = now, states | self._slow_meters()
-            # Home Assistant can be restarted from its interface.
+            self._household.count(self.flows, time.time(), now - counted)
+            counted, is_due = now, now - reported >= SLOW_METER_SECONDS
+            # Home Assistant can be restarted from its interface, and a switch can be deleted.
             with suppress(aiohttp.ClientError, ApiError):
-                await _report(client, language, states)
+                await self._report(client, language, slow_meters=is_due)
+                reported = now if is_due else reported
+                await self._follow_switches(client)
 
-    def _count(self, seconds: float) -> None:
-        flows = {GRID_IMPORT: self.grid_w, GRID_EXPORT: -self.grid_w, SOLAR_ENERGY: self.solar_w}
-        for meter, watts in flows.items():
-            self._kwh[meter] += max(0, watts) * seconds / 3_600_000
+    async def _follow_switches(self, client: Client) -> None:
+        if self._home:
+            is_sunny = await client.state(SUNSHINE) == "on"
+            self._sunshine_since = (self._sunshine_since or time.time()) if is_sunny else None
+            self._home.guests_invited = await client.state(GUESTS) == "on"
 
-    def _powers(self) -> dict[str, tuple[float, dict[str, Any]]]:
-        return {GRID_POWER: (round(self.grid_w), POWER), SOLAR_POWER: (round(self.solar_w), POWER)}
+    async def _report(self, client: Client, language: str, *, slow_meters: bool) -> None:
+        flows = self.flows
+        values = self._household.measurements(flows) | self._currents(flows)
+        if slow_meters:
+            values |= self._household.totals() | self._car_levels()
+        states = {meter: (value, _attributes(meter)) for meter, value in values.items()}
+        if slow_meters:
+            states[PRICE] = price_state(time.time())
+        for entity_id, (state, attributes) in states.items():
+            named = {**attributes, "friendly_name": NAMES[entity_id][language]}
+            await client.post(f"/api/states/{entity_id}", {"state": state, "attributes": named})
 
-    def _slow_meters(self) -> dict[str, tuple[float, dict[str, Any]]]:
-        counters = {meter: (round(kwh, 3), ENERGY) for meter, kwh in self._kwh.items()}
-        gained = self._with_level.session_wh * EFFICIENCY / (CAR_KWH * 10)
-        level = (min(100, round(ARRIVES_WITH + gained)), LEVEL)
-        return {**counters, PRICE: price_state(), CAR_LEVEL: level}
+    def _currents(self, flows: Flows) -> dict[str, float]:
+        """All but the cars is spread evenly over the phases. Like most, the meters have no sign."""
+        cars = [charger.simulator for charger in self._chargers]
+        rest_a = (flows.grid_w - sum(car.power_w for car in cars)) / VOLTS / 3
+        return {
+            meter: round(abs(rest_a + sum(car.currents[line] for car in cars)), 1)
+            for line, meter in enumerate(GRID_CURRENTS)
+        }
+
+    def _car_levels(self) -> dict[str, float]:
+        """A car that is away keeps the level with which it left."""
+        for charger in self._chargers:
+            driver, simulator = charger.model.driver, charger.simulator
+            if driver in self._levels and simulator.car:
+                if self._home:
+                    self._levels[driver] = simulator.car.charge_wh / driver.wh_per_point
+                else:
+                    self._levels[driver] = ARRIVES_WITH + simulator.session_wh / driver.wh_per_point
+        return {each.level_sensor: min(100, round(level)) for each, level in self._levels.items()}
 
 
-async def _report(
-    client: Client, language: str, states: dict[str, tuple[float, dict[str, Any]]]
-) -> None:
-    for entity_id, (state, attributes) in states.items():
-        named = {**attributes, "friendly_name": NAMES[entity_id][language]}
-        await client.post(f"/api/states/{entity_id}", {"state": state, "attributes": named})
+def _attributes(meter: str) -> dict[str, Any]:
+    keys = ("device_class", "state_class", "unit_of_measurement")
+    return dict(zip(keys, KINDS[meter], strict=True))

@@ -3,6 +3,9 @@
 import aiohttp
 
 from .client import ApiError, Client
+from .clock import ZONE
+from .demo_forecast.sun import LATITUDE, LONGITUDE
+from .prices import CURRENCY
 from .process import HomeAssistantProcess
 from .waiting import until
 
@@ -11,12 +14,12 @@ PASSWORD = "demo"
 START_SECONDS = 300
 
 HOME = {
-    "location_name": "go-e demo",
-    "latitude": 50.0,
-    "longitude": 10.0,
+    "location_name": "Made-up home",
+    "latitude": LATITUDE,
+    "longitude": LONGITUDE,
     "country": "DE",
-    "currency": "EUR",
-    "time_zone": "Europe/Berlin",
+    "currency": CURRENCY,
+    "time_zone": ZONE.key,
     "unit_system": "metric",
 }
 

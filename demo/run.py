@@ -1,5 +1,6 @@
 """One run of the demo: the parts, started in order and stopped in reverse."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
@@ -7,12 +8,16 @@ from pathlib import Path
 
 import aiohttp
 
+from tests.simulator import run_in_real_time
+
 from .chargers import DemoCharger, add_chargers, serve_chargers
 from .client import Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
-from .furnishing import furnish
+from .furnishing import add_dashboards, add_habits, add_site, choose_vehicles, is_furnished
+from .home import Home
 from .house import House
 from .logos import mark_logos_as_missing
+from .notice import show_notice
 from .onboarding import onboard
 from .process import HomeAssistantProcess, Launcher
 from .waiting import until
@@ -27,6 +32,8 @@ class Demo:
     configuration: Configuration
     chargers: dict[str, DemoCharger]
     house: House
+    home: Home | None
+    """None unless it is lived in."""
 
     async def entity_id(self, charger: str, key: str) -> str:
         """Return the id of a charger's entity, such as `("old", "power")`, once it exists."""
@@ -45,8 +52,13 @@ async def run_demo(
     port: int | None = None,
     language: str = "en",
     launcher: Launcher | None = None,
+    lived_in: bool = False,
 ) -> AsyncIterator[Demo]:
-    """Start everything in this network namespace, by default on a free port."""
+    """Start everything in this network namespace, by default on a free port.
+
+    With `lived_in`, a new directory gets a made-up past and a plan under way. Without, it starts
+    the same at any hour: no past, sunshine, and a car at 16 A in the mode `manual` at each charger.
+    """
     configuration = Configuration(directory)
     configuration.prepare()
     configuration.link_checkout()
@@ -55,24 +67,59 @@ async def run_demo(
     configuration.listen_on(port)
     async with (
         serve_chargers(configuration) as chargers,
+        _cars(configuration, chargers, language, lived_in=lived_in) as home,
         HomeAssistantProcess(configuration.path, launcher or Launcher()) as process,
         aiohttp.ClientSession() as session,
     ):
         client = Client(session, f"http://{LOOPBACK}:{port}")
         await onboard(client, process, language)
-        await add_chargers(client, chargers, configuration)
-        simulators = [charger.simulator for charger in chargers.values()]
-        demo = Demo(
-            client, process, configuration, chargers, House(simulators, chargers["new"].simulator)
-        )
+        demo = Demo(client, process, configuration, chargers, House(chargers, home), home)
         async with demo.house.metered(client, language):
-            for name in chargers:
-                await _until_live(demo, name)
-            serials = [simulator.serial for simulator in simulators]
-            await furnish(client, serials, chargers["new"].simulator.serial)
-            for name in chargers:
-                await demo.entity_id(name, "charge_mode")
+            await _set_up(demo, language)
             yield demo
+
+
+@asynccontextmanager
+async def _cars(
+    configuration: Configuration, chargers: dict[str, DemoCharger], language: str, *, lived_in: bool
+) -> AsyncIterator[Home | None]:
+    """Run the chargers by the wall clock, with the cars of a home if there is one."""
+    simulators = [charger.simulator for charger in chargers.values()]
+    if lived_in and not configuration.has_run:
+        home = Home.make_up(configuration, chargers, language)
+    else:
+        home = Home.load(configuration, chargers)
+    clock = asyncio.create_task(
+        run_in_real_time(
+            simulators, cars="none" if home else "commute", tick=0.5, on_tick=home and home.tend
+        )
+    )
+    try:
+        yield home
+    finally:
+        clock.cancel()
+        if home:
+            home.save()
+
+
+async def _set_up(demo: Demo, language: str) -> None:
+    """Do what a person would, as far as an earlier run has not."""
+    client, chargers, home = demo.client, demo.chargers, demo.home
+    is_new = not await is_furnished(client)
+    if is_new:
+        await add_site(client, demo.house.fuse_a, language)
+    await add_chargers(client, chargers, demo.configuration)
+    for name in chargers:
+        await _until_live(demo, name)
+        await demo.entity_id(name, "charge_mode")
+    if is_new:
+        await (
+            add_habits(client, language) if home else choose_vehicles(client, chargers, language)
+        )
+        await add_dashboards(client, [each.model.serial for each in chargers.values()], language)
+    if home:
+        await home.record(client)
+        await show_notice(client, home.opened_at, language)
 
 
 async def _until_live(demo: Demo, charger: str) -> None:

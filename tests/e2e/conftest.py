@@ -25,6 +25,15 @@ def namespace() -> None:
 
 @pytest.fixture(scope="module")
 async def demo(namespace: None, tmp_path_factory: pytest.TempPathFactory) -> AsyncIterator[Demo]:
-    """The demo in English. The tests of one module share it."""
+    """The demo in English and without a past, the same at any hour. One module shares it."""
     async with run_demo(tmp_path_factory.mktemp("demo")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+async def lived_in(
+    namespace: None, tmp_path_factory: pytest.TempPathFactory
+) -> AsyncIterator[Demo]:
+    """The demo as a person gets it: with a made-up past, and a plan under way."""
+    async with run_demo(tmp_path_factory.mktemp("demo"), lived_in=True) as running:
         yield running
