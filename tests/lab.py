@@ -32,15 +32,23 @@ from .simulator import (
 )
 
 DOMAIN = "go_echarger"
-CONNECTIONS = ("local_http", "custom_mqtt", "modbus", "cloud", "grid_operator", "cloud_mqtt")
+CONNECTIONS = (
+    "local_http",
+    "websocket",
+    "custom_mqtt",
+    "modbus",
+    "cloud",
+    "grid_operator",
+    "cloud_mqtt",
+)
 OVER_MQTT = ("custom_mqtt", "cloud_mqtt")
 EVERY_WAY = [
     (profile, via)
     for via in CONNECTIONS
     for profile in ("041", "gemini")
-    if (profile, via) != ("gemini", "cloud_mqtt")
+    if (profile, via) not in (("gemini", "cloud_mqtt"), ("041", "websocket"))
 ]
-"""Each connection with each generation. Cloud MQTT exists for old hardware only."""
+"""Each connection with each generation that has it."""
 
 
 @contextmanager
@@ -130,7 +138,10 @@ class Rig:
         Home Assistant's clock moves on to its next poll, even where that is further away.
         """
         await turns(5)
-        self.sim.advance(seconds)
+        if self.via == "websocket":
+            seconds = await self._send_deltas(seconds)
+        else:
+            self.sim.advance(seconds)
         if self.via == "custom_mqtt":
             await self._publish(seconds)
         else:
@@ -142,6 +153,19 @@ class Rig:
             if self.via == "cloud_mqtt":
                 await until(self._caught_up)
         await self.hass.async_block_till_done()
+
+    async def _send_deltas(self, seconds):
+        """Move the charger on in steps that are no silence. The last is left for the clock."""
+        step = 20 if seconds <= 2000 else seconds
+        while True:
+            self.sim.advance(min(step, seconds))
+            if seconds <= 2000:
+                await self.server.publish()
+                await settle()
+            if seconds <= step:
+                return seconds
+            self.lab.clock.jump(step)
+            seconds -= step
 
     def _caught_up(self):
         """A status from before can still be on its way through the broker."""
@@ -216,10 +240,11 @@ class Rig:
 
     async def ready(self):
         """Wait until the first reading has been shown."""
-        await self.hass.async_block_till_done()
         if self.via == "custom_mqtt":
-            await until(lambda: self.coordinator.last_update_success, self.nudge)
-            await self.hass.async_block_till_done()
+            # With a fallback, the set-up itself waits for a message.
+            done = asyncio.ensure_future(self.hass.async_block_till_done())
+            await until(lambda: done.done() and self.coordinator.last_update_success, self.nudge)
+        await self.hass.async_block_till_done()
 
     async def nudge(self):
         """Publish, and move past the waits that Home Assistant's MQTT client has."""
@@ -251,6 +276,19 @@ class Rig:
         context = {"source": "reconfigure", "entry_id": self.entry.entry_id}
         return await self.hass.config_entries.flow.async_init(DOMAIN, context=context)
 
+    async def add_fallback(self, via, **server_options):
+        """Serve the charger another way too, add that as the fallback, and return its rig."""
+        other = await self.lab.serve(self.sim, via, **server_options)
+        other.entry = self.entry
+        flow = await self.start_reconfiguring()
+        await self.hass.config_entries.flow.async_configure(
+            flow["flow_id"], {"next_step_id": "fallback"}
+        )
+        result = await other.submit(flow)
+        assert result.get("reason") == "reconfigure_successful", result
+        await self.ready()
+        return other
+
     async def move(self, via):
         """Reconfigure to another connection, and return the rig for that."""
         other = await self.lab.serve(self.sim, via)
@@ -278,9 +316,11 @@ class Lab:
         sim = Charger(charger, serial) if isinstance(charger, str) else charger
         token = f"secret{sim.serial}".ljust(32, "t")
         start = self.stack.enter_async_context
-        if via == "local_http":
+        if via in ("local_http", "websocket"):
             server = await start(HttpServer(sim, **options))
             form = {"host": server.address}
+            if via == "websocket":
+                form["password"] = server.password
         elif via == "modbus":
             server = await start(ModbusServer(sim, **options))
             form = {"host": server.host, "port": server.port}

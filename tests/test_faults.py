@@ -12,7 +12,7 @@ from .lab import DOMAIN, EVERY_WAY, OVER_MQTT, fails_with, settle, until
 from .simulator import MISSING, Charger
 
 FAULTS = ("hang", "cut_off", "empty", "wrong_type", "html", "error_500", "huge", "deep", "drop")
-POLLED = [(p, via) for p, via in EVERY_WAY if via not in OVER_MQTT]
+POLLED = [(p, via) for p, via in EVERY_WAY if via not in (*OVER_MQTT, "websocket")]
 
 
 def complaints(caplog):
@@ -54,7 +54,7 @@ async def test_each_fault_is_ridden_out_once_and_then_is_an_outage(lab, profile,
     assert rig.sim.writes == []
 
 
-@pytest.mark.parametrize(("profile", "via"), POLLED)
+@pytest.mark.parametrize(("profile", "via"), [*POLLED, ("gemini", "websocket")])
 async def test_a_refused_connection_logs_once_backs_off_and_recovers(lab, profile, via, caplog):
     rig = await lab.add(profile, via)
     usual = rig.coordinator.update_interval.total_seconds()
@@ -71,7 +71,7 @@ async def test_a_refused_connection_logs_once_backs_off_and_recovers(lab, profil
     assert rig.form.get("token", "no token") not in caplog.text
 
 
-@pytest.mark.parametrize(("profile", "via"), POLLED)
+@pytest.mark.parametrize(("profile", "via"), [*POLLED, ("gemini", "websocket")])
 async def test_a_slow_reply_is_waited_for(lab, profile, via):
     rig = await lab.add(profile, via)
     rig.server.inject("slow")
@@ -159,12 +159,14 @@ async def test_a_reversed_plug_shows_on_l1(lab, profile, via):
 
 
 @pytest.mark.parametrize(
-    ("profile", "via"), [(p, v) for p, v in EVERY_WAY if v in ("local_http", "modbus")]
+    ("profile", "via"), [(p, v) for p, v in EVERY_WAY if v in ("local_http", "modbus", "websocket")]
 )
 async def test_another_charger_at_the_address_is_neither_shown_nor_commanded(lab, profile, via):
     rig = await lab.add(profile, via)
     stranger = rig.server.charger = Charger(profile, "000099")
     stranger.total_wh = 1_300_000
+    if via == "websocket":
+        rig.server.disconnect()
     await rig.polls(2)
     assert (rig.state("total_energy"), rig.issues) == ("unavailable", {"wrong_charger"})
     with fails_with("wrong_charger"):

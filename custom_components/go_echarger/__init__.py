@@ -10,11 +10,11 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import ConfigType
 
-from . import dashboard, history_import, sessions, smart_charging
-from .connect import async_connection
+from . import controller, dashboard, history_import, sessions, smart_charging
+from .connect import async_charger
 from .const import CONF_CONNECTION, CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED, SMART_CHARGING
 from .coordinator import GoeConfigEntry, GoeCoordinator
-from .devices import async_describe_device, running
+from .devices import async_describe_device, is_charger, is_controller, running
 from .errors import translated
 from .goe.errors import GoeError
 from .issues import async_clear_issues
@@ -49,14 +49,16 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
-    """Set up a charger or the site. Nothing is written to a charger here."""
+    """Set up a charger, a Controller or the site. Nothing is written to a charger here."""
     if _is_site(entry):
         return await smart_charging.async_setup_site(hass, entry)
+    if is_controller(entry):
+        return await controller.async_setup_entry(hass, entry)
     memory = ChargerMemory(hass, entry.unique_id or "", entry.options.get(CONF_CORRECTION, 1.0))
     await memory.async_load()
     try:
-        connection = await async_connection(hass, entry.data, entry.options, entry.unique_id)
-        coordinator = GoeCoordinator(hass, entry, connection, memory)
+        charger = await async_charger(hass, entry, memory.wear)
+        coordinator = GoeCoordinator(hass, entry, charger, memory)
         await coordinator.async_start()
     except GoeError as error:
         raise translated(ConfigEntryNotReady, error) from error
@@ -72,9 +74,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
-    """Unload a charger or the site."""
+    """Unload a charger, a Controller or the site."""
     if _is_site(entry):
         return await smart_charging.async_unload_site(hass, entry)
+    if is_controller(entry):
+        return await controller.async_unload_entry(hass, entry)
     running(hass).pop(entry.entry_id, None)
     async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
     if entry.disabled_by:
@@ -88,6 +92,6 @@ async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None
     """Tidy up. A charger's counters stay, so that its total carries on if it is added again."""
     if _is_site(entry):
         await smart_charging.async_remove_site(hass, entry)
-    else:
+    elif is_charger(entry):
         async_clear_issues(hass, entry)
         await smart_charging.async_release_charger(hass, entry, forget=True)

@@ -1,4 +1,4 @@
-"""Builds a connection from a config entry's data, with what Home Assistant provides.
+"""Builds a charger and its connections from a config entry, with what Home Assistant provides.
 
 A module that needs a library is imported only for the connection that uses it: first through
 async_load(), in a thread, and then by name, which finds it loaded.
@@ -9,6 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
     CONF_DEVICE_ID,
     CONF_HOST,
@@ -31,6 +32,8 @@ from .const import (
     CONF_BYTE_ORDER,
     CONF_CONNECTION,
     CONF_CONTINUOUS,
+    CONF_FALLBACK,
+    CONF_KEY,
     CONF_TOPIC,
     CONF_UNIT_ID,
     CONF_WORD_ORDER,
@@ -39,6 +42,7 @@ from .const import (
     Via,
 )
 from .goe.address import parse_address
+from .goe.charger import Charger
 from .goe.connections.base import Connection
 from .goe.connections.cloud_v1 import CloudV1
 from .goe.connections.cloud_v2 import CloudV2
@@ -46,14 +50,43 @@ from .goe.connections.custom_mqtt import CustomMqtt
 from .goe.connections.grid_operator import GridOperator
 from .goe.connections.local_http import LocalHttp
 from .goe.errors import CommunicationError
+from .goe.fallback import ChargerWithFallback
+from .goe.wear import WearLedger
 from .libraries import async_load
 from .storage import async_cloud_memory
 
 if TYPE_CHECKING:
     from .goe.connections.cloud_broker import CloudBroker
+    from .goe.connections.conversation import KeySource
 
+REFUSED_FALLBACK = "refused_fallback"
+"""In a reauthentication's data: whether it is about the fallback."""
 _MQTT_DOMAIN = "mqtt"
 _BROKERS: HassKey[WeakValueDictionary[tuple[Any, ...], CloudBroker]] = HassKey(f"{DOMAIN}_brokers")
+
+
+def connections_of(entry: ConfigEntry) -> list[dict[str, Any]]:
+    """Return what describes an entry's connection, and then its fallback if it has one."""
+    first = dict(entry.data)
+    return [first, fallback] if (fallback := first.pop(CONF_FALLBACK, None)) else [first]
+
+
+async def async_charger(
+    hass: HomeAssistant, entry: ConfigEntry, wear: WearLedger | None = None
+) -> Charger:
+    """Return an entry's charger, which has not been read yet."""
+    serial = entry.unique_id or ""
+    first = partial(async_connection, hass, entry.data, entry.options, serial)
+    if CONF_FALLBACK not in entry.data:
+        return Charger(await first(), serial, wear)
+    # The options are the first connection's: its pace would pass the cloud's limits.
+    fallback = partial(async_connection, hass, entry.data[CONF_FALLBACK], {}, serial)
+    return ChargerWithFallback(first, fallback, serial, wear, partial(ask_for_login, hass, entry))
+
+
+def ask_for_login(hass: HomeAssistant, entry: ConfigEntry, of_fallback: bool) -> None:
+    """Start the reauthentication of one of an entry's connections."""
+    entry.async_start_reauth(hass, data={REFUSED_FALLBACK: of_fallback})
 
 
 async def async_connection(
@@ -64,6 +97,9 @@ async def async_connection(
     match Via(data[CONF_CONNECTION]):
         case Via.LOCAL_HTTP:
             return LocalHttp(async_get_clientsession(hass), parse_address(data[CONF_HOST]))
+        case Via.WEBSOCKET:
+            stored_key = partial(_stored_key, data[CONF_KEY])
+            return await async_websocket(hass, data[CONF_HOST], serial, stored_key)
         case Via.MODBUS:
             return await _async_modbus(hass, data, options)
         case Via.CUSTOM_MQTT:
@@ -86,6 +122,20 @@ async def async_connection(
             return GridOperator(session, url, *login, turns, memory.async_save)
         case Via.CLOUD_MQTT:
             return await _async_cloud_mqtt(hass, url, data, options, serial)
+
+
+async def _stored_key(key: str, *_: object) -> str:
+    return key
+
+
+async def async_websocket(
+    hass: HomeAssistant, host: str, serial: str | None, key_for: KeySource
+) -> Connection:
+    """Return a connection over the charger's own WebSocket."""
+    await async_load(hass, "goe.connections.websocket", library="msgpack")
+    from .goe.connections.websocket import WebSocket
+
+    return WebSocket(async_get_clientsession(hass), parse_address(host), serial, key_for)
 
 
 async def _async_modbus(

@@ -15,16 +15,28 @@ class Via(StrEnum):
     """How an entry reaches its charger. Each is also a step of the config flow."""
 
     LOCAL_HTTP = auto()
+    WEBSOCKET = auto()
     CUSTOM_MQTT = auto()
     MODBUS = auto()
     CLOUD = auto()
     GRID_OPERATOR = auto()
     CLOUD_MQTT = auto()
 
+    @property
+    def is_mqtt(self) -> bool:
+        """Whether the charger's own MQTT settings carry it."""
+        return self in (Via.CUSTOM_MQTT, Via.CLOUD_MQTT)
 
+
+# What the entries that are no charger's store in place of a connection.
 SMART_CHARGING = "smart_charging"
+CONTROLLER = "controller"
 
 CONF_CONNECTION = "connection"
+CONF_FALLBACK = "fallback"
+"""A second connection, described as the entry's data describes the first."""
+CONF_KEY = "key"
+"""What the WebSocket derives from the password, and logs in with."""
 CONF_API_VERSION = "api_version"
 CONF_SERIAL = "serial"
 CONF_TOPIC = "topic"

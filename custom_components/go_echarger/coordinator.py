@@ -9,22 +9,20 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
-from homeassistant.exceptions import ConfigEntryAuthFailed, ConfigEntryNotReady
+from homeassistant.exceptions import ConfigEntryAuthFailed
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .const import CONF_MINIMUM_CURRENT, LOGGER
-from .errors import translated
+from .connect import ask_for_login, connections_of
+from .const import CONF_CONNECTION, CONF_MINIMUM_CURRENT, LOGGER, Via
+from .errors import async_first_refresh, translated
 from .goe.charger import Charger
-from .goe.connections.base import Connection
+from .goe.connections.base import backed_off
 from .goe.errors import AuthError, GoeError, UnusableError
 from .goe.model import LIVE_FIELDS, MIN_CURRENT, ChargerState
 from .issues import Issues
 from .storage import ChargerMemory
 
 type GoeConfigEntry = ConfigEntry[GoeCoordinator]
-
-LOCAL_BACKOFF_S = 60
-CLOUD_BACKOFF_S = 300
 
 
 def _shape(state: ChargerState) -> object:
@@ -57,17 +55,18 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self,
         hass: HomeAssistant,
         entry: GoeConfigEntry,
-        connection: Connection,
+        charger: Charger,
         memory: ChargerMemory,
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.serial = entry.unique_id or ""
-        self.charger = Charger(connection, self.serial, memory.wear)
+        self.charger = charger
         self.correction = memory.meter.factor
         self.minimum_current = int(entry.options.get(CONF_MINIMUM_CURRENT, MIN_CURRENT))
         self.data = self.charger.state
         self.late_platforms: list[Platform] = []
         """Those that were loaded after the entry's set-up."""
+        self._vias = [Via(data[CONF_CONNECTION]) for data in connections_of(entry)]
         self._memory = memory
         self._issues = Issues(hass, entry, self.charger)
         self._wanted_interval: float | None = entry.options.get(CONF_SCAN_INTERVAL)
@@ -76,11 +75,17 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._readings = 0
         self._announce = False
         self._seen: set[str] = set()
+        self._seen_over: object = None
         self._shape: object = None
         self._situation: object = None
         self._live_listeners: tuple[_LiveListener, ...] = ()
         self._reading_listeners: list[Callable[[ChargerState], None]] = []
         self._novelty_listeners: list[CALLBACK_TYPE] = []
+
+    @property
+    def via(self) -> Via:
+        """The connection in use."""
+        return self._vias[self.charger.on_fallback]
 
     async def async_start(self) -> None:
         """Read for the first time, or begin to wait for a charger that only pushes."""
@@ -90,16 +95,10 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
             self.hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_close)
         )
         await self.charger.start(self)
-        if self.charger.connection.interval(self.data, None) is None:
+        if self.charger.interval(None) is None:
             self.last_update_success = False
             return
-        try:
-            await self.async_config_entry_first_refresh()
-        except ConfigEntryNotReady:
-            # Older releases drop the translation of the cause.
-            if isinstance(cause := getattr(self.last_exception, "__cause__", None), GoeError):
-                raise translated(ConfigEntryNotReady, cause) from cause
-            raise
+        await async_first_refresh(self)
 
     async def _async_close(self, _event: Event | None = None) -> None:
         await self.charger.close()
@@ -145,13 +144,14 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._memory.async_note_changes()
         self._issues.async_command(error)
         if isinstance(error, AuthError):
-            self.config_entry.async_start_reauth(self.hass)
+            ask_for_login(self.hass, self.config_entry, self.charger.on_fallback)
 
     @callback
     def async_update_listeners(self) -> None:
         """Call the listeners. When only live fields have moved, call only those that show them."""
         changed = self.charger.changed
-        situation = (self.last_update_success, self.charger.connection.codec)
+        connection = self.charger.connection
+        situation = (self.last_update_success, connection, connection.codec)
         if situation != self._situation or not changed <= LIVE_FIELDS:
             self._situation = situation
             changed.clear()
@@ -215,14 +215,13 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         if self.data.cards is not before.cards:
             charger.changed.add("cards")
         self._memory.async_note_changes()
-        self._issues.async_reading()
+        self._issues.async_reading(self.via)
         self._pace()
 
     def _pace(self) -> None:
-        seconds = self.charger.connection.interval(self.data, self._wanted_interval)
+        seconds = self.charger.interval(self._wanted_interval)
         if seconds is not None and self._misses > 1:
-            longest = LOCAL_BACKOFF_S if self.charger.fast else CLOUD_BACKOFF_S
-            seconds = max(seconds, min(seconds * 2 ** min(self._misses - 1, 10), longest))
+            seconds = backed_off(seconds, self._misses, fast=self.charger.fast)
         if seconds != self._interval:
             self._interval = seconds
             self.update_interval = None if seconds is None else timedelta(seconds=seconds)
@@ -259,6 +258,8 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         """Return whether a reading can call for more entities, or other names."""
         changed = self.charger.changed
         news = not changed <= self._seen or "firmware" in changed or "model" in changed
+        if self.charger.connection is not self._seen_over:
+            self._seen_over, news = self.charger.connection, True
         if news:
             self._seen |= changed
         if "cards" in changed or "temperatures" in changed:

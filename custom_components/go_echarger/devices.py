@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 
-from .const import CONF_CONNECTION, DOMAIN, Via
+from .const import CONF_CONNECTION, CONTROLLER, DOMAIN, Via
 from .coordinator import GoeCoordinator
 from .goe.enums import Generation
 from .goe.model import ChargerState
@@ -23,6 +23,11 @@ def is_charger(entry: ConfigEntry) -> bool:
     return entry.data.get(CONF_CONNECTION) in Via
 
 
+def is_controller(entry: ConfigEntry) -> bool:
+    """Return whether an entry is a go-e Controller's."""
+    return bool(entry.data.get(CONF_CONNECTION) == CONTROLLER)
+
+
 def _model(state: ChargerState) -> str | None:
     family = state.model or (state.generation and _FAMILIES[state.generation])
     rating = _RATINGS.get(state.rated_current or 0)
@@ -33,6 +38,8 @@ def _model(state: ChargerState) -> str | None:
 def async_describe_device(coordinator: GoeCoordinator) -> None:
     """Create or update the charger's device. What this connection does not know stays."""
     state = coordinator.data
+    if coordinator.charger.on_fallback:
+        return  # It may know the model less exactly, or cut the firmware short.
     details: dict[str, Any] = {"model": _model(state), "sw_version": state.firmware}
     dr.async_get(coordinator.hass).async_get_or_create(
         config_entry_id=coordinator.config_entry.entry_id,

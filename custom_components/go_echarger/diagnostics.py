@@ -7,9 +7,11 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
-from . import smart_charging
+from . import controller, smart_charging
+from .connect import connections_of
 from .const import CONF_API_VERSION, CONF_CONNECTION, CONF_UNIT_ID, SMART_CHARGING
-from .devices import running
+from .devices import is_controller, running
+from .goe.fallback import ChargerWithFallback
 from .goe.model import Setting
 
 _ENTRY_KEYS = (CONF_CONNECTION, CONF_API_VERSION, CONF_PORT, CONF_UNIT_ID)
@@ -21,14 +23,19 @@ async def async_get_config_entry_diagnostics(
     """Return what helps to find a fault, and nothing that opens or identifies a charger."""
     if entry.data[CONF_CONNECTION] == SMART_CHARGING:
         return smart_charging.site_diagnostics(hass, entry)
-    report: dict[str, Any] = {
-        "entry": {key: entry.data[key] for key in _ENTRY_KEYS if key in entry.data},
-        "options": dict(entry.options),
-    }
+    report: dict[str, Any] = {"options": dict(entry.options)}
+    for name, data in zip(("entry", "fallback"), connections_of(entry), strict=False):
+        report[name] = {key: data[key] for key in _ENTRY_KEYS if key in data}
+    if is_controller(entry):
+        return report | controller.diagnostics(entry)
     if (coordinator := running(hass).get(entry.entry_id)) is None:
         return report | {"last_error": entry.error_reason_translation_key}
     charger, codec = coordinator.charger, coordinator.charger.connection.codec
     failure = coordinator.last_exception
+    if isinstance(charger, ChargerWithFallback):
+        for name, route in (("entry", charger.first), ("fallback", charger.fallback)):
+            report[name]["last_error"] = route.error and route.error.key
+        report["fallback"]["in_use"] = charger.on_fallback
     return report | {
         "protocol": codec.name,
         "available": coordinator.last_update_success,

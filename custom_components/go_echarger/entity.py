@@ -6,6 +6,7 @@ from typing import Any
 
 from homeassistant.const import EntityCategory
 from homeassistant.core import Context, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
@@ -116,7 +117,15 @@ def async_add_when[D: EntityDescription](
 
     @callback
     def add() -> None:
-        if due := [key for key, description in waiting.items() if exists(coordinator, description)]:
+        due = [key for key, description in waiting.items() if exists(coordinator, description)]
+        if due and coordinator.charger.on_fallback:
+            # What only the fallback offers would be without a value nearly all of the time.
+            registered = er.async_entries_for_config_entry(
+                er.async_get(coordinator.hass), entry.entry_id
+            )
+            known = {each.unique_id for each in registered}
+            due = [key for key in due if f"{coordinator.serial}_{key}" in known]
+        if due:
             async_add_entities([entity(coordinator, waiting.pop(key)) for key in due])
 
     entry.async_on_unload(coordinator.async_on_new_values(add))

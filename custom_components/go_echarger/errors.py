@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from typing import Any
 
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.exceptions import ConfigEntryNotReady, HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
@@ -29,6 +31,16 @@ def translated[E: HomeAssistantError](kind: type[E], error: GoeError) -> E:
         translation_key=error.key,
         translation_placeholders=placeholders(error),
     )
+
+
+async def async_first_refresh(coordinator: DataUpdateCoordinator[Any]) -> None:
+    """Read for the first time. Older releases would drop the translation of a failure's cause."""
+    try:
+        await coordinator.async_config_entry_first_refresh()
+    except ConfigEntryNotReady:
+        if isinstance(cause := getattr(coordinator.last_exception, "__cause__", None), GoeError):
+            raise translated(ConfigEntryNotReady, cause) from cause
+        raise
 
 
 @contextmanager

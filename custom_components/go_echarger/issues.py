@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .const import CONF_CONNECTION, DOMAIN, Via
+from .const import DOMAIN, Via
 from .errors import placeholders
 from .goe import firmware
 from .goe.charger import Charger
@@ -41,7 +41,6 @@ class Issues:
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry, charger: Charger) -> None:
         self._hass, self._entry, self._charger = hass, entry, charger
-        self._could_use_v2 = entry.data[CONF_CONNECTION] in (Via.LOCAL_HTTP, Via.CLOUD)
         self._seen: object = None
         self._worn = False
 
@@ -54,21 +53,21 @@ class Issues:
                 self._set(kind.key, isinstance(error, kind), placeholders(error))
 
     @callback
-    def async_reading(self) -> None:
+    def async_reading(self, via: Via) -> None:
         """Check a good reading. This runs on every poll, so it first looks for a change."""
         charger = self._charger
         state, codec = charger.state, charger.connection.codec
         if self._worn and charger.wear.rested(time.time()):
             self._worn = False
             self._set(_WEAR, False)
-        if (seen := (codec, state.firmware, state.mqtt_read_only)) == self._seen:
+        if (seen := (via, codec, state.firmware, state.mqtt_read_only)) == self._seen:
             return
         self._seen = seen
         for error in _OUTAGES:
             self._set(error.key, False)
         on_v1 = codec is api_v1.CODEC and state.generation is Generation.NEW
-        self._set(_USE_V2, on_v1 and self._could_use_v2)
-        self._set(ReadOnlyError.key, bool(state.mqtt_read_only and charger.connection.pushes))
+        self._set(_USE_V2, on_v1 and via in (Via.LOCAL_HTTP, Via.CLOUD))
+        self._set(ReadOnlyError.key, bool(state.mqtt_read_only and via.is_mqtt))
         if not self._has_faulty_firmware():
             self._set(_FIRMWARE, False)
         self._check_wear()

@@ -1,18 +1,21 @@
 """Sensors. Their descriptions are in sensor_table.py."""
 
-import time
 from datetime import datetime, timedelta
 from typing import Any
 
-from homeassistant.components.sensor import SensorEntity
+from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.variance import ignore_variance
 
+from . import controller
+from .const import Via
 from .coordinator import GoeConfigEntry, GoeCoordinator
-from .entity import GoeEntity, async_add_when
+from .deadband import Deadband
+from .devices import is_controller
+from .entity import DETAIL, GoeEntity, async_add_when
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
 from .sessions import sensor as session_sensors
 from .smart_charging import platforms as smart_charging_platforms
@@ -20,17 +23,22 @@ from .smart_charging import vehicle_entities
 from .smart_charging.lookup import SITE_ID
 
 PARALLEL_UPDATES = 0
-DEADBAND_S = 600
-"""After this long, the next change is shown however small it is."""
+CONNECTION = SensorEntityDescription(
+    key="connection", device_class=SensorDeviceClass.ENUM, options=list(map(str, Via)), **DETAIL
+)
 
 
 async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
-    """Add the sensors of a charger, or of the site's vehicles."""
+    """Add the sensors of a charger, of a Controller, or of the site's vehicles."""
     if entry.unique_id == SITE_ID:
         vehicle_entities.async_setup_platform(entry, Platform.SENSOR, async_add_entities)
         return
+    if is_controller(entry):
+        controller.async_add_sensors(entry, async_add_entities)
+        return
+    async_add_entities([ConnectionSensor(entry.runtime_data, CONNECTION)])
     async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, _sensor)
     await session_sensors.async_setup_entry(hass, entry, async_add_entities)
     smart_charging_platforms.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
@@ -76,20 +84,12 @@ class GoeSensor(GoeEntity, SensorEntity):
 class CalmSensor(GoeSensor):
     """A noisy reading, which keeps its last value until it has moved by its deadband."""
 
-    _kept: float | None = None
-    _kept_at = 0.0
+    def __init__(self, coordinator: GoeCoordinator, description: GoeSensorDescription) -> None:
+        super().__init__(coordinator, description)
+        self._deadband = Deadband(description.deadband, description.relative_deadband)
 
     def _shown(self, reading: float | None) -> float | None:
-        description, kept, now = self.entity_description, self._kept, time.monotonic()
-        if (
-            not reading  # Zero and unknown always pass: "off" must read as off.
-            or kept is None
-            or abs(reading - kept)
-            >= max(description.deadband, kept * description.relative_deadband)
-            or now - self._kept_at >= DEADBAND_S
-        ):
-            self._kept, self._kept_at = reading, now
-        return self._kept
+        return self._deadband.shown(reading)
 
 
 class AgeSensor(GoeSensor):
@@ -105,3 +105,12 @@ class AgeSensor(GoeSensor):
 
 def _moment(age: float) -> datetime:
     return dt_util.utcnow().replace(microsecond=0) - timedelta(seconds=round(age))
+
+
+class ConnectionSensor(GoeEntity, SensorEntity):
+    """The connection in use."""
+
+    def _snapshot(self) -> object:
+        self._attr_native_value = self.coordinator.via.value
+        self._attr_extra_state_attributes = {"fallback": self.coordinator.charger.on_fallback}
+        return self._attr_native_value, self._attr_extra_state_attributes

@@ -93,7 +93,7 @@ async def _set_schedule(coordinator: GoeCoordinator, call: ServiceCall) -> dict[
 
 async def _configure_mqtt(coordinator: GoeCoordinator, call: ServiceCall) -> dict[str, Any]:
     # Over MQTT itself, the first of the writes would cut off the rest.
-    if coordinator.charger.connection.pushes:
+    if coordinator.via.is_mqtt:
         raise InvalidInputError
     address, tls = parse_address(call.data[CONF_HOST]), asks_for_tls(call.data[CONF_HOST])
     broker = Broker(

@@ -21,7 +21,7 @@ CHARGER_VERSION = 1
 CLOUD_VERSION = 1
 
 
-class _SparingStore:
+class SparingStore:
     """Saves some time after the first change, and at shutdown, to spare SD cards."""
 
     def __init__(
@@ -59,7 +59,7 @@ class ChargerMemory:
         self.meter = Meter(correction)
         self.wear = WearLedger()
         self._writes = 0
-        self._file = _SparingStore(hass, CHARGER_VERSION, f"charger.{serial}", self._dump)
+        self._file = SparingStore(hass, CHARGER_VERSION, f"charger.{serial}", self._dump)
 
     async def async_load(self) -> None:
         """Read what was stored."""
@@ -72,7 +72,7 @@ class ChargerMemory:
     def async_note_changes(self) -> None:
         """Schedule a save if there is something to save."""
         if self.meter.changed or self.wear.total != self._writes:
-            self._file.save_within(0 if self.meter.urgent else 900)
+            self._file.save_within(self.meter.save_within_s)
 
     async def async_flush(self) -> None:
         """Save what is pending."""
@@ -87,7 +87,7 @@ class CloudMemory:
     """The vendor's limits, which hold across entries, config flows and restarts."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        self._file = _SparingStore(hass, CLOUD_VERSION, "cloud", self._dump)
+        self._file = SparingStore(hass, CLOUD_VERSION, "cloud", self._dump)
         self.v1 = CloudLimits(FairUse(self._changed), RequestWindow(self._changed))
         self.mqtt = FairUse(self._changed)
         self._turns: dict[str, Turns] = {}

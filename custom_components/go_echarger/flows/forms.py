@@ -60,6 +60,7 @@ def _choice(key: str, options: Mapping[str, Any]) -> SelectSelector:
 
 CONNECTION_FIELDS: dict[Via, dict[vol.Marker, Any]] = {
     Via.LOCAL_HTTP: {vol.Required(CONF_HOST): _TEXT},
+    Via.WEBSOCKET: {vol.Required(CONF_HOST): _TEXT, vol.Required(CONF_PASSWORD): _SECRET},
     Via.CUSTOM_MQTT: {vol.Required(CONF_TOPIC): _TEXT, vol.Optional(CONF_SERIAL): _TEXT},
     Via.MODBUS: {
         vol.Required(CONF_HOST): _TEXT,
@@ -85,13 +86,14 @@ CONNECTION_FIELDS: dict[Via, dict[vol.Marker, Any]] = {
 }
 SECRET_FIELDS = (CONF_TOKEN, CONF_PASSWORD)
 
-_POLLED = {
+POLLED: dict[Any, Any] = {
     vol.Optional(CONF_SCAN_INTERVAL, default=LOCAL_INTERVAL_S): number_box(1, 3600, unit="s")
 }
 _CONNECTION_OPTIONS: dict[Via, dict[Any, Any]] = {
-    Via.LOCAL_HTTP: _POLLED,
+    Via.LOCAL_HTTP: POLLED,
+    Via.WEBSOCKET: POLLED,
     Via.MODBUS: {
-        **_POLLED,
+        **POLLED,
         vol.Optional(CONF_BYTE_ORDER, default="auto"): _choice(CONF_BYTE_ORDER, BYTE_ORDERS),
         vol.Optional(CONF_WORD_ORDER, default="auto"): _choice(CONF_WORD_ORDER, WORD_ORDERS),
     },

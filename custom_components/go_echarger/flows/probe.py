@@ -1,4 +1,4 @@
-"""Reads what was typed into a connection's form, and finds the charger behind it."""
+"""Reads what was typed into a connection's form, and finds the device behind it."""
 
 import asyncio
 from collections.abc import Collection, Mapping
@@ -17,23 +17,36 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant
 
-from ..connect import async_connection, async_custom_mqtt
-from ..const import CONF_API_VERSION, CONF_CONNECTION, CONF_SERIAL, CONF_TOPIC, CONF_UNIT_ID, Via
-from ..goe import address
+from ..connect import async_connection, async_custom_mqtt, async_websocket
+from ..const import (
+    CONF_API_VERSION,
+    CONF_CONNECTION,
+    CONF_KEY,
+    CONF_SERIAL,
+    CONF_TOPIC,
+    CONF_UNIT_ID,
+    CONTROLLER,
+    Via,
+)
+from ..goe import address, kinds
 from ..goe.commands import Raw
-from ..goe.connections.base import MODBUS_PORT, MODBUS_UNIT
+from ..goe.connections.base import MODBUS_PORT, MODBUS_UNIT, Connection
 from ..goe.connections.custom_mqtt import CustomMqtt
 from ..goe.enums import Generation
 from ..goe.errors import (
+    ApiDisabledError,
     AuthError,
     GoeError,
     InvalidInputError,
+    InvalidReplyError,
     RateLimitError,
     StaleError,
     UnusableError,
     WrongChargerError,
 )
 from ..goe.model import ChargerState
+from .local import async_find_controller
+from .password import Password
 
 MQTT_SILENCE_S = 12
 """A charger publishes at least every 5 s."""
@@ -42,39 +55,58 @@ MQTT_LONGEST_WAIT_S = 60
 
 @dataclass(frozen=True, slots=True)
 class Found:
-    """A charger that answered."""
+    """A device that answered."""
 
     serial: str
     data: dict[str, Any]
     """What a config entry needs to reach it."""
 
+    @property
+    def title(self) -> str:
+        """The name of its entry."""
+        kind = "Controller" if self.data[CONF_CONNECTION] == CONTROLLER else "Charger"
+        return f"go-e {kind} {self.serial}"
+
 
 async def async_find(
     hass: HomeAssistant, via: Via, typed: Mapping[str, Any], expected: str | None = None
 ) -> Found:
-    """Test a form's input. With `expected`, no other charger will do."""
+    """Test a form's input. With `expected`, no other device will do."""
     serial = expected
     if address.trimmed(typed.get(CONF_SERIAL, "")) or via is Via.GRID_OPERATOR:
         serial = address.parse_serial(typed.get(CONF_SERIAL) or expected or "")
+    found = await _async_ask(hass, via, typed, serial)
+    for wanted in (serial, expected):
+        if wanted not in (None, found.serial):
+            raise WrongChargerError(expected=wanted or "", found=found.serial)
+    return found
+
+
+async def _async_ask(
+    hass: HomeAssistant, via: Via, typed: Mapping[str, Any], serial: str | None
+) -> Found:
     if via is Via.CUSTOM_MQTT:
-        prefixes = address.topic_prefixes(typed[CONF_TOPIC])
-        data, state = await _async_listen(hass, prefixes, serial)
-    elif via is Via.CLOUD:
-        data, state = await _async_try_clouds(hass, _cleaned(via, typed), serial)
-    else:
-        data = _cleaned(via, typed)
-        state = await _async_read(hass, data, serial)
+        return await _async_listen(hass, address.topic_prefixes(typed[CONF_TOPIC]), serial)
+    data = _cleaned(via, typed)
+    match via:
+        case Via.LOCAL_HTTP:
+            return await _async_try_local(hass, data, serial)
+        case Via.WEBSOCKET:
+            return await _async_log_in(hass, data, typed[CONF_PASSWORD], serial)
+        case Via.CLOUD:
+            return _found(*await _async_try_clouds(hass, data, serial))
+    return _found(data, await _async_read(hass, data, serial))
+
+
+def _found(data: dict[str, Any], state: ChargerState) -> Found:
     if not state.serial:
         raise InvalidInputError("serial_needed")
-    for wanted in (serial, expected):
-        if wanted not in (None, state.serial):
-            raise WrongChargerError(expected=wanted or "", found=state.serial)
     return Found(state.serial, data)
 
 
 def _cleaned(via: Via, typed: Mapping[str, Any]) -> dict[str, Any]:
     data: dict[str, Any] = {CONF_CONNECTION: via.value}
-    if via is Via.LOCAL_HTTP:
+    if via in (Via.LOCAL_HTTP, Via.WEBSOCKET):
         return data | {CONF_HOST: str(address.parse_address(typed[CONF_HOST]))}
     if via is Via.MODBUS:
         host = address.parse_address(typed[CONF_HOST])
@@ -97,12 +129,42 @@ def _cleaned(via: Via, typed: Mapping[str, Any]) -> dict[str, Any]:
 async def _async_read(
     hass: HomeAssistant, data: dict[str, Any], serial: str | None
 ) -> ChargerState:
-    connection = await async_connection(hass, data, {}, serial)
+    return await _async_read_once(await async_connection(hass, data, {}, serial))
+
+
+async def _async_read_once(connection: Connection) -> ChargerState:
     try:
-        status = await connection.read()
-        return connection.codec.decode(status)
+        return _decoded(connection, await connection.read())
     finally:
         await connection.close()
+
+
+def _decoded(connection: Connection, status: Raw) -> ChargerState:
+    state = connection.codec.decode(status)
+    kinds.refuse_wattpilot_status(status, state)
+    return state
+
+
+async def _async_try_local(hass: HomeAssistant, data: dict[str, Any], serial: str | None) -> Found:
+    try:
+        return _found(data, await _async_read(hass, data, serial))
+    except (ApiDisabledError, InvalidReplyError) as error:
+        host = address.parse_address(data[CONF_HOST])
+        found = await async_find_controller(hass, host, error, serial)
+        return Found(found, data | {CONF_CONNECTION: CONTROLLER})
+
+
+async def _async_log_in(
+    hass: HomeAssistant, data: dict[str, Any], typed: str, serial: str | None
+) -> Found:
+    """A password can hold spaces and quotes, so those around it are dropped only if it fails."""
+    for text in dict.fromkeys((typed, address.trimmed(typed))):
+        password = Password(hass, text)
+        socket = await async_websocket(hass, data[CONF_HOST], serial, password.async_derive_key)
+        with suppress(AuthError):
+            state = await _async_read_once(socket)
+            return _found(data | {CONF_KEY: password.key}, state)
+    raise AuthError
 
 
 async def _async_try_clouds(
@@ -128,9 +190,7 @@ async def _async_try_clouds(
     return v1, state
 
 
-async def _async_listen(
-    hass: HomeAssistant, prefixes: list[str], serial: str | None
-) -> tuple[dict[str, Any], ChargerState]:
+async def _async_listen(hass: HomeAssistant, prefixes: list[str], serial: str | None) -> Found:
     """Wait for a live status under any of the prefixes."""
     heard: asyncio.Queue[tuple[str, Raw | GoeError]] = asyncio.Queue()
 
@@ -147,11 +207,11 @@ async def _async_listen(
         prefix, result = await _async_first(heard, connections.values())
     if isinstance(result, GoeError):
         raise result
-    state = connections[prefix].codec.decode(result)
+    state = _decoded(connections[prefix], result)
     # New hardware does not publish its serial, but its default prefix does not lie.
     if prefix.lstrip("/").startswith("go-eCharger/") and state.generation is Generation.NEW:
         state = state.evolve(serial=address.serial_in_topic(prefix) or state.serial)
-    return {CONF_CONNECTION: Via.CUSTOM_MQTT.value, CONF_TOPIC: prefix}, state
+    return _found({CONF_CONNECTION: Via.CUSTOM_MQTT.value, CONF_TOPIC: prefix}, state)
 
 
 async def _async_first[T](heard: asyncio.Queue[T], connections: Collection[CustomMqtt]) -> T:

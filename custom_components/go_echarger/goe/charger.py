@@ -72,6 +72,20 @@ class Charger:
         """Whether the connection is quick enough to regulate over."""
         return self.connection.fast
 
+    @property
+    def on_fallback(self) -> bool:
+        """Whether a second connection stands in for the first."""
+        return False
+
+    @property
+    def is_commanding(self) -> bool:
+        """Whether a command is under way."""
+        return any(lock.locked() for lock in self._locks.values())
+
+    def interval(self, wanted: float | None) -> float | None:
+        """Return the seconds until the next poll, given the user's wish, or None for never."""
+        return self.connection.interval(self.state, wanted)
+
     async def start(self, observer: Observer) -> None:
         """Begin to listen, where the connection pushes."""
         self._observer = observer
@@ -85,7 +99,7 @@ class Charger:
     async def refresh(self) -> ChargerState:
         """Poll once."""
         try:
-            self._take(await self.connection.read())
+            self._take(await self._fetch())
         except GoeError as error:
             self._trouble = error
             raise
@@ -145,6 +159,20 @@ class Charger:
             lambda: [self.connection.codec.parameter(key, value, self.state, confirmed)],
             origin,
         )
+
+    async def _fetch(self) -> Raw:
+        return await self.connection.read()
+
+    async def _reread(self, keys: Sequence[str]) -> None:
+        connection = self.connection
+        raw = await connection.reread(keys)
+        if connection is self.connection:
+            self._show(raw)
+
+    def _expect(self, connection: Connection) -> None:
+        """End a command whose connection has been replaced. No part of it goes over another."""
+        if connection is not self.connection:
+            raise CommandError("unknown_result")
 
     def _take(self, raw: Raw) -> None:
         if raw is not self.raw:
@@ -222,12 +250,11 @@ class Charger:
         if self._trouble and self.connection.fast and not self.connection.pushes:
             # After a miss, make sure of who answers before anything is written.
             with suppress(NoReplyError):
-                self._show(await self.connection.reread(()))
+                await self._reread(())
         writes = plan()
         if origin is not Origin.PROTECTION and any(map(self._looks_needless, writes)):
-            keys = [write.read_key for write in writes]
-            if await self._read_afresh(keys):
-                writes = [write for write in plan() if not self._looks_needless(write)]
+            is_fresh = await self._read_afresh([write.read_key for write in writes])
+            writes = [write for write in plan() if not (is_fresh and self._looks_needless(write))]
         costly = sum(w.stored and not (w.stops or w.lowers) for w in writes)
         if costly and origin is Origin.AUTOMATION and self.wear.available(time.time()) < costly:
             raise WearError
@@ -259,21 +286,23 @@ class Charger:
                     while self.readings == before:
                         await self._news.wait()
             else:
-                self._show(await self.connection.reread(keys))
+                await self._reread(keys)
         return self.readings != before
 
     async def _send(self, write: Write, origin: Origin, queue: str) -> Outcome:
         """Send once. A lost reply is settled by reading, never by sending again."""
-        pauses = self.connection.confirm_pauses
+        connection = self.connection
+        pauses = connection.confirm_pauses
         before = self.readings
         lost: NoReplyError | None = None
         reply = None
         try:
-            reply = await self.connection.send(write)
+            reply = await connection.send(write)
         except NoReplyError as error:
             lost = error
         if write.stored:
             self.wear.record(origin, time.time())
+        self._expect(connection)
         if reply is not None:
             self._show(reply)
         if write.check in (Check.IMPOSSIBLE, Check.NEEDLESS) or not pauses:
@@ -284,8 +313,8 @@ class Charger:
             return Outcome.SENT if write.check is Check.IMPOSSIBLE else Outcome.ACCEPTED
         if reply is not None and write.holds(reply):
             outcome = Outcome.CONFIRMED
-        elif self.connection.pushes:
-            outcome = await self._await_echo(write, before, queue)
+        elif connection.pushes:
+            outcome = await self._await_echo(write, before, queue, lost)
         else:
             outcome = await self._read_back(write, pauses, queue, lost)
         if write.remember and outcome is Outcome.CONFIRMED:
@@ -301,23 +330,28 @@ class Charger:
             return Outcome.SENT
         return None
 
-    async def _await_echo(self, write: Write, before: int, queue: str) -> Outcome:
+    async def _await_echo(
+        self, write: Write, before: int, queue: str, lost: GoeError | None
+    ) -> Outcome:
+        connection = self.connection
         with suppress(TimeoutError):
             async with asyncio.timeout(PUSH_WAIT_S):
                 while not self._urgent[queue]:
+                    self._expect(connection)
                     if self.readings != before and (outcome := self._verdict(write)):
                         return outcome
                     await self._news.wait()
                 return Outcome.SUPERSEDED
         if write.ends_connection:
             return Outcome.SENT
-        raise CommandError(self.connection.unconfirmed)
+        unheard = lost and self.readings == before
+        raise CommandError("unknown_result" if unheard else connection.unconfirmed) from lost
 
     async def _read_back(
         self, write: Write, pauses: Sequence[float], queue: str, lost: GoeError | None
     ) -> Outcome:
         unread: GoeError | None = None
-        started = time.monotonic()
+        connection, started = self.connection, time.monotonic()
         for pause in pauses:
             if pause:
                 with suppress(TimeoutError):
@@ -326,8 +360,9 @@ class Charger:
                             await self._news.wait()
             if self._urgent[queue]:
                 return Outcome.SUPERSEDED
+            self._expect(connection)
             try:
-                self._show(await self.connection.reread((write.read_key,)))
+                await self._reread((write.read_key,))
             except WrongChargerError:
                 raise
             except GoeError as error:
@@ -337,6 +372,7 @@ class Charger:
                 if time.monotonic() - started > sum(pauses):
                     break
             else:
+                self._expect(connection)
                 unread = None
                 if outcome := self._verdict(write):
                     return outcome

@@ -14,10 +14,6 @@ LATE_RISE_S = 300.0
 NEW_BASE_S = 900.0
 
 
-def _possible(seconds: float) -> float:
-    return STEP_WH + MAX_WH_PER_SECOND * max(0.0, seconds)
-
-
 @dataclass(slots=True)
 class _Jump:
     """Readings that agree with each other but not with the counter so far."""
@@ -39,7 +35,8 @@ class CounterGuard:
     reset and book the whole new value as consumption.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, max_wh_per_second: float = MAX_WH_PER_SECOND) -> None:
+        self._max_wh_per_second = max_wh_per_second
         self.total: float | None = None
         self.rebased = False
         """The charger's counter was taken on at a new level; the owner should store that soon."""
@@ -75,6 +72,9 @@ class CounterGuard:
         # A stored total can lag the recorded one after a crash, so it is not shown alone.
         return self.total if self._current else None
 
+    def _possible(self, seconds: float) -> float:
+        return STEP_WH + self._max_wh_per_second * max(0.0, seconds)
+
     def _move(self, value: float, credit: float, now: float) -> None:
         self.total = round((self.total or 0.0) + credit, 6)
         self._raw = value
@@ -87,7 +87,7 @@ class CounterGuard:
         jump = self._jump
         if (
             jump is None
-            or not -STEP_WH <= value - jump.latest <= _possible(now - jump.latest_at)
+            or not -STEP_WH <= value - jump.latest <= self._possible(now - jump.latest_at)
             # Between slow readings, the end of a dip looks like charging from the lower level.
             or jump.first < self._raw < value
         ):
@@ -112,12 +112,14 @@ class CounterGuard:
         credit, wait = 0.0, NEW_BASE_S
         if rise > 0 and self._former and value >= self._former[0] - STEP_WH:
             raw, total, then = self._former
-            if value - raw <= _possible(now - then):
+            if value - raw <= self._possible(now - then):
                 counted = ((self.total or 0.0) - total) / factor
                 credit, wait = max(0.0, value - raw - counted), CONFIRM_S
-        elif 0 < rise <= _possible(now - self._seen_at):
+        elif 0 < rise <= self._possible(now - self._seen_at):
             credit, wait = rise, CONFIRM_S
-        elif 0 < rise <= max(_possible(now - self._rose_at), ONE_CHARGE_WH if self._raw else 0):
+        elif (
+            0 < rise <= max(self._possible(now - self._rose_at), ONE_CHARGE_WH if self._raw else 0)
+        ):
             # Booked late: card counters can move once per charge, and MQTT replays old values.
             credit, wait = rise, LATE_RISE_S
         return _Jump(credit, now + wait, 1 if wait == CONFIRM_S else 2, value, value, now)

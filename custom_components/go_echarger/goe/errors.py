@@ -67,6 +67,12 @@ class WrongChargerError(UnusableError):
     key = "wrong_charger"
 
 
+class WattpilotError(UnusableError):
+    """A Fronius Wattpilot answered."""
+
+    key = "wattpilot"
+
+
 class AuthError(GoeError):
     """The token or password is wrong."""
 

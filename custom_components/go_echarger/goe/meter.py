@@ -1,6 +1,7 @@
 """Applies the correction factor and the counter guards to each reading."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -13,26 +14,52 @@ _CORRECTED = (
     *(f"{kind}_{wire}" for kind in ("voltage", "power") for wire in ("l1", "l2", "l3", "n")),
 )
 _CARD_RECHECK_S = 60.0
+_SAVE_S = 900.0
 _SAFE_LAG = 1.05
 """The recorder takes a fall of 10% for a reset, so a stored total may lag by less than that."""
 
 
-class Meter:
-    """One charger's trusted figures."""
+class Totals:
+    """Guards some counters, and knows how soon they have to be stored."""
 
     def __init__(self, factor: float = 1.0) -> None:
         self.factor = factor
+        self.changed = False
+        """A total has moved since it was stored."""
+        self._urgent = False
+        self._stored: dict[CounterGuard, float] = {}
+
+    @property
+    def save_within_s(self) -> float:
+        """At once, if losing what has changed could falsify the statistics."""
+        return 0 if self._urgent else _SAVE_S
+
+    def _guard(self, guard: CounterGuard, value: float | None, now: float) -> float | None:
+        total = guard.update(value, now, self.factor)
+        stored = self._stored.get(guard)
+        if total is not None and (total != stored or guard.rebased):
+            self.changed = True
+            self._urgent |= guard.rebased or total > (stored or 0.0) * _SAFE_LAG
+        return total
+
+    def _note_stored(self, guards: Iterable[CounterGuard]) -> None:
+        for guard in guards:
+            guard.rebased = False
+            self._stored[guard] = guard.total or 0.0
+        self.changed = self._urgent = False
+
+
+class Meter(Totals):
+    """One charger's trusted figures."""
+
+    def __init__(self, factor: float = 1.0) -> None:
+        super().__init__(factor)
         self._total = CounterGuard()
         self._cards: defaultdict[int, CounterGuard] = defaultdict(CounterGuard)
-        self._stored: dict[CounterGuard, float] = {}
         self._guarded_total: float | None = None
         self._reported_cards: tuple[Card, ...] | None = None
         self._guarded_cards: tuple[Card, ...] | None = None
         self._cards_due = 0.0
-        self.changed = False
-        """A total has moved since dump()."""
-        self.urgent = False
-        """Losing what changed since dump() could falsify the statistics."""
 
     def apply(self, state: ChargerState, now: float, *, fresh: bool = True) -> ChargerState:
         """Return the state as entities show it. A repeated reading confirms nothing."""
@@ -52,14 +79,6 @@ class Meter:
                 if (value := getattr(state, name)) is not None:
                     changes[name] = round(value * self.factor, 3)
         return state.evolve(**changes)
-
-    def _guard(self, guard: CounterGuard, value: float | None, now: float) -> float | None:
-        total = guard.update(value, now, self.factor)
-        stored = self._stored.get(guard)
-        if total is not None and (total != stored or guard.rebased):
-            self.changed = True
-            self.urgent |= guard.rebased or total > (stored or 0.0) * _SAFE_LAG
-        return total
 
     def _guard_cards(self, cards: tuple[Card, ...] | None, now: float) -> None:
         self._reported_cards = cards
@@ -81,10 +100,7 @@ class Meter:
 
     def dump(self) -> dict[str, Any]:
         """Return what has to be stored, and count it as stored."""
-        for guard in (self._total, *self._cards.values()):
-            guard.rebased = False
-            self._stored[guard] = guard.total or 0.0
-        self.changed = self.urgent = False
+        self._note_stored((self._total, *self._cards.values()))
         return {
             "total": self._total.dump(),
             "cards": {str(slot): guard.dump() for slot, guard in self._cards.items()},

@@ -80,6 +80,7 @@ class SessionMonitor:
         self._save_lock = asyncio.Lock()
         self._signals: list[tuple[Signal, Session | None]] = []
         self._shown_for: object = None
+        self._on_fallback = False
         self._show_at = 0.0
         self._saved_at = 0.0
 
@@ -125,6 +126,9 @@ class SessionMonitor:
     @callback
     def _read(self, state: ChargerState) -> None:
         now, tracker = time.time(), self.tracker
+        if self._coordinator.charger.on_fallback != self._on_fallback:
+            self._on_fallback = not self._on_fallback
+            tracker.book.change_connection()
         self._site_feed.before_reading(now, state)
         tracker.update(now, state)
         self._site_feed.after_reading(now)

@@ -19,6 +19,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
 from ..const import CONF_CONNECTION, DOMAIN, SMART_CHARGING
+from ..devices import is_controller
 from ..flows.forms import number_box
 from ..goe.model import MAX_CURRENT, MIN_CURRENT
 from ..prices.options import price_error, price_fields
@@ -28,7 +29,7 @@ from .config import SiteConfig
 from .decisions.model import Rules, Sensor
 from .inputs.meters import CURRENT, POWER
 from .lookup import SITE_ID
-from .suggestions import async_suggestions
+from .suggestions import async_suggestions, with_controller, without_idle_currents
 from .vehicle_flow import VehicleFlow
 
 _DEFAULTS = Rules()
@@ -133,6 +134,15 @@ def _contradiction(options: Mapping[str, Any], config: SiteConfig) -> str | None
     return next((error for error, applies in errors.items() if applies), None)
 
 
+def _is_own(hass: HomeAssistant, entity_id: str) -> bool:
+    """Return whether an entity is one of ours that says nothing of the house."""
+    registered = er.async_get(hass).async_get(entity_id)
+    if registered is None or registered.platform != DOMAIN:
+        return False
+    entry = hass.config_entries.async_get_entry(registered.config_entry_id or "")
+    return entry is None or not is_controller(entry)
+
+
 def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | None:
     """Return the error for an entity that cannot serve, and that entity."""
     power_units, current_units = POWER[0].VALID_UNITS, CURRENT[0].VALID_UNITS
@@ -144,10 +154,9 @@ def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | 
         meters.append((config.battery_level, {PERCENTAGE}, "site_not_percent"))
     seen = set()
     for entity_id, units, error in meters:
-        registered = er.async_get(hass).async_get(entity_id)
         if entity_id in seen:
             return "site_entity_twice", entity_id
-        if registered and registered.platform == DOMAIN:
+        if _is_own(hass, entity_id):
             return "site_own_entity", entity_id
         if (state := hass.states.get(entity_id)) is None:
             return "site_entity_missing", entity_id
@@ -157,9 +166,8 @@ def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | 
     for switch in filter(None, (config.cap_entity, config.battery_hold)):
         if hass.states.get(switch) is None:
             return "site_entity_missing", switch
-    hold = er.async_get(hass).async_get(config.battery_hold or "")
-    if hold and hold.platform == DOMAIN:
-        return "site_own_entity", hold.entity_id
+    if config.battery_hold and _is_own(hass, config.battery_hold):
+        return "site_own_entity", config.battery_hold
     return None
 
 
@@ -211,6 +219,7 @@ class SiteFlow(ConfigFlow):
             return self.async_abort(reason="site_exists")
         german = self.hass.config.language.startswith("de")
         suggested = await async_suggestions(self.hass)
+        user_input = user_input and without_idle_currents(self.hass, user_input)
         form = await _async_form(self, SMART_CHARGING, user_input, suggested)
         return form or self.async_create_entry(
             title="Intelligentes Laden" if german else "Smart charging",
@@ -228,5 +237,7 @@ class SiteOptionsFlow(OptionsFlow):
 
     async def async_step_site(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show the same form as when the site was added."""
-        form = await _async_form(self, "site", user_input, self.config_entry.options)
+        initial = with_controller(self.hass, self.config_entry.options)
+        user_input = user_input and without_idle_currents(self.hass, user_input)
+        form = await _async_form(self, "site", user_input, initial)
         return form or self.async_create_entry(data=user_input or {})

@@ -280,8 +280,7 @@ class Site:
     def _is_read_too_seldom(self, driver: Driver, point: ChargePoint) -> bool:
         coordinator = driver.coordinator
         regulated = self.config.has_limits or point.control.decider is Decider.MODE
-        interval = coordinator.update_interval or TICK
-        polled_seldom = interval > 2 * TICK and not coordinator.charger.connection.pushes
+        polled_seldom = (coordinator.update_interval or TICK) > 2 * TICK
         return regulated and polled_seldom and time.time() - driver.read_at > _UNREAD_S
 
     @callback

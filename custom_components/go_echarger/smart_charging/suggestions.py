@@ -1,4 +1,4 @@
-"""What the Energy dashboard's settings suggest for the site's form."""
+"""What a go-e Controller and the Energy dashboard's settings suggest for the site's form."""
 
 import logging
 from collections.abc import Mapping
@@ -7,15 +7,56 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.importlib import async_import_module
 
+from ..controller.meters import async_meters
+from ..prices import options as prices
 from . import config as keys
 
 _LOGGER = logging.getLogger(__name__)
 
 type _Source = Mapping[str, Any]
 
+_GRID_METER = (keys.GRID_POWER, keys.GRID_INVERTED, keys.GRID_IMPORT, keys.GRID_EXPORT)
+
 
 async def async_suggestions(hass: HomeAssistant) -> dict[str, Any]:
-    """Return values for the form. The settings are no promised interface, so none may come."""
+    """Return values for a new site. At the grid a Controller goes first, being local and quick."""
+    values = await _async_from_energy_dashboard(hass)
+    if async_meters(hass):
+        values = {key: value for key, value in values.items() if key not in _GRID_METER}
+    return with_controller(hass, values)
+
+
+def with_controller(hass: HomeAssistant, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a form's values with a Controller's sensors, which have the same keys, in the gaps."""
+    meters, filled = async_meters(hass), dict(values)
+    if meters and not values.keys() & {keys.GRID_POWER, keys.GRID_IMPORT}:
+        filled |= {keys.GRID_POWER: meters[keys.GRID_POWER], keys.GRID_INVERTED: False}
+        if keys.SOLAR_POWER in meters:
+            filled.setdefault(keys.SOLAR_POWER, meters[keys.SOLAR_POWER])
+        battery = values.get(keys.BATTERY, {})
+        if keys.BATTERY_POWER in meters and keys.BATTERY_POWER not in battery:
+            filled[keys.BATTERY] = {**battery, keys.BATTERY_POWER: meters[keys.BATTERY_POWER]}
+    limits = values.get(keys.LIMITS, {})
+    if (currents := _currents(meters)) and not _currents(limits):
+        filled[keys.LIMITS] = {**limits, **currents}
+    return filled
+
+
+def without_idle_currents(hass: HomeAssistant, submitted: dict[str, Any]) -> dict[str, Any]:
+    """Drop the suggested currents if no fuse was entered. Nobody asked for them, so no error."""
+    limits = submitted.get(keys.LIMITS, {})
+    currents = _currents(limits)
+    if not currents or keys.MAIN_FUSE in limits or currents != _currents(async_meters(hass)):
+        return submitted
+    return submitted | {keys.LIMITS: {k: v for k, v in limits.items() if k not in currents}}
+
+
+def _currents(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: values[key] for key in keys.GRID_CURRENTS if key in values}
+
+
+async def _async_from_energy_dashboard(hass: HomeAssistant) -> dict[str, Any]:
+    """The settings are no promised interface, so nothing may come of them."""
     if "energy" not in hass.config.components:
         return {}
     try:
@@ -55,11 +96,12 @@ def _grid(sources: list[_Source]) -> dict[str, Any]:
     price_sensor = _only(sources, "entity_energy_price")
     export_sensor = _only(sources, "entity_energy_price_export")
     flat_price = None if price_sensor else _only(sources, "number_energy_price")
+    flat_export_price = _only(sources, "number_energy_price_export")
     return meter | {
-        "price_sensor": price_sensor,
-        "two_rate": None if flat_price is None else {"day_price": flat_price},
-        "export_price_sensor": export_sensor,
-        "export_price": None if export_sensor else _only(sources, "number_energy_price_export"),
+        prices.PRICE_SENSOR: price_sensor,
+        prices.TWO_RATE: None if flat_price is None else {prices.DAY_PRICE: flat_price},
+        prices.EXPORT_PRICE_SENSOR: export_sensor,
+        prices.EXPORT_PRICE: None if export_sensor else flat_export_price,
     }
 
 

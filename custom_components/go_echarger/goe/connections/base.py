@@ -12,8 +12,18 @@ type OnStatus = Callable[[Raw], None]
 type OnLost = Callable[[GoeError], None]
 
 LOCAL_INTERVAL_S = 5.0
+LOCAL_BACKOFF_S = 60
+CLOUD_BACKOFF_S = 300
+SILENCE_S = 30.0
+"""A charger that pushes, and has said nothing for this long, is gone."""
 MODBUS_PORT = 502
 MODBUS_UNIT = 1
+
+
+def backed_off(seconds: float, misses: int, *, fast: bool) -> float:
+    """Return the time until the next read, which doubles with each miss after the first."""
+    longest = LOCAL_BACKOFF_S if fast else CLOUD_BACKOFF_S
+    return max(seconds, min(seconds * 2.0 ** min(misses - 1, 10), longest))
 
 
 class Connection(Protocol):
@@ -39,6 +49,10 @@ class Connection(Protocol):
 
     async def read(self) -> Raw:
         """Return a whole status: the same object as last time, if no new one may be fetched."""
+
+    def age(self) -> float:
+        """Return the seconds since the status that read() gives was heard."""
+        return 0
 
     async def reread(self, keys: Sequence[str]) -> Raw:
         """Return a whole status in which these keys are fresh."""

@@ -91,6 +91,10 @@ class CloudMqtt(Connection):
             return RENEW_S
         return self._fair_use.interval(state, time.time(), WINDOW_COST)
 
+    def age(self) -> float:
+        """Return the seconds since the last status was fetched."""
+        return time.time() - self._last_at
+
     async def read(self) -> Raw:
         """Open a window, or renew the open one, and wait for a status."""
         now = time.time()

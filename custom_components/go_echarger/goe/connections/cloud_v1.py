@@ -82,6 +82,10 @@ class CloudV1(Connection):
         shortest = RequestWindow.shortest_interval(len(fair_use.users))
         return max(wanted or fair_use.interval(state, time.time()), shortest)
 
+    def age(self) -> float:
+        """Return the seconds since the last status was fetched."""
+        return time.time() - self._last_at
+
     async def read(self) -> Raw:
         """Fetch a status, or repeat a recent one when there is no allowance for that."""
         now, resting = time.time(), self._limits.resting
@@ -130,5 +134,5 @@ class CloudV1(Connection):
         # It has answered "success" with data that was 21 hours old.
         if (number(answer.get("age")) or 0) > MAX_AGE_S * 1000:
             raise StaleError
-        self._last, self._last_at = status, now
+        self._last, self._last_at = status, time.time()
         return status

@@ -16,7 +16,7 @@ from ..errors import (
     StaleError,
 )
 from ..model import ChargerState
-from .base import Connection, OnLost, OnStatus
+from .base import SILENCE_S, Connection, OnLost, OnStatus
 
 type OnMessage = Callable[[str, bytes, bool], None]
 """Takes topic, payload and whether the message was retained."""
@@ -24,7 +24,6 @@ type Subscribe = Callable[[str, OnMessage], Awaitable[Callable[[], None]]]
 type Publish = Callable[[str, str], Awaitable[None]]
 """Never retains: the broker would hand a retained command to the charger again and again."""
 
-SILENCE_S = 30.0
 GATHER_S = 0.1
 MEASUREMENT_S = 5.0
 RESULT_S = 3.0
@@ -68,6 +67,10 @@ class CustomMqtt(Connection):
 
     def interval(self, state: ChargerState, wanted: float | None) -> None:
         """Never poll."""
+
+    def age(self) -> float:
+        """Return the seconds since the last live message."""
+        return self._loop.time() - self._heard_at
 
     async def read(self) -> Raw:
         """Return what was last heard."""

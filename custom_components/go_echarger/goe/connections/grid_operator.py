@@ -66,6 +66,10 @@ class GridOperator(Connection):
         # Timers can fire up to a second early. A turn is left over only after a failure to connect.
         return left + 2 if left > 0 else 60
 
+    def age(self) -> float:
+        """Return the seconds since the last read's answer was due."""
+        return time.time() - self._turns.read_at - CLOUD_TIMEOUT_S
+
     async def read(self) -> Raw:
         """Fetch the status if it is time, else repeat the last one."""
         turns, now = self._turns, time.time()

@@ -43,6 +43,7 @@ class SessionBook:
         self._previous: Session | None = None
         self._late_readings = 0
         self._was_charging = False
+        self._between_resolutions = False
 
     def open(self, start: float, *, unseen: bool) -> Session:
         """Begin a session."""
@@ -58,6 +59,12 @@ class SessionBook:
         """Apply the present price to all of the running session."""
         if self.current is not None and (price := self._tariff.price) is not None:
             self.solar.reprice(self.current, price, self._tariff.currency)
+
+    def change_connection(self) -> None:
+        """Go on with a total of another resolution. A finer one shows what the other held back."""
+        self._between_resolutions = True
+        if self.current is None:
+            self._late_readings = LATE_READINGS
 
     def expects_late_energy(self, now: float) -> bool:
         """Tell whether a rise of the total could still belong to the last session."""
@@ -82,6 +89,10 @@ class SessionBook:
         )
         anchored = energy_counter.anchor is not None
         rose = energy_counter.read_total(state)
+        if self._between_resolutions:
+            # The first rise leads from a step of one to a step of the other, and tells nothing.
+            energy_counter.forget_step()
+            self._between_resolutions = not rose
         if not anchored and energy_counter.anchor is not None:
             self.revision += 1
         charging = state.car_state is CarState.CHARGING

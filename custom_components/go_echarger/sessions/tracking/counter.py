@@ -56,7 +56,11 @@ class EnergyCounter:
             self.total, running = None, False
         self.correction = correction
         if not running:
-            self.step = 1000.0 * correction
+            self.forget_step()
+
+    def forget_step(self) -> None:
+        """Take the total for as coarse as any, until it shows otherwise."""
+        self.step = 1000.0 * self.correction
 
     @property
     def rise(self) -> float | None:

@@ -1,0 +1,146 @@
+"""One login on the WebSocket, until its socket ends: the status as it stands, and requests."""
+
+import asyncio
+import secrets
+import time
+from collections.abc import Awaitable, Callable, Collection
+from itertools import count
+from typing import Any
+
+from ..codecs import api_v2, frames
+from ..codecs.frames import Challenge, Hello, Message, Response
+from ..codecs.values import is_status
+from ..commands import Raw
+from ..errors import AuthError, GoeError, InvalidReplyError, NoReplyError, UnusableError
+from .channel import Channel
+
+type KeySource = Callable[[Hello, Challenge], Awaitable[str]]
+
+_LOGIN_S = 15
+"""A full status comes in pieces, with pauses of up to a second."""
+_RESPONSE_S = 3
+_MAX_KEYS = 2000
+"""A charger has some 600."""
+
+
+class Conversation:
+    """Keeps the charger's keys up to date, and tells which of them each message changed."""
+
+    def __init__(self, channel: Channel, on_change: Callable[[Collection[str]], None]) -> None:
+        self.started_at = self.heard_at = time.monotonic()
+        self.missed_a_frame = False
+        """A frame could not be read, so a key may be out of date."""
+        self.ended_by: GoeError | None = None
+        self._channel = channel
+        self._on_change = on_change
+        self._key: str | None = None
+        self._keys: dict[str, Any] = {"sse": channel.hello.serial}
+        self._status: Raw | None = None
+        self._numbers = count(1)
+        self._waiting: dict[str, asyncio.Future[Response | None]] = {}
+        self._listener: asyncio.Task[None] | None = None
+
+    @property
+    def status(self) -> Raw:
+        """The whole status: the same object as last time, unless the charger has spoken since."""
+        if self._status is None:
+            self._status = dict(self._keys)
+        return self._status
+
+    async def start(self, key_for: KeySource) -> None:
+        """Log in, wait for the whole status, and go on listening."""
+        try:
+            async with asyncio.timeout(_LOGIN_S):
+                await self._log_in(key_for)
+        except TimeoutError:
+            raise NoReplyError from None
+        if not is_status(self._keys):
+            raise InvalidReplyError
+        self._listener = asyncio.create_task(self._listen(), name="go-e WebSocket")
+
+    async def close(self) -> None:
+        """End the socket, and whatever waits on it."""
+        try:
+            await self._channel.close()
+        finally:
+            if self._listener:
+                self._listener.cancel()
+                await asyncio.wait([self._listener])
+
+    async def request(self, message: Message) -> Response:
+        """Send a message, and return the charger's response."""
+        number = next(self._numbers)
+        waiter = self._waiting[str(number)] = asyncio.Future[Response | None]()
+        try:
+            async with asyncio.timeout(_RESPONSE_S):
+                await self._send(message, number)
+                if response := await waiter:
+                    return response
+        except TimeoutError:
+            pass
+        finally:
+            del self._waiting[str(number)]
+        raise NoReplyError
+
+    async def ask_for_status(self) -> None:
+        """Have the charger send all of its keys again."""
+        self.missed_a_frame = False
+        await self._send(frames.FULL_STATUS_REQUEST, next(self._numbers))
+
+    async def _send(self, message: Message, number: int) -> None:
+        key = self._key if self._channel.hello.secured else None
+        await self._channel.send(frames.request(message, number, key))
+
+    async def _log_in(self, key_for: KeySource) -> None:
+        channel = self._channel
+        while True:
+            message = frames.decode(await channel.receive())
+            match message["type"]:
+                case "authRequired":
+                    challenge = frames.challenge(message, channel.hello)
+                    self._key = await key_for(channel.hello, challenge)
+                    await channel.send(frames.auth(challenge, self._key, secrets.token_hex(16)))
+                case "authError":
+                    raise AuthError
+                case "authImpossible":
+                    raise UnusableError("no_password")
+                case "fullStatus" | "deltaStatus":
+                    self._merge(frames.status(message))
+                    if frames.ends_full_status(message):
+                        return
+
+    async def _listen(self) -> None:
+        try:
+            while True:
+                self._take(await self._channel.receive())
+        except GoeError as error:
+            self.ended_by = error
+        finally:
+            self.ended_by = self.ended_by or NoReplyError("socket_closed")
+            for number in self._waiting:
+                self._answer(number, None)
+
+    def _take(self, frame: bytes) -> None:
+        try:
+            message = frames.decode(frame)
+            match message["type"]:
+                case "deltaStatus" | "fullStatus":
+                    self._on_change(self._merge(frames.status(message)))
+                case "response":
+                    response = frames.response(message)
+                    self._answer(response.request, response)
+        except InvalidReplyError:
+            self.missed_a_frame = True
+
+    def _merge(self, news: dict[str, Any]) -> list[str]:
+        keys = self._keys
+        if len(keys) + len(news) > _MAX_KEYS:
+            news = {k: v for k, v in news.items() if k in keys or k in api_v2.CODEC.readers}
+        changed = [key for key, value in news.items() if key not in keys or keys[key] != value]
+        keys.update(news)
+        self._status, self.heard_at = None, time.monotonic()
+        return changed
+
+    def _answer(self, number: str, response: Response | None) -> None:
+        if (waiter := self._waiting.get(number)) and not waiter.done():
+            waiter.set_result(response)
