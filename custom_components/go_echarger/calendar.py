@@ -13,10 +13,11 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
+from .clock import local
 from .const import DOMAIN
 from .coordinator import GoeConfigEntry
 from .smart_charging import platforms
-from .smart_charging.entities import SiteEntity
+from .smart_charging.entities import PlanEntity
 
 PARALLEL_UPDATES = 0
 
@@ -30,7 +31,7 @@ async def async_setup_entry(
     platforms.async_setup_platform(hass, entry, Platform.CALENDAR, async_add_entities, rows)
 
 
-class PlanCalendar(SiteEntity, CalendarEntity):
+class PlanCalendar(PlanEntity, CalendarEntity):
     """One event for each period in which the car is going to charge at full power."""
 
     _summary = ""
@@ -44,9 +45,9 @@ class PlanCalendar(SiteEntity, CalendarEntity):
         await super().async_added_to_hass()
 
     def _events(self) -> list[CalendarEvent]:
-        periods = point.wishing.plan.shown if (point := self._point) else ()
         return [
-            CalendarEvent(_local(start), _local(end), self._summary) for start, end, _ in periods
+            CalendarEvent(local(start), local(end), self._summary)
+            for start, end, _ in self._periods
         ]
 
     @property
@@ -64,10 +65,3 @@ class PlanCalendar(SiteEntity, CalendarEntity):
             for each in self._events()
             if each.start_datetime_local < end_date and each.end_datetime_local > start_date
         ]
-
-    def _snapshot(self) -> object:
-        return point.wishing.plan.shown if (point := self._point) else None
-
-
-def _local(moment: float) -> datetime:
-    return dt_util.as_local(dt_util.utc_from_timestamp(moment))

@@ -13,8 +13,8 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_register_admin_service
-from homeassistant.util import dt as dt_util
 
+from ..clock import local
 from ..const import DOMAIN
 from ..devices import coordinators_for
 from .model import HOUR, Gap, RefusedError, Request
@@ -87,16 +87,13 @@ def _target(call: ServiceCall) -> str:
 
 
 def _report(request: Request, plan: Plan) -> ServiceResponse:
-    def iso(timestamp: float) -> str:
-        return dt_util.as_local(dt_util.utc_from_timestamp(timestamp)).isoformat()
-
     done = "dry_run" if request.dry_run else "copied"
     return {
         "result": done if plan.hours else "already_copied",
         "target": request.target,
         "hours": len(plan.hours),
-        "start": iso(plan.hours[0].start) if plan.hours else None,
-        "end": iso(plan.hours[-1].start + HOUR) if plan.hours else None,
+        "start": local(plan.hours[0].start).isoformat() if plan.hours else None,
+        "end": local(plan.hours[-1].start + HOUR).isoformat() if plan.hours else None,
         "energy_kwh": round(plan.energy, 3),
         "gap_kwh": round(plan.between, 3),
         "spikes_fixed": plan.spikes,

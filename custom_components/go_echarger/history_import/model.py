@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import NamedTuple
 
-from homeassistant.util import dt as dt_util
-
+from ..clock import local
 from ..goe import counter
 
 HOUR = 3600.0
@@ -83,4 +82,4 @@ def amount(energy: float) -> str:
 
 def moment(timestamp: float) -> str:
     """Return a time as messages show it."""
-    return dt_util.as_local(dt_util.utc_from_timestamp(timestamp)).strftime("%Y-%m-%d %H:%M")
+    return local(timestamp).strftime("%Y-%m-%d %H:%M")

@@ -29,14 +29,19 @@ def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
     )
 
 
+def require_fast(coordinator: GoeCoordinator) -> None:
+    """Raise unless a charger's connection is quick enough for a mode."""
+    if not coordinator.charger.fast:
+        raise _invalid("smart_charging_too_slow", name=coordinator.config_entry.title)
+
+
 async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict[str, Any]:
     """Set a charger's one-off target. Without any of the fields, drop it."""
     site, serial, name = loaded_site(call.hass), coordinator.serial, coordinator.config_entry.title
     level, energy = call.data.get("target_level"), call.data.get("energy")
     if site is None:
         raise _invalid("plan_needs_site")
-    if not coordinator.charger.fast:
-        raise _invalid("smart_charging_too_slow", name=name)
+    require_fast(coordinator)
     if "ready_by" not in call.data:
         if level or energy:
             raise _invalid("plan_needs_time")

@@ -10,14 +10,15 @@ from homeassistant.components.select import SelectEntity
 from homeassistant.components.sensor import SensorEntity
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.components.time import TimeEntity
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from ..clock import local
 from ..coordinator import GoeCoordinator
 from ..entity import GoeEntity
+from ..prices.slot import Slot
+from .actions import require_fast
 from .config import GUEST
 from .decisions.model import Mode, PhaseOrder
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, loaded_site
@@ -86,12 +87,8 @@ class ModeSelect(_Select):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        if option != Mode.MANUAL and not self.coordinator.charger.fast:
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="smart_charging_too_slow",
-                translation_placeholders={"name": self.coordinator.config_entry.title},
-            )
+        if option != Mode.MANUAL:
+            require_fast(self.coordinator)
         if site := loaded_site(self.hass):
             site.choose_mode(self.coordinator.serial, Mode(option))
 
@@ -223,7 +220,18 @@ class RemainingSensor(SiteEntity, SensorEntity):
         return self.native_value
 
 
-class PlanSensor(SiteEntity, SensorEntity):
+class PlanEntity(SiteEntity):
+    """Shows the periods in which the car is going to charge at full power."""
+
+    @property
+    def _periods(self) -> tuple[Slot, ...]:
+        return point.wishing.plan.shown if (point := self._point) else ()
+
+    def _snapshot(self) -> object:
+        return self._periods
+
+
+class PlanSensor(PlanEntity, SensorEntity):
     """When the plan next charges, with all of its periods."""
 
     _unrecorded_attributes = frozenset({"periods"})
@@ -231,13 +239,11 @@ class PlanSensor(SiteEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> datetime | None:
-        periods = point.wishing.plan.shown if (point := self._point) else ()
-        return dt_util.utc_from_timestamp(periods[0].start) if periods else None
+        return dt_util.utc_from_timestamp(self._periods[0].start) if self._periods else None
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, Any]:
-        periods = point.wishing.plan.shown if (point := self._point) else ()
         return {
             "periods": [
                 {
@@ -245,12 +251,9 @@ class PlanSensor(SiteEntity, SensorEntity):
                     "end": local_time(end),
                     "price": price and round(price, 5),
                 }
-                for start, end, price in periods
+                for start, end, price in self._periods
             ]
         }
-
-    def _snapshot(self) -> object:
-        return point.wishing.plan.shown if (point := self._point) else None
 
 
 def _missing_kwh(point: ChargePoint) -> float | None:
@@ -266,4 +269,4 @@ def shown(point: ChargePoint) -> object:
 
 def local_time(moment: float) -> str:
     """Return a time as attributes and events show it."""
-    return dt_util.as_local(dt_util.utc_from_timestamp(moment)).isoformat(timespec="seconds")
+    return local(moment).isoformat(timespec="seconds")

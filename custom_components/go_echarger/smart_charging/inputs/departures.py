@@ -13,6 +13,7 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
+from ...clock import local
 from ..decisions.model import Departure
 
 _LOGGER = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ class Departures:
         return self._known
 
     async def _fetch(self, now: float) -> None:
-        today = dt_util.as_local(dt_util.utc_from_timestamp(now)).date()
+        today = local(now).date()
         try:
             if self._entity_id.startswith("schedule."):
                 found = _from_schedule(await self._call("get_schedule"), today)
