@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from dataclasses import dataclass
+from datetime import timedelta
 
 import pytest
 from homeassistant.auth.models import Group, User
@@ -16,11 +17,13 @@ from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import CLIENT_ID, MockUser
 
 from custom_components.go_echarger import PLATFORMS
 
-from .dashboard.test_dashboard import named
+from .dashboard.asking import ask
+from .dashboard.test_dashboard import named, ours
 from .lab import DOMAIN, Lab, Rig
 from .sessions.visits import log_file
 from .smart_charging.home import Home
@@ -38,7 +41,8 @@ FOR_ADMINISTRATORS = {
     "copy_energy_history": {"source": "sensor.old"},
 }
 DOWNLOAD = f"/api/{DOMAIN}/sessions.csv"
-STRATEGY = f"/{DOMAIN}/strategy.js"
+SCRIPTS = f"/{DOMAIN}/{{version}}/{{name}}"
+QUESTIONS = ("plan", "sessions")
 MINE, THEIRS, REMOVED = "000001", "000002", "000003"
 CONTROLS = ("button", "number", "select", "switch", "text", "time")
 
@@ -51,6 +55,7 @@ class Garage:
     mine: Rig
     theirs: Rig
     browser: object = None
+    connect: object = None
 
     def user(self, entities):
         """Add a user with this policy for entities."""
@@ -81,6 +86,10 @@ class Garage:
             await auth.async_create_refresh_token(user, CLIENT_ID)
         )
 
+    async def ask(self, user, question, **fields):
+        """Return what a card is told, or else the code of the refusal."""
+        return await ask(self.connect, question, await self.token(user), **fields)
+
     async def download(self, address, user=None):
         """Return the serials in the file, or else the status."""
         headers = {"Authorization": f"Bearer {await self.token(user)}"} if user else {}
@@ -106,7 +115,7 @@ async def routes_of_others(lab, hass):
 
 
 @pytest.fixture
-async def garage(lab, hass, hass_storage, routes_of_others, hass_client_no_auth):
+async def garage(lab, hass, hass_storage, routes_of_others, hass_client_no_auth, hass_ws_client):
     rows = [
         {"serial": serial, "start": 1.75e9 + index, "end": 1.76e9, "energy_wh": 1000}
         for index, serial in enumerate((MINE, THEIRS, REMOVED))
@@ -118,6 +127,7 @@ async def garage(lab, hass, hass_storage, routes_of_others, hass_client_no_auth)
     hass.bus.async_fire(EVENT_COMPONENT_LOADED, {"component": "frontend"})
     await hass.async_block_till_done()
     garage.browser = await hass_client_no_auth()
+    garage.connect = hass_ws_client
     return garage
 
 
@@ -128,7 +138,10 @@ async def test_a_read_only_user_on_every_action_and_route(
     await Home(garage.lab).site()
     actions = hass.services.async_services_for_domain(DOMAIN).keys()
     assert actions == {*READS, *COMMANDS, *FOR_ADMINISTRATORS}
-    assert routes(hass) - routes_of_others == {("GET", DOWNLOAD), ("GET", STRATEGY)}
+    assert routes(hass) - routes_of_others == {
+        *(("GET", address) for address in (DOWNLOAD, SCRIPTS)),
+        *(("WEBSOCKET", f"{DOMAIN}/{question}") for question in QUESTIONS),
+    }
 
     for action, data in (COMMANDS | FOR_ADMINISTRATORS).items():
         with pytest.raises(Unauthorized):
@@ -137,7 +150,12 @@ async def test_a_read_only_user_on_every_action_and_route(
         assert await garage.call(hass_read_only_user, action, **data)
     assert await garage.download(DOWNLOAD, hass_read_only_user) == [MINE, THEIRS, REMOVED]
     assert await garage.download(DOWNLOAD) == 401
-    script = await (await garage.browser.get(STRATEGY)).text()
+    for question in QUESTIONS:
+        assert await garage.ask(hass_read_only_user, question, device_id=garage.mine.device_id)
+    plan = await garage.ask(hass_read_only_user, "plan", device_id=garage.mine.device_id)
+    assert not any(plan["smart"]["controls"].values())
+    [loader] = hass.data[DATA_EXTRA_MODULE_URL]
+    script = await (await garage.browser.get(loader)).text()
     assert "get_dashboard" in script
     assert MINE not in script, "it needs no login, so it holds nothing about this home"
     assert not garage.mine.sim.writes
@@ -163,6 +181,9 @@ async def test_a_user_without_any_permission_learns_nothing(garage):
             with pytest.raises(Unauthorized):
                 await garage.call(user, action, **data)
     assert await garage.download(DOWNLOAD, user) == 403
+    for question in QUESTIONS:
+        assert await garage.ask(user, question, device_id=garage.mine.device_id) == "unauthorized"
+    assert await garage.ask(user, "sessions") == "unauthorized"
 
 
 async def test_an_ordinary_user_commands_and_reads(garage, hass):
@@ -225,6 +246,8 @@ async def test_one_entity_does_not_open_the_whole_charger(garage):
         await garage.serials(user)
     [view] = (await garage.call(user, "get_dashboard"))["views"]
     assert named(view) == {mine.entity_id("power")}
+    assert not ours(view)
+    assert await garage.ask(user, "plan", device_id=mine.device_id) == "unauthorized"
 
 
 async def test_reading_and_commanding_are_granted_apart(garage):
@@ -253,9 +276,42 @@ async def test_removing_a_charger_closes_its_log_to_a_tenant(garage, hass, hass_
 
 async def test_the_dashboard_leaves_out_other_chargers_and_the_grid_meter(garage):
     await Home(garage.lab).site()
-    [view] = (await garage.call(garage.tenant(), "get_dashboard"))["views"]
-    assert view["path"] == f"charger-{MINE}"
-    assert named(view) <= {entry.entity_id for entry in garage.mine.entities.values()}
+    views = (await garage.call(garage.tenant(), "get_dashboard"))["views"]
+    assert [view["path"] for view in views] == ["overview", f"charger-{MINE}"]
+    assert named(views) <= {entry.entity_id for entry in garage.mine.entities.values()}
+    assert garage.theirs.device_id not in json.dumps(views)
+
+
+async def test_the_sessions_card_tells_a_tenant_of_no_other_charger(garage):
+    user, month = garage.tenant(), {"month": "2025-06-01"}
+    answer = await garage.ask(user, "sessions", **month)
+    assert answer["totals"]["count"] == 1
+    assert THEIRS not in json.dumps(answer)
+    assert await garage.download(answer["download"], user) == [MINE]
+    for filters in ({"device_id": garage.theirs.device_id}, {"serial": REMOVED}):
+        assert await garage.ask(user, "sessions", **month, **filters) == "unauthorized"
+
+
+async def test_the_plan_card_keeps_prices_and_the_vehicle_from_a_tenant(
+    garage, hass_read_only_user
+):
+    home, mine = Home(garage.lab), {"device_id": garage.mine.device_id, "chart": True}
+    hours = [dt_util.utcnow() + timedelta(hours=ahead) for ahead in range(-1, 24)]
+    home.put("sensor.price", 0.3, "EUR/kWh", data=[{"start": at, "price": 0.3} for at in hours])
+    await garage.mine.plug_in()
+    await home.site(price_sensor="sensor.price")
+    vehicle = await home.vehicle(level=43)
+
+    everything = (await garage.ask(hass_read_only_user, "plan", **mine))["smart"]
+    assert (everything["goal"]["unit"], everything["bars"][1][2]) == ("%", 0.3)
+
+    user = garage.tenant()
+    smart = (await garage.ask(user, "plan", **mine))["smart"]
+    assert smart["goal"]["unit"] == "kWh"
+    assert {price for _, _, price, _ in smart["bars"]} == {None}
+    assert vehicle.entity_id("target_level") not in smart["controls"].values()
+    assert smart["controls"]["mode"] == garage.mine.entity_id("charge_mode")
+    assert await garage.ask(user, "plan", device_id=garage.theirs.device_id) == "unauthorized"
 
 
 async def test_a_link_gives_no_more_than_its_caller_may_read(garage):

@@ -49,6 +49,12 @@ def test_the_simulator_shares_no_code_with_the_integration():
         assert "custom_components" not in path.read_text(), path
 
 
+def test_the_lock_of_the_cards_checkers_holds_for_any_registry():
+    packages = json.loads((ROOT / "package-lock.json").read_text())["packages"]
+    assert "dependencies" not in packages.pop(""), "the cards themselves depend on nothing"
+    assert all("integrity" in each and "resolved" not in each for each in packages.values())
+
+
 def test_german_has_every_text_with_the_same_placeholders():
     english, german = flat(ENGLISH), flat(GERMAN)
     assert english.keys() == german.keys()

@@ -39,10 +39,22 @@ async def async_require_control(call: ServiceCall, device_ids: Iterable[str]) ->
     """Raise Unauthorized unless the caller may command every one of these chargers."""
     user = await async_caller(call)
     for device_id in device_ids:
-        if not _may(call.hass, user, POLICY_CONTROL, device_id, _CONTROLS):
+        if not may_control_charger(call.hass, user, device_id):
             raise Unauthorized(
                 context=call.context, perm_category=CAT_ENTITIES, permission=POLICY_CONTROL
             )
+
+
+@callback
+def may_control_charger(hass: HomeAssistant, user: User | None, device_id: str) -> bool:
+    """Return whether a user may run the actions that command a charger."""
+    return _may(hass, user, POLICY_CONTROL, device_id, _CONTROLS)
+
+
+@callback
+def may_control_entity(user: User, entity_id: str) -> bool:
+    """Return whether a user may change an entity."""
+    return user.permissions.check_entity(entity_id, POLICY_CONTROL)
 
 
 @callback

@@ -88,3 +88,11 @@ use_environment() {
   # shellcheck disable=SC2034
   bin=$PWD/$directory/bin
 }
+
+# Installs the checkers of the cards' source from package-lock.json, unless they are up to date.
+use_node_modules() {
+  need npm
+  [[ node_modules/.package-lock.json -nt package-lock.json ]] && return
+  say "Syncing node_modules"
+  npm ci --silent --ignore-scripts --no-audit --no-fund
+}

@@ -2,25 +2,21 @@
 
 import json
 import re
-from datetime import timedelta
 
 import pytest
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.template import Template
-from homeassistant.util import dt as dt_util
 
 from ..lab import DOMAIN, EVERY_WAY
-from ..smart_charging.home import Home
+from ..smart_charging.home import CURRENTS, GRID, Home, fuse
 
-BUILT_IN = {"heading", "tile", "markdown", "history-graph", "statistics-graph"}
+KINDS = {"heading", "tile", "history-graph", "statistics-graph", "custom:go-echarger-sessions"}
 EVERYWHERE = {
     *("car_state", "power", "error", "allow_charging", "charging_current", "total_energy"),
     *("current_session_energy", "last_session_energy"),
 }
-PLAN = {"plan_target", "plan_ready_by", "plan_remaining", "plan_start"}
-SMART = {"charge_mode", "smart_charging_status", "smart_current_limit", *PLAN}
+SMART = {"charge_mode", "smart_current_limit"}
 FEATURE_FOR = {
     "switch": "toggle",
     "number": "numeric-input",
@@ -41,15 +37,21 @@ def cards(view):
     return [card for section in view["sections"] for card in section["cards"]]
 
 
+def ours(view):
+    """Return the kind and the charger of each card that is not built in."""
+    own = [card for card in cards(view) if card["type"].startswith("custom:go-echarger-")]
+    return [(card["type"].rpartition("-")[2], card.get("device_id")) for card in own]
+
+
 def named(view):
-    """Return everything that looks like an entity id, in templates too."""
+    """Return everything that looks like an entity id."""
     platforms = "sensor|binary_sensor|switch|number|select|button|time"
     return set(re.findall(rf"\b(?:{platforms})\.\w+", json.dumps(view)))
 
 
 async def keys(rig):
     """Return the keys of what a lone charger's page names, all of which has to be live."""
-    [view] = await views(rig.hass)
+    *_, view = await views(rig.hass)
     by_id = {entry.entity_id: key for key, entry in rig.entities.items()}
     for entity_id in named(view):
         assert rig.hass.states.get(entity_id).state != "unavailable", entity_id
@@ -57,12 +59,12 @@ async def keys(rig):
 
 
 @pytest.mark.parametrize(("profile", "via"), EVERY_WAY)
-async def test_every_charger_gets_built_in_cards_for_its_own_entities(lab, profile, via):
+async def test_every_charger_gets_cards_for_its_own_entities(lab, profile, via):
     rig = await lab.add(profile, via)
 
     assert EVERYWHERE <= await keys(rig) <= rig.entities.keys()
     [view] = await views(lab.hass)
-    assert {card["type"] for card in cards(view)} <= BUILT_IN
+    assert {card["type"] for card in cards(view)} <= KINDS
     for card in cards(view):
         for feature in card.get("features", ()):
             assert feature["type"] == FEATURE_FOR[card["entity"].partition(".")[0]]
@@ -77,7 +79,15 @@ async def test_every_key_in_the_layout_is_that_of_a_real_entity(lab):
     await rig.options(price=0.3)
     await home.site()
     await home.vehicle()
-    figures = ("energy", "solar_energy", "cost", "charging_time", "vehicle", "card")
+    figures = (
+        "energy",
+        "solar_energy",
+        "cost",
+        "effective_cost",
+        "charging_time",
+        "vehicle",
+        "card",
+    )
 
     assert await keys(rig) == {
         *EVERYWHERE,
@@ -86,7 +96,7 @@ async def test_every_key_in_the_layout_is_that_of_a_real_entity(lab):
         *(f"{which}_session_{figure}" for which in ("current", "last") for figure in figures),
         *("current_session_start", "last_session_end", "sensor.grid", "vehicle"),
     }
-    [view] = await views(lab.hass)
+    _, view = await views(lab.hass)
     for condition in (each for card in cards(view) for each in card.get("visibility", ())):
         states = condition.get("state_not") or [condition["state"]]
         options = lab.hass.states.get(condition["entity"]).attributes.get("options", ())
@@ -96,7 +106,7 @@ async def test_every_key_in_the_layout_is_that_of_a_real_entity(lab):
 async def test_what_a_charger_lacks_is_left_out(lab):
     rig = await lab.add("041")
     assert not await keys(rig) & {*SMART, "phase_mode", "charger_mode", "current_session_cost"}
-    assert "Mode" not in json.dumps(await views(lab.hass))
+    assert "Smart charging" not in json.dumps(await views(lab.hass))
 
 
 async def test_what_another_connection_left_behind_is_left_out(lab):
@@ -136,8 +146,9 @@ async def test_each_enabled_charger_has_a_page_under_its_name(lab):
         third.entry.entry_id, ConfigEntryDisabler.USER
     )
 
-    pages = await views(lab.hass)
+    *pages, sessions = await views(lab.hass)
 
+    assert (sessions["path"], ours(sessions)) == ("sessions", [("sessions", None)])
     assert [(page["title"], page["path"]) for page in pages] == [
         ("Barn", "charger-000002"),
         ("go-e Charger 000001", "charger-000001"),
@@ -174,55 +185,75 @@ async def test_a_persons_names_never_get_into_a_template(lab):
     await home.site()
     name = "{{ 6 * 7 }} **bold**"
     dr.async_get(lab.hass).async_update_device(rig.device_id, name_by_user=name)
-    er.async_get(lab.hass).async_update_entity(rig.entity_id("plan_start"), name=name)
 
-    [view] = await views(lab.hass)
+    overview, view = await views(lab.hass)
 
-    assert view["title"] == cards(view)[0]["heading"] == name
-    [markdown] = [card for card in cards(view) if card["type"] == "markdown"]
-    assert "bold" not in json.dumps(markdown)
+    assert view["title"] == name
+    assert not [card for card in cards(overview) + cards(view) if card["type"] == "markdown"]
+
+
+async def test_with_a_site_an_overview_comes_first(lab):
+    home = Home(lab)
+    rigs = [await home.charger(), await home.charger("041")]
+    home.put("sensor.roof", 0, "W")
+    home.put("sensor.battery_level", 50, "%")
+    battery = {"battery_power": "sensor.battery", "battery_level": "sensor.battery_level"}
+    await home.site(solar_power="sensor.roof", battery=battery, **fuse(25))
+    home.put("sensor.grid_l3", 0, "mA")
+
+    overview, *pages = await views(lab.hass)
+
+    assert [page["path"] for page in (overview, *pages)] == [
+        *("overview", "charger-012340", "charger-012341")
+    ]
+    assert named(overview) == {
+        *("sensor.grid", "sensor.roof", "sensor.battery", "sensor.battery_level"),
+        *CURRENTS.values(),
+        *(rig.entity_id("power") for rig in rigs),
+    }
+    assert ours(overview) == [*(("plan", rig.device_id) for rig in rigs), ("sessions", None)]
+    assert ours(pages[0]) == [("plan", rigs[0].device_id), ("sessions", rigs[0].device_id)]
+    assert "Main fuse, 25 A" in [card.get("heading") for card in cards(overview)]
+    gauges = [card["features"][0]["max"] for card in cards(overview) if "features" in card]
+    assert gauges == [25, 25, 25_000]
+
+    await home.set(rigs[1], "charge_mode", "planned")
+    assert ours((await views(lab.hass))[0])[0] == ("plan", rigs[1].device_id)
 
 
 @pytest.mark.parametrize(
-    ("language", "priced", "nothing", "lines"),
+    ("grid", "tiles"),
     [
+        (GRID, [("Grid import", "above"), ("Grid export", "below"), ("Grid", "conditions")]),
         (
-            "en",
-            True,
-            "No charging is planned.",
-            [r"22:00 – 22:22\*\* · price 0\.125", r"02:00 – 03:00\*\* tomorrow · price 0\.0"],
+            {"grid_power": "sensor.feed_in", "grid_power_inverted": True},
+            [("Grid export", "above"), ("Grid import", "below"), ("Grid", "conditions")],
         ),
         (
-            "de",
-            True,
-            "Es ist keine Ladung geplant.",
-            [r"22:00 – 22:22\*\* · Preis 0,125", r"02:00 – 03:00\*\* morgen · Preis 0,0"],
+            {"grid_import": "sensor.bought", "grid_export": "sensor.sold"},
+            ["Grid import", "Grid export"],
         ),
-        ("en", False, "No charging is planned.", [r"0\d:\d\d – 0\d:\d\d\*\* tomorrow"]),
+        ({}, []),
     ],
 )
-async def test_the_plan_is_a_list_of_periods(lab, language, priced, nothing, lines):
-    await lab.hass.config.async_update(language=language, time_zone="Europe/Berlin")
-    evening = dt_util.start_of_local_day(dt_util.now() + timedelta(days=1)).replace(hour=20)
-    lab.clock.jump((evening - dt_util.now()).total_seconds())
+async def test_the_grid_is_named_by_the_direction_of_its_power(lab, grid, tiles):
     home = Home(lab)
-    rig = await home.charger()
-    hours = [evening + timedelta(hours=ahead) for ahead in range(12)]
-    cheap = {22: 0.125, 2: 0}
-    prices = [{"start": hour.isoformat(), "price": cheap.get(hour.hour, 0.4)} for hour in hours]
-    home.put("sensor.price", 0.4, "EUR/kWh", data=prices)
-    await home.site(**({"price_sensor": "sensor.price"} if priced else {}))
-    [view] = await views(lab.hass)
-    [card] = [card for card in cards(view) if card["type"] == "markdown"]
-    template = Template(card["content"], lab.hass)
-    assert template.async_render(strict=True) == nothing
+    await home.charger()
+    await home.site(grid)
+    overview, _ = await views(lab.hass)
+    assert [
+        (card["name"], list(card["visibility"][0])[-1]) if "visibility" in card else card["name"]
+        for card in cards(overview)
+        if card["type"] == "tile"
+    ] == [*tiles, "Cars"]
 
-    await home.run(30)
-    await home.set(rig, "plan_target", 15)
-    await home.set(rig, "charge_mode", "planned")
-    await home.run(10)
 
-    shown = template.async_render().splitlines()
-    assert len(shown) == len(lines), shown
-    for line, pattern in zip(shown, lines, strict=True):
-        assert re.fullmatch(rf"- \*\*{pattern}", line)
+async def test_the_overview_outlasts_a_reload_of_the_site_but_not_its_disabling(lab):
+    home = Home(lab)
+    await home.charger()
+    await home.site()
+    entries = lab.hass.config_entries
+    await entries.async_unload(home.entry.entry_id)
+    assert (await views(lab.hass))[0]["path"] == "overview"
+    await entries.async_set_disabled_by(home.entry.entry_id, ConfigEntryDisabler.USER)
+    assert [view["path"] for view in await views(lab.hass)] == ["charger-012340"]

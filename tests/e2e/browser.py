@@ -1,7 +1,10 @@
 """Debian's Chromium in front of the demo."""
 
-from collections.abc import AsyncIterator
+import asyncio
+import csv
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from pathlib import Path
 
 from playwright.async_api import Browser, Locator, Page, async_playwright, expect
 from playwright.async_api import TimeoutError as BrowserTimeoutError
@@ -31,7 +34,15 @@ async def chromium() -> AsyncIterator[Browser]:
 
 
 @asynccontextmanager
-async def logged_in(browser: Browser, demo: Demo, size=DESKTOP, **options) -> AsyncIterator[Page]:
+async def logged_in(
+    browser: Browser,
+    demo: Demo,
+    size=DESKTOP,
+    *,
+    username: str = USERNAME,
+    prepare: Callable[[Page], Awaitable[None]] | None = None,
+    **options,
+) -> AsyncIterator[Page]:
     """Open the printed address, fill in the login form, and wait for the dashboard."""
     context = await browser.new_context(
         base_url=demo.client.url,
@@ -44,8 +55,10 @@ async def logged_in(browser: Browser, demo: Demo, size=DESKTOP, **options) -> As
     context.set_default_timeout(PATIENCE_MS)
     async with context:
         page = await context.new_page()
+        if prepare:
+            await prepare(page)
         await page.goto("/")
-        await page.locator("input[name=username]").fill(USERNAME)
+        await page.locator("input[name=username]").fill(username)
         await page.locator("input[name=password]").fill(PASSWORD)
         await page.keyboard.press("Enter")
         await page.locator("hui-tile-card").first.wait_for()
@@ -72,6 +85,15 @@ async def open_with(control: Locator, opened: Locator) -> None:
             await opened.wait_for(timeout=_CLICK_AGAIN_MS)
             return
     await expect(opened).to_be_visible()
+
+
+async def downloaded(page: Page, control: Locator) -> tuple[str, list[list[str]]]:
+    """Click, and return the name and the rows of the file that is saved."""
+    async with page.expect_download() as saving:
+        await control.click()
+    file = await saving.value
+    text = await asyncio.to_thread(Path(await file.path()).read_text, "utf-8-sig")
+    return file.suggested_filename, list(csv.reader(text.splitlines()))
 
 
 async def device_id(demo: Demo, charger: str) -> str:

@@ -131,7 +131,7 @@ async def test_the_dashboard_is_in_the_add_dialog_and_follows_renaming(demo: Dem
     )
     await link.click()
     await page.get_by_role("tab", name=name).click()
-    await expect(page.get_by_role("heading", name=name)).to_be_visible()
+    await expect(page.get_by_role("heading", name=name)).to_have_count(2)
     await expect(tile(page, name)).to_contain_text(re.compile(r"\d\sW"))
     await client.command("config/device_registry/update", device_id=device, name_by_user=None)
 

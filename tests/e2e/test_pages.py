@@ -1,8 +1,7 @@
 """Every form and page, in English and German, on a desktop and on a phone."""
 
 from collections.abc import AsyncIterator
-from datetime import datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.async_api import Page, expect
@@ -10,7 +9,6 @@ from playwright.async_api import Page, expect
 from demo.configuration import DOMAIN, LOOPBACK, free_port
 from demo.furnishing import DASHBOARD
 from demo.house import GRID_POWER, NAMES
-from demo.onboarding import HOME
 from demo.run import Demo, run_demo
 from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
@@ -62,23 +60,29 @@ async def flows(page, language) -> Flows:
 
 async def test_the_dashboard(demo: Demo, page: Page, texts):
     own = texts["common"]
-    mode = await demo.entity_id("new", "charge_mode")
-    # Half a day ahead, whatever the hour: a plan that is already late shows no prices.
-    deadline = datetime.now(ZoneInfo(HOME["time_zone"])) + timedelta(hours=12)
-    ready_by = await demo.entity_id("new", "plan_ready_by")
-    await demo.client.call("time.set_value", entity_id=ready_by, time=f"{deadline:%H:%M}")
-    await demo.client.call("select.select_option", entity_id=mode, option="planned")
+    # A whole day ahead has sun and prices in it, whatever the hour.
+    ready_by = (datetime.now(UTC) + timedelta(days=1)).isoformat()
+    await demo.client.call(
+        f"{DOMAIN}.set_plan", device_id=await device_id(demo, "new"), ready_by=ready_by
+    )
+    plan = [own["card_ready_by"], own["card_set_once"], own["card_goal_cost"]]
+    overview = [own[f"dashboard_{key}"] for key in ("now", "sun", "fuse", "chargers", "sessions")]
+    views = {"overview": ("overview", overview + plan)}
     for name, charger in demo.chargers.items():
-        await go_to(page, f"/{DASHBOARD}/charger-{charger.simulator.serial}")
         expected = [
             texts["entity"]["number"]["charging_current"]["name"],
-            texts["entity"]["select"]["charge_mode"]["name"],
+            *(own[f"card_{key}"] for key in ("mode_min_solar", "no_sessions")),
             *(own[f"dashboard_{key}"] for key in ("current_session", "last_hour", "daily_energy")),
+            *(plan if name == "new" else [own["card_status_manual"]]),
         ]
-        if name == "new":
-            expected += [own["dashboard_plan_ready_by"], own["dashboard_plan_price"]]
+        views[name] = (f"charger-{charger.simulator.serial}", expected)
+    for name, (path, expected) in views.items():
+        await go_to(page, f"/{DASHBOARD}/{path}")
         await check_reads_well(page.locator("hui-view"), f"dashboard-{name}", expected)
         await expect(page.locator("hui-error-card, hui-warning, ha-alert")).to_have_count(0)
+        if name == "new":
+            await expect(page.locator("go-echarger-plan figcaption")).to_contain_text("≤")
+    mode = await demo.entity_id("new", "charge_mode")
     await demo.client.call("select.select_option", entity_id=mode, option="manual")
 
 

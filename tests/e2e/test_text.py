@@ -1,9 +1,6 @@
 """Names that look like markup, as the interface shows them and as a click follows them."""
 
-import asyncio
-import csv
 from collections.abc import AsyncIterator
-from pathlib import Path
 
 import pytest
 from playwright.async_api import Locator, Page, expect
@@ -13,7 +10,7 @@ from demo.run import Demo
 from demo.waiting import until
 from tests.markdown import AWKWARD_NAMES
 
-from .browser import chromium, device_id, logged_in
+from .browser import chromium, device_id, downloaded, logged_in
 
 NAMES = [*AWKWARD_NAMES, "www.example.org/a_b", "https://example.org/*a*", "a_b@example.org"]
 NOTIFY = (ROOT / "blueprints" / "automation" / DOMAIN / "notify.yaml").read_text()
@@ -61,7 +58,7 @@ async def test_a_click_on_the_export_link_downloads_the_file(demo, page):
         [DOMAIN, "Car #2 & 100% *a+b* <Gast>"],
     )
     items = await notifications(page)
-    async with page.expect_download() as download:
-        await items.get_by_role("link", name="go-e_sessions.csv").click()
-    text = await asyncio.to_thread(Path(await (await download.value).path()).read_text, "utf-8-sig")
-    assert next(csv.reader(text.splitlines()))[:2] == ["Charger", "Serial number"]
+    name, rows = await downloaded(page, items.get_by_role("link", name="go-e_sessions.csv"))
+    assert (name, rows[0][:2]) == ("go-e_sessions.csv", ["Charger", "Serial number"])
+    await page.get_by_role("button", name="Back").click()
+    await expect(page.get_by_role("tab", name="Overview")).to_be_visible()

@@ -177,7 +177,7 @@ async def test_only_a_login_or_its_fresh_link_downloads(
     answer = (await socket.receive_json())["result"]["response"]
     await socket.close()
     (notice,) = persistent_notification._async_get_or_create_notifications(hass).values()
-    assert html.unescape(re.search('href="(.*?)"', notice["message"])[1]) == answer["url"]
+    assert "authSig" not in notice["message"], "every user sees a notification"
     assert answer["filename"] == "go-e_sessions_2025-01-01.csv"
 
     browser = await hass_client_no_auth()
@@ -188,7 +188,9 @@ async def test_only_a_login_or_its_fresh_link_downloads(
     assert (await browser.get(answer["url"])).status == 401
 
 
-async def test_the_link_works_for_any_card_name(lab, hass, real_files, hass_client_no_auth):
+async def test_the_link_works_for_any_card_name(
+    lab, hass, real_files, hass_client, hass_client_no_auth
+):
     names = [*AWKWARD_NAMES, "authSig=1"]
     rows = [
         row(f"2025-03-{day:02}T12:00Z", 1000, card=1, card_name=name)
@@ -196,14 +198,18 @@ async def test_the_link_works_for_any_card_name(lab, hass, real_files, hass_clie
     ]
     storage(hass, "sessions.2025").write_text(log_file(rows))
     await lab.add("gemini")
-    browser = await hass_client_no_auth()
+    browser, logged_in = await hass_client_no_auth(), await hass_client()
     for name in names:
         await hass.services.async_call(DOMAIN, "export_sessions", {"card": name}, blocking=True)
         (notice,) = persistent_notification._async_get_or_create_notifications(hass).values()
-        anchor = '<a href="([^"<>]*)" target="_blank">go-e_sessions.csv</a>'
-        clicked = html.unescape(re.fullmatch(anchor, notice["message"])[1])
-        for link in (clicked, (await export(hass, card=name))["url"]):
-            _, only = await table(await browser.get(link), ",")
+        anchor = '<a href="/go-echarger-export([^"<>]*)">go-e_sessions.csv</a>'
+        filters = html.unescape(re.fullmatch(anchor, notice["message"])[1])
+        # That page of the interface passes its filters on, with its viewer's login.
+        for response in (
+            await logged_in.get(f"/api/{DOMAIN}/sessions.csv{filters}"),
+            await browser.get((await export(hass, card=name))["url"]),
+        ):
+            _, only = await table(response, ",")
             assert only[8] == name
 
 

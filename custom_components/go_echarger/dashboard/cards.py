@@ -1,4 +1,4 @@
-"""The built-in cards, each made for one charger. A card whose entity is missing is None."""
+"""The cards of one charger. A card whose entity is missing is None."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,18 +11,17 @@ type Card = dict[str, Any]
 FULL, HALF = 12, 6
 NO_VALUE = ("unknown", "unavailable")
 
-# Only an entity id and our own texts go in. A person's names would be read as a template.
-_PLAN = """\
-{%- set periods = state_attr('ENTITY', 'periods') or [] -%}
-{%- for period in periods -%}
-{%- set start, end = as_local(as_datetime(period.start)), as_local(as_datetime(period.end)) -%}
-- **{{ start.strftime('%H:%M') }} – {{ end.strftime('%H:%M') }}**
-{%- if start.date() > now().date() %} TOMORROW{% endif %}
-{%- if period.price is not none %} · PRICE {{ period.price | round(3) | replace('.', 'POINT') }}
-{%- endif %}
-{% else -%}
-EMPTY
-{%- endfor %}"""
+
+def heading(text: str, icon: str, *cards: Card | None) -> list[Card]:
+    """Put a text above those cards that exist, if any do."""
+    present = [card for card in cards if card]
+    return present and [{"type": "heading", "heading": text, "icon": icon}, *present]
+
+
+def power_graph(hours: int, *rows: Card) -> Card | None:
+    """Draw power sensors, if there are any."""
+    graph = {"type": "history-graph", "hours_to_show": hours, "min_y_axis": 0, "fit_y_data": True}
+    return graph | {"entities": list(rows)} if rows else None
 
 
 @dataclass(frozen=True)
@@ -54,13 +53,7 @@ class Cards:
     def power_graph(self, hours: int, *others: Card) -> Card | None:
         """Draw the charger's power, and other sensors beside it."""
         row = self.row("power")
-        return row and {
-            "type": "history-graph",
-            "hours_to_show": hours,
-            "min_y_axis": 0,
-            "fit_y_data": True,
-            "entities": [row, *others],
-        }
+        return row and power_graph(hours, row, *others)
 
     def daily_energy(self, days: int) -> Card | None:
         """Draw what was charged on each day."""
@@ -75,14 +68,10 @@ class Cards:
             "entities": [row],
         }
 
-    def plan(self) -> Card | None:
-        """List the periods in which the car is going to charge."""
-        if (row := self.row("plan_start")) is None:
-            return None
-        content = _PLAN
-        for mark in ("TOMORROW", "PRICE", "POINT", "EMPTY"):
-            content = content.replace(mark, self.texts[f"plan_{mark.lower()}"])
-        return {"type": "markdown", "content": content.replace("ENTITY", row["entity"])}
+    def own(self, kind: str) -> Card | None:
+        """Return our plan or sessions card, which need the right to read the whole charger."""
+        card = {"type": f"custom:go-echarger-{kind}", "device_id": self.charger.device_id}
+        return card if self.charger.is_readable else None
 
     def when(self, card: Card | None, key: str, **states: Any) -> Card | None:
         """Show a card only while an entity has a `state`, or a `state_not`."""
@@ -97,6 +86,4 @@ class Cards:
 
     def group(self, label: str | None, icon: str, *cards: Card | None) -> list[Card]:
         """Put a text, or else the charger's name, above those cards that exist, if any do."""
-        heading = self.texts[label] if label else self.charger.name
-        present = [card for card in cards if card]
-        return present and [{"type": "heading", "heading": heading, "icon": icon}, *present]
+        return heading(self.texts[label] if label else self.charger.name, icon, *cards)

@@ -10,9 +10,8 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..devices import running
-from ..permissions import may_read_entity, may_read_everything
-from ..smart_charging.lookup import loaded_site
+from ..devices import is_charger, running
+from ..permissions import may_read_charger, may_read_entity, may_read_everything
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,10 @@ class Charger:
     """A charger's device, and its entities that are in use."""
 
     serial: str
+    device_id: str
     name: str
+    is_readable: bool
+    """Whether the viewer may read its plan and its sessions."""
     entities: dict[str, er.RegistryEntry]
     """By key."""
 
@@ -31,10 +33,13 @@ def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
     chargers = [
         Charger(
             entry.unique_id,
-            device.name_by_user or device.name or entry.title,
+            device.id,
+            device_name(device),
+            may_read_charger(hass, user, device.id),
             _entities(hass, entry, user),
         )
         for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False)
+        if is_charger(entry)
         for device in dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
         if entry.unique_id and device.serial_number and not device.disabled
     ]
@@ -42,17 +47,9 @@ def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
     return sorted(visible, key=lambda charger: (charger.name.casefold(), charger.serial))
 
 
-@callback
-def async_grid_meters(hass: HomeAssistant, user: User | None) -> dict[str, str]:
-    """Return the ids of the site's grid power sensors, by the name of their field."""
-    if (site := loaded_site(hass)) is None:
-        return {}
-    fields = ("grid_power", "grid_import", "grid_export")
-    return {
-        field: meter
-        for field in fields
-        if (meter := getattr(site.config, field)) and may_read_entity(user, meter)
-    }
+def device_name(device: dr.DeviceEntry) -> str:
+    """Return what its owner calls a charger."""
+    return device.name_by_user or device.name or device.serial_number or ""
 
 
 def _entities(

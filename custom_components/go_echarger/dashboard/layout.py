@@ -3,34 +3,107 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .cards import FULL, NO_VALUE, Card, Cards
-from .chargers import Charger
+from homeassistant.auth.models import User
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.translation import async_get_translations
+
+from ..const import DOMAIN
+from ..smart_charging.config import SiteConfig
+from ..smart_charging.decisions.model import Mode
+from ..smart_charging.lookup import SITE_ID
+from .cards import FULL, NO_VALUE, Card, Cards, heading, power_graph
+from .chargers import async_chargers
+from .house import House
+
+type View = dict[str, Any]
+
+_TEXT_PREFIX = f"component.{DOMAIN}.common.dashboard_"
+_MODE_ORDER: dict[str, int] = {Mode.PLANNED: 0, Mode.SOLAR: 1, Mode.MIN_SOLAR: 1}
 
 
-def dashboard(
-    chargers: Sequence[Charger], grid_meters: Mapping[str, str], texts: Mapping[str, str]
-) -> dict[str, Any]:
+async def async_dashboard(hass: HomeAssistant, user: User | None) -> dict[str, Any]:
     """Return a dashboard's configuration, with one view for each charger."""
-    grid = [{"entity": meter, "name": texts[field]} for field, meter in grid_meters.items()]
-    views = [_view(Cards(charger, texts), grid) for charger in chargers]
-    return {"views": views or [{"cards": [{"type": "markdown", "content": texts["no_charger"]}]}]}
+    # Entity names follow the system's language rather than the user's, so these do too.
+    common = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+    texts = {key.removeprefix(_TEXT_PREFIX): text for key, text in common.items()}
+    chargers = [Cards(charger, texts) for charger in async_chargers(hass, user)]
+    if not chargers:
+        return {"views": [{"cards": [{"type": "markdown", "content": texts["no_charger"]}]}]}
+    site = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+    house = None
+    if site and not site.disabled_by:
+        house = House(hass, user, SiteConfig.from_options(site.options), texts)
+    views = [_charger_view(cards, house) for cards in chargers]
+    readable = [cards for cards in chargers if cards.charger.is_readable]
+    if house and readable:
+        views.insert(0, _overview(house, readable))
+    elif len(readable) > 1:
+        views.append(_view(texts["sessions"], "sessions", _all_sessions(texts)))
+    return {"views": views}
 
 
-def _view(cards: Cards, grid: list[Card]) -> dict[str, Any]:
-    sections = (
-        _charging(cards) + _smart_charging(cards),
-        cards.group("last_hour", "mdi:chart-line", cards.power_graph(1, *grid)) + _sessions(cards),
-        cards.group("last_day", "mdi:history", cards.power_graph(24)),
-        cards.group("daily_energy", "mdi:chart-bar", cards.daily_energy(14)),
-    )
+def _view(title: str, path: str, *sections: list[Card]) -> View:
     return {
-        "title": cards.charger.name,
-        # A path of digits alone would be taken for the view's position.
-        "path": f"charger-{cards.charger.serial}",
+        "title": title,
+        "path": path,
         "type": "sections",
         "max_columns": 2,
         "sections": [{"type": "grid", "cards": section} for section in sections if section],
     }
+
+
+def _overview(house: House, chargers: Sequence[Cards]) -> View:
+    texts = house.texts
+    cars = [row | {"name": cards.charger.name} for cards in chargers if (row := cards.row("power"))]
+    # A graph's first line is blue and its second is yellow.
+    meters = [*house.grid_rows(), *house.sun_rows()]
+    by_interest = sorted(chargers, key=lambda cards: _interest(house.hass, cards))
+    return _view(
+        texts["overview"],
+        "overview",
+        heading(texts["now"], "mdi:home-lightning-bolt", *house.powers(), _cars(cars, texts))
+        + heading(
+            texts["chargers"], "mdi:ev-station", *(cards.own("plan") for cards in by_interest)
+        ),
+        house.fuse()
+        + _all_sessions(texts)
+        + heading(texts["last_hour"], "mdi:chart-line", power_graph(1, *meters, *cars)),
+    )
+
+
+def _interest(hass: HomeAssistant, cards: Cards) -> int:
+    """A charger with a plan comes first, and one without a mode last."""
+    select = cards.charger.entities.get("charge_mode")
+    state = hass.states.get(select.entity_id) if select else None
+    return _MODE_ORDER.get(state.state if state else "", len(_MODE_ORDER))
+
+
+def _cars(rows: list[Card], texts: Mapping[str, str]) -> Card | None:
+    if len(rows) > 1:
+        return {"type": "distribution", "entities": rows}
+    return (
+        {"type": "tile", **rows[0], "name": texts["cars"], "icon": "mdi:car-electric"}
+        if rows
+        else None
+    )
+
+
+def _all_sessions(texts: Mapping[str, str]) -> list[Card]:
+    return heading(texts["sessions"], "mdi:receipt-text", {"type": "custom:go-echarger-sessions"})
+
+
+def _charger_view(cards: Cards, house: House | None) -> View:
+    grid = house.grid_rows() if house else []
+    return _view(
+        cards.charger.name,
+        # A path of digits alone would be taken for the view's position.
+        f"charger-{cards.charger.serial}",
+        _smart_charging(cards) + _charging(cards),
+        cards.group("last_hour", "mdi:chart-line", cards.power_graph(1, *grid)) + _sessions(cards),
+        cards.group("sessions", "mdi:receipt-text", cards.own("sessions")),
+        cards.group("last_day", "mdi:history", cards.power_graph(24))
+        + cards.group("daily_energy", "mdi:chart-bar", cards.daily_energy(14)),
+    )
 
 
 def _charging(cards: Cards) -> list[Card]:
@@ -50,41 +123,42 @@ def _charging(cards: Cards) -> list[Card]:
         cards.control("allow_charging", "toggle"),
         cards.control("charging_current", "numeric-input", style="slider"),
         cards.control("phase_mode", "select-options"),
-    )
-
-
-def _smart_charging(cards: Cards) -> list[Card]:
-    limit = cards.control("smart_current_limit", "numeric-input", style="buttons")
-    plan = (
-        cards.tile("plan_target", "plan_target"),
-        cards.tile("plan_ready_by", "plan_ready_by"),
-        cards.tile("plan_remaining", columns=FULL),
-        cards.plan(),
-    )
-    return cards.group(
-        "mode",
-        "mdi:solar-power-variant",
-        cards.control("charge_mode", "select-options"),
-        cards.tile("smart_charging_status", columns=FULL),
-        cards.control("vehicle", "select-options"),
-        cards.when(limit, "charge_mode", state_not=["manual", *NO_VALUE]),
-        *(cards.when(card, "charge_mode", state="planned") for card in plan),
         cards.control("charger_mode", "select-options"),
         cards.tile("planned_start"),
         cards.tile("planned_duration"),
     )
 
 
+def _smart_charging(cards: Cards) -> list[Card]:
+    if "charge_mode" not in cards.charger.entities:
+        return []
+    limit = cards.control("smart_current_limit", "numeric-input", style="buttons")
+    return cards.group(
+        "smart_charging",
+        "mdi:solar-power-variant",
+        cards.own("plan") or cards.control("charge_mode", "select-options"),
+        cards.control("vehicle", "select-options"),
+        cards.when(limit, "charge_mode", state_not=["manual", *NO_VALUE]),
+    )
+
+
 def _sessions(cards: Cards) -> list[Card]:
     groups = []
     for session, moment in (("current_session", "start"), ("last_session", "end")):
-        figures = ("energy", "solar_energy", "cost", "charging_time", moment, "vehicle", "card")
+        figures: tuple[str, ...] = (
+            "energy",
+            "solar_energy",
+            "cost",
+            "effective_cost",
+            "charging_time",
+        )
+        figures += (moment, "vehicle", "card")
         group = cards.group(
             session,
             "mdi:ev-plug-type2",
             *(cards.known(f"{session}_{figure}", figure) for figure in figures),
         )
         if group:
-            heading = cards.when(group[0], f"{session}_{moment}", state_not=list(NO_VALUE))
-            groups += [heading or group[0], *group[1:]]
+            title = cards.when(group[0], f"{session}_{moment}", state_not=list(NO_VALUE))
+            groups += [title or group[0], *group[1:]]
     return groups

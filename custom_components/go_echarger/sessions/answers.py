@@ -9,6 +9,7 @@ from homeassistant.core import ServiceCall, ServiceResponse
 from ..const import DOMAIN
 from ..permissions import async_caller
 from .download import file_name, path_for, signed
+from .fields import DOWNLOAD_PATH, EXPORT_PAGE
 from .filters import query_from
 from .log import LOG
 
@@ -23,18 +24,16 @@ async def async_get(call: ServiceCall) -> dict[str, Any]:
 
 
 async def async_export(call: ServiceCall) -> ServiceResponse:
-    """Hand out a link. A click sends no login, so the link carries the caller's, briefly."""
+    """Hand out a link. Everyone sees a notification, so only the response's carries a login."""
     hass = call.hass
     user = await async_caller(call)
     query = query_from(hass, call.data, user)
     path, name = path_for(query, call.data.get("language")), file_name(query)
-    link = signed(hass, path, user)
     if call.context.user_id or not call.return_response:
-        # Without a target, the interface would take the link for one of its own pages.
+        page = path.replace(DOWNLOAD_PATH, f"/{EXPORT_PAGE}", 1)
         persistent_notification.async_create(
-            hass,
-            f'<a href="{escape(link)}" target="_blank">{name}</a>',
-            "go-e Charger",
-            f"{DOMAIN}_export",
+            hass, f'<a href="{escape(page)}">{name}</a>', "go-e Charger", f"{DOMAIN}_export"
         )
-    return {"filename": name, "path": path, "url": link} if call.return_response else None
+    if not call.return_response:
+        return None
+    return {"filename": name, "path": path, "url": signed(hass, path, user)}

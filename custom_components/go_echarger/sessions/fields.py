@@ -7,6 +7,8 @@ from homeassistant.helpers import config_validation as cv
 from ..const import DOMAIN
 
 DOWNLOAD_PATH = f"/api/{DOMAIN}/sessions.csv"
+EXPORT_PAGE = "go-echarger-export"
+"""A page of the interface that fetches the download as whoever opens it."""
 
 _FILTERS = vol.Schema(
     {

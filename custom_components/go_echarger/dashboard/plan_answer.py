@@ -1,0 +1,122 @@
+"""What the plan card shows of one charger. frontend/types.d.ts describes the answer."""
+
+import time
+from typing import TYPE_CHECKING, Any
+
+from homeassistant.auth.models import User
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..devices import running
+from ..permissions import may_control_charger, may_control_entity, may_read_entity
+from ..prices.options import PRICE_SENSOR
+from ..sessions.monitor import MONITORS
+from ..smart_charging.decisions.model import Mode
+from ..smart_charging.lookup import SITE_ID, loaded_site
+from ..smart_charging.preview import preview, solar_forecast
+from .chargers import device_name
+from .goal import goal_figures, plan_figures
+from .timeline import timeline
+
+if TYPE_CHECKING:
+    from ..smart_charging.site import Site
+
+_WATCHED = {
+    "power": Platform.SENSOR,
+    "charge_mode": Platform.SELECT,
+    "vehicle": Platform.SELECT,
+    "smart_charging_status": Platform.SENSOR,
+    "plan_start": Platform.SENSOR,
+    "plan_target": Platform.NUMBER,
+    "plan_ready_by": Platform.TIME,
+}
+_WATCHED_OF_VEHICLE = {"level": Platform.SENSOR, "target_level": Platform.NUMBER}
+
+
+@callback
+def plan_answer(
+    hass: HomeAssistant, user: User, device: dr.DeviceEntry, *, with_chart: bool
+) -> dict[str, Any]:
+    """Return the answer for a user who may read the charger."""
+    serial, site = device.serial_number or "", loaded_site(hass)
+    entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial)
+    entry_id = entry.entry_id if entry else ""
+    coordinator, monitor = running(hass).get(entry_id), hass.data[MONITORS].get(entry_id)
+    state = coordinator.data if coordinator and coordinator.last_update_success else None
+    session = monitor.current if monitor else None
+    answer = {
+        "now": time.time(),
+        "name": device_name(device),
+        "online": state is not None,
+        "power_w": state.power_w if state else None,
+        "session": session.figures(dt_util.get_default_time_zone()) if session else None,
+        "watch": list(_entity_ids(hass, serial, _WATCHED).values()),
+        "smart": None,
+    }
+    if site and serial in site.drivers:
+        answer["smart"], watched = _smart(hass, user, site, device, with_chart=with_chart)
+        answer["watch"] = watched
+    return answer
+
+
+def _smart(
+    hass: HomeAssistant, user: User, site: Site, device: dr.DeviceEntry, *, with_chart: bool
+) -> tuple[dict[str, Any], list[str]]:
+    """Return smart charging's part of the answer, and the entities that change with it."""
+    now, serial = time.time(), device.serial_number or ""
+    point, seen = site.points[serial], preview(site, serial, now)
+    entities, vehicle = _entity_ids(hass, serial, _WATCHED), None
+    if seen.parked:
+        entities |= _entity_ids(hass, seen.parked.key, _WATCHED_OF_VEHICLE)
+        vehicle = site.garage.configs[seen.parked.key].name
+    goal = goal_figures(point, seen, sees_level=may_read_entity(user, entities.get("level", "")))
+    is_planning = point.preferences.mode is Mode.PLANNED or point.wishing.once is not None
+    departures = seen.parked.vehicle.departures if seen.parked else ()
+    has_departures = any(each.at > now and not each.all_day for each in departures)
+    sees_prices, bars = _may_read_prices(hass, user), None
+    if is_planning or with_chart:
+        prices = (site.prices.get(now) or ()) if sees_prices else ()
+        until = max([seen.goal.deadline, *(each.end for each in point.wishing.plan.shown)])
+        bars = [list(bar) for bar in timeline(now, until, prices, solar_forecast(site, now))]
+
+    def changeable(key: str | None) -> str | None:
+        entity_id = entities.get(key or "")
+        is_live = entity_id is not None and hass.states.get(entity_id) is not None
+        return entity_id if entity_id and is_live and may_control_entity(user, entity_id) else None
+
+    return {
+        "status": point.report.status,
+        "mode": point.preferences.mode,
+        "fast": site.drivers[serial].coordinator.charger.fast,
+        "plugged": point.reading.visit is not None,
+        "planning": is_planning,
+        "vehicle": vehicle,
+        "solar_share": site.solar_share(),
+        "unavailable_inputs": site.unavailable_inputs(serial),
+        "currency": site.prices.currency if site.prices.is_real else None,
+        "goal": goal,
+        "plan": plan_figures(point, seen, goal, now),
+        "bars": bars,
+        "controls": {
+            "mode": changeable("charge_mode"),
+            "target": changeable(goal["target_key"]),
+            "ready_by": None if has_departures else changeable("plan_ready_by"),
+            "once": may_control_charger(hass, user, device.id),
+        },
+    }, list(entities.values())
+
+
+def _entity_ids(hass: HomeAssistant, owner: str, keys: dict[str, Platform]) -> dict[str, str]:
+    find = er.async_get(hass).async_get_entity_id
+    found = {key: find(platform, DOMAIN, f"{owner}_{key}") for key, platform in keys.items()}
+    return {key: entity_id for key, entity_id in found.items() if entity_id}
+
+
+def _may_read_prices(hass: HomeAssistant, user: User) -> bool:
+    entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+    sensor = entry.options.get(PRICE_SENSOR) if entry else None
+    return not sensor or may_read_entity(user, sensor)
