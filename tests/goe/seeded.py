@@ -1,4 +1,9 @@
-"""Hypothesis settings that give the same examples on every run."""
+"""Hypothesis settings that give the same examples on every run.
+
+FUZZ_EXAMPLES=20000 makes a long run of it.
+"""
+
+import os
 
 from hypothesis import HealthCheck, settings
 
@@ -6,6 +11,6 @@ seeded = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=300,
+    max_examples=int(os.environ.get("FUZZ_EXAMPLES", "300")),
     suppress_health_check=list(HealthCheck),
 )

@@ -1,9 +1,7 @@
-"""Each codec gives a state or our own error for any input, and no text becomes a command."""
+"""The codecs' quirks and limits, and that no text becomes a command."""
 
 import json
 import math
-from dataclasses import fields
-from itertools import cycle, islice
 from urllib.parse import parse_qsl
 
 import pytest
@@ -15,62 +13,17 @@ from custom_components.go_echarger.goe.codecs import (
     api_v2,
     grid_operator,
     modbus,
-    registers,
     reply,
-    v1_status,
     v2_parameters,
 )
-from custom_components.go_echarger.goe.connections import vendor
 from custom_components.go_echarger.goe.connections.web import query
 from custom_components.go_echarger.goe.errors import GoeError, InvalidReplyError
 from custom_components.go_echarger.goe.model import ChargerState
 
+from .fuzzing import any_json
 from .seeded import seeded
 
 CODECS = {c.name: c for c in (api_v1.CODEC, api_v2.CODEC, modbus.CODEC, grid_operator.CODEC)}
-MEMBERS = ["ranges", "begin", "end", "hour", "control", "name", "energy", "phase_1", "seconds_left"]
-
-numbers = st.integers(-5, 300) | st.integers() | st.floats()
-scalars = (
-    st.none()
-    | st.booleans()
-    | numbers
-    | numbers.map(str)
-    | st.text(max_size=12)
-    | st.sampled_from(["041.0", "042", "60.4", "²", "9" * 5000, "mqtt://[", "a:b:c", 10**400])
-)
-values = st.recursive(
-    scalars,
-    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.sampled_from(MEMBERS), inner),
-    max_leaves=8,
-) | st.lists(numbers, min_size=16, max_size=16)
-
-
-def statuses(codec):
-    return st.dictionaries(st.sampled_from(sorted(codec.readers)), values, max_size=12)
-
-
-def assert_sound(state):
-    assert isinstance(state, ChargerState)
-    for field in fields(state):
-        value = getattr(state, field.name)
-        assert not isinstance(value, float) or math.isfinite(value), field.name
-        assert not isinstance(value, str) or len(value) <= 255, field.name
-        assert not isinstance(value, dict | list), field.name
-
-
-@pytest.mark.parametrize("name", CODECS)
-@seeded
-@given(data=st.data())
-def test_any_status_gives_a_state(name, data):
-    assert_sound(CODECS[name].decode(data.draw(statuses(CODECS[name]))))
-
-
-@pytest.mark.parametrize("name", CODECS)
-@seeded
-@given(value=values)
-def test_any_value_in_every_key_gives_a_state(name, value):
-    assert_sound(CODECS[name].decode(dict.fromkeys(CODECS[name].readers, value)))
 
 
 @pytest.mark.parametrize("name", CODECS)
@@ -87,36 +40,11 @@ def test_decoding_only_the_changes_gives_the_same_state(name, data):
     assert codec.decode(before).evolve(**codec.changes(before, after)) == codec.decode(after)
 
 
-@seeded
-@given(body=st.binary(max_size=60) | values.map(lambda v: json.dumps({"data": v}).encode()))
-def test_any_bytes_give_json_or_our_own_error(body):
-    for validate in (v1_status.validated, grid_operator.validated):
-        with pytest.raises(GoeError):
-            validate(vendor.answer(200, body))
-
-
-@seeded
-@given(data=st.data())
-def test_any_registers_give_a_state_or_our_own_error(data):
-    word = st.sampled_from([0, 1, 230, 0xFFFF, 0x7FF8]) | st.integers(0, 0xFFFF)
-    pool = cycle(data.draw(st.lists(word, min_size=1, max_size=23)))
-    words = {key: list(islice(pool, r.length)) for key, r in registers.REGISTERS.items()}
-    if data.draw(st.booleans()):
-        words["sse"] = [0x3031, 0x3233, 0x3435, 0, 0, 0]
-    layout = registers.detect(words, registers.Layout(), None, None)
-    try:
-        raw = registers.unpack(words, layout)
-    except InvalidReplyError as error:
-        assert error.key == "invalid_reply"
-    else:
-        assert_sound(modbus.CODEC.decode(raw))
-
-
 HOSTILE = st.text(max_size=10) | st.text('&=#?/+%"\\\n\0 a1', max_size=10)
 
 
 @seeded
-@given(key=st.sampled_from(sorted(api_v1.PARAMETERS)) | HOSTILE, value=HOSTILE | values)
+@given(key=st.sampled_from(sorted(api_v1.PARAMETERS)) | HOSTILE, value=HOSTILE | any_json)
 def test_no_v1_text_adds_a_command(key, value):
     try:
         write = api_v1.parameter(key, value, ChargerState(firmware="042"), True)
@@ -129,7 +57,7 @@ def test_no_v1_text_adds_a_command(key, value):
 
 
 @seeded
-@given(key=st.sampled_from(sorted(v2_parameters.PARAMETERS)) | HOSTILE, value=HOSTILE | values)
+@given(key=st.sampled_from(sorted(v2_parameters.PARAMETERS)) | HOSTILE, value=HOSTILE | any_json)
 def test_no_v2_text_adds_a_command_or_a_topic(key, value):
     try:
         write = api_v2.parameter(key, value, ChargerState(), True)
@@ -208,3 +136,33 @@ def test_flat_card_keys_win_over_the_list():
     listed = [{"name": "Old", "energy": 1, "cardId": True}]
     (card,) = api_v2.CODEC.decode({"cards": listed, "c0e": 2500}).cards
     assert (card.name, card.energy_wh, card.learned) == ("Old", 2500, True)
+
+
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [
+        (b'{"\\ud800":["a\\udfff"]}', {"\ufffd": ["a\ufffd"]}),
+        (b'["\\ud83d\\ude97",true,"\t"]', ["\U0001f697", True, "\t"]),
+        (b'[18446744073709551616,"\t"]', [2.0**64, "\t"]),
+        (b"[-1" + b"0" * 400 + b"]", [-math.inf]),
+    ],
+)
+def test_a_sloppy_reply_holds_nothing_that_cannot_be_stored(body, value):
+    assert repr(reply.parse(body)) == repr(value)
+
+
+@pytest.mark.parametrize(("sent", "shown"), [(10**400, None), (math.nan, None), (41.0, "41.0")])
+def test_firmware_that_is_sent_as_a_number(sent, shown):
+    assert api_v1.CODEC.decode({"fwv": sent}).firmware == shown
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        {"start": 10**12, "interval": 3600, "marketprice": [1]},
+        {"start": 1_800_000_000, "interval": 10**12, "marketprice": [1]},
+        [{"start": 1_800_000_000, "end": 10**12, "marketprice": 1}],
+    ],
+)
+def test_a_price_beyond_the_calendar_is_left_out(listed):
+    assert api_v2.CODEC.decode({"awpl": listed}).market_prices is None

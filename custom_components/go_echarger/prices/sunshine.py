@@ -9,6 +9,8 @@ from typing import Any
 from .slot import HOUR, Sunshine
 from .values import moment, number
 
+_LONGEST = 24 * HOUR
+
 
 def from_energy(
     wh_by_time: Mapping[Any, Any], zone: tzinfo, *, stamps_the_end: bool
@@ -18,7 +20,7 @@ def from_energy(
     # Going backwards, a period's end is where it begins.
     stamps = sorted((stamp for stamp in read if stamp is not None), reverse=stamps_the_end)
     gaps = [abs(second - first) for first, second in pairwise(stamps)]
-    length = median_low(gaps) if len(gaps) > 1 else HOUR
+    length = min(median_low(gaps), _LONGEST) if len(gaps) > 1 else HOUR
     longest = max(HOUR, length)
     periods = []
     for index, stamp in enumerate(stamps):

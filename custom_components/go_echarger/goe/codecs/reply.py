@@ -1,6 +1,7 @@
 """JSON from the network, within limits far above any real reply (about 7 kB, 5 levels)."""
 
 import json
+import re
 from typing import Any
 
 import orjson
@@ -9,6 +10,7 @@ from ..errors import InvalidReplyError
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 32
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def too_large() -> InvalidReplyError:
@@ -42,9 +44,22 @@ def _parse_leniently(body: bytes) -> Any:
     if b"[" * (MAX_DEPTH + 1) in body or body.count(b"[") + body.count(b"{") > 1000:
         raise too_large()
     try:
-        return json.loads(body.decode("utf-8-sig", "replace"), strict=False)
+        return _storable(json.loads(body.decode("utf-8-sig", "replace"), strict=False))
     except ValueError, RecursionError:
         raise InvalidReplyError from None
+
+
+def _storable(value: Any) -> Any:
+    """Replace what Home Assistant cannot write as JSON, in diagnostics or to its storage."""
+    if isinstance(value, dict):
+        return {_storable(key): _storable(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return [_storable(member) for member in value]
+    if isinstance(value, str):
+        return _SURROGATE.sub("\ufffd", value)
+    if isinstance(value, int) and not -(2**63) <= value < 2**64:
+        return float(str(value))  # From text, one that is too large is infinite and no error.
+    return value
 
 
 def _check_depth(value: Any) -> None:

@@ -22,6 +22,7 @@ from .values import (
     integer,
     is_status,
     negated,
+    number,
     scaled,
     serial,
     text,
@@ -70,7 +71,7 @@ def hides_stored_current(version: object) -> bool:
 def _identity(raw: Raw) -> Mapping[str, Any]:
     version = raw.get("fwv")
     return {
-        "firmware": str(version) if type(version) in (int, float) else text(version),
+        "firmware": text(version if number(version) is None else str(version)),
         "generation": firmware.generation(version),
     }
 

@@ -114,6 +114,8 @@ _MODELS = {
 }
 _MOST_RANGES = 48
 _MOST_PRICES = 400
+_LAST_MOMENT = 2**33
+"""In the year 2242. Far later ones are no dates at all."""
 _force_state = coded(FORCE_STATES)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
@@ -258,7 +260,7 @@ def _market_prices(value: Any) -> tuple[MarketPrice, ...] | None:
     prices = [
         MarketPrice(start, end, cents)
         for start, end, price in periods
-        if start and end and start < end and (cents := number(price)) is not None
+        if start and end and start < end < _LAST_MOMENT and (cents := number(price)) is not None
     ]
     return tuple(sorted(prices, key=lambda each: each.start)) or None
 
