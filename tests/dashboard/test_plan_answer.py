@@ -160,11 +160,12 @@ async def test_a_week_ahead_is_drawn_by_the_hour(home, smart):
 
 async def test_a_vehicle_is_told_in_percent_and_by_its_departures(home, smart):
     thursday = begin_at(home, 20)
+    publish(home, thursday, [0.3] * 12)
     week = {"friday": [{"from": "06:00", "to": "17:00"}]}
     config = {"schedule": {"work": {"name": "Work", **week}}}
     assert await async_setup_component(home.hass, "schedule", config)
     rig = await home.charger()
-    await home.site()
+    await home.site(**PRICED)
     zoe = await home.vehicle(level=50, departures="schedule.work")
     await plan(home, rig)
 
@@ -181,7 +182,7 @@ async def test_a_vehicle_is_told_in_percent_and_by_its_departures(home, smart):
 
     await set_plan(home, rig, ready_by=dt_util.now() + HOUR, target_level=100)
     told = await smart(rig)
-    assert told["status"] == "behind_plan"
+    assert (told["status"], told["plan"]["cost"]) == ("behind_plan", None)
     await home.run(3600, step=60)
     assert float(zoe.state("level")) == pytest.approx(told["plan"]["expected"], abs=1)
 

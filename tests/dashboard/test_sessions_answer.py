@@ -69,7 +69,7 @@ async def test_each_groups_filter_picks_that_group(logged, ask):
     await logged(
         row("2025-03-01T12:00Z", 8000, card=1, card_name="Firma", vehicle="Zoë"),
         row("2025-03-02T12:00Z", 4000, "000777", card=2, card_name="Firma", vehicle="Zoë"),
-        row("2025-03-03T12:00Z", 2000, card=3),
+        row("2025-03-03T12:00Z", 2000, card=3, card_name="42"),
         row("2025-03-04T12:00Z", 1000),
     )
     groups = (await ask("sessions", month="2025-03-01"))["groups"]
@@ -78,7 +78,7 @@ async def test_each_groups_filter_picks_that_group(logged, ask):
         for kind, found in groups.items()
     } == {
         "vehicle": [("Zoë", "Zoë", 12), (None, None, 3)],
-        "card": [("Firma", "Firma", 12), ("3", None, 2), ("0", None, 1)],
+        "card": [("Firma", "Firma", 12), ("3", "42", 2), ("0", None, 1)],
         "serial": [("012345", "go-e Charger 012345", 11), ("000777", None, 4)],
     }
     for kind, found in groups.items():

@@ -45,10 +45,12 @@ class Cards:
         row = self.row(key, label)
         return row and {"type": "tile", **row, "grid_options": {"columns": columns}, **options}
 
-    def control(self, key: str, feature: str, **options: Any) -> Card | None:
+    def control(
+        self, key: str, feature: str, label: str | None = None, **options: Any
+    ) -> Card | None:
         """Show a value, with the means to change it at its side."""
         features = [{"type": feature, **options}]
-        return self.tile(key, columns=FULL, features=features, features_position="inline")
+        return self.tile(key, label, columns=FULL, features=features, features_position="inline")
 
     def power_graph(self, hours: int, *others: Card) -> Card | None:
         """Draw the charger's power, and other sensors beside it."""

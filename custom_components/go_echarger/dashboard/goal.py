@@ -60,13 +60,14 @@ def plan_figures(
         wh_per_unit = seen.parked.wh_per_point if seen.parked and goal["unit"] == "%" else 1000
         gain = (plan.missing_wh - plan.shortfall_wh) / wh_per_unit
         expected = min(expected, goal["reached"] + max(0, gain))
-    is_comparable = planned.cost is not None and at_once.cost is not None
+    # A late plan's estimate is for the whole target, which is more than is expected in time.
+    cost = None if plan.behind else planned.cost
     return {
         "periods": [list(each) for each in plan.shown if each.end > now],
         "expected": expected,
         "missing_kwh": plan.missing_wh / 1000,
         "solar_kwh": planned.solar_wh / 1000,
         "begun": seen.goal.charged_wh >= 1000,
-        "cost": planned.cost,
-        "saving": (at_once.cost or 0) - (planned.cost or 0) if is_comparable else None,
+        "cost": cost,
+        "saving": None if cost is None or at_once.cost is None else at_once.cost - cost,
     }

@@ -79,7 +79,7 @@ class House:
                 "name": f"L{line}",
                 "icon": "mdi:current-ac",
                 "features": [{"type": "bar-gauge", "min": 0, "max": self._in_unit_of(meter, fuse)}],
-                "grid_options": {"columns": _THIRD},
+                "grid_options": {"columns": _THIRD, "min_columns": _THIRD},
             }
             for line, meter in enumerate(self.config.currents, 1)
             if self._may_show(meter)

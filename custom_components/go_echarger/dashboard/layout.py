@@ -123,7 +123,7 @@ def _charging(cards: Cards) -> list[Card]:
         cards.control("allow_charging", "toggle"),
         cards.control("charging_current", "numeric-input", style="slider"),
         cards.control("phase_mode", "select-options"),
-        cards.control("charger_mode", "select-options"),
+        cards.control("charger_mode", "select-options", "own_mode"),
         cards.tile("planned_start"),
         cards.tile("planned_duration"),
     )
@@ -132,7 +132,7 @@ def _charging(cards: Cards) -> list[Card]:
 def _smart_charging(cards: Cards) -> list[Card]:
     if "charge_mode" not in cards.charger.entities:
         return []
-    limit = cards.control("smart_current_limit", "numeric-input", style="buttons")
+    limit = cards.control("smart_current_limit", "numeric-input", "ceiling", style="buttons")
     return cards.group(
         "smart_charging",
         "mdi:solar-power-variant",

@@ -53,7 +53,8 @@ def _month(moment: float, zone: tzinfo) -> str:
 def _card(session: Session) -> tuple[str, str | None]:
     """A card is known by its name at every charger, or else by its slot."""
     name = (session.card_name or "").strip() or None
-    return name or str(session.card or 0), name
+    # The filter takes a number for a slot.
+    return name if name and not name.isdecimal() else str(session.card or 0), name
 
 
 def _grouped[K](sessions: Iterable[Session], key: Callable[[Session], K]) -> dict[K, list[Session]]:

@@ -37,9 +37,9 @@ def estimate(
         bought_wh += from_grid_wh
         left_wh -= charged_wh
     solar_wh = energy_wh - bought_wh
-    if not any(each.watts for each in surplus) and bought_wh:
+    if not any(each.watts for each in surplus):
         # The periods are up to a minute old. Without sun, what they miss is bought as well.
-        return Estimate(0, cost * energy_wh / bought_wh if is_priced else None)
+        return Estimate(0, cost * energy_wh / bought_wh if is_priced and bought_wh else None)
     return Estimate(solar_wh, cost + solar_wh * export_price / 1000 if is_priced else None)
 
 

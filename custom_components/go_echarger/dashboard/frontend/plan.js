@@ -11,7 +11,7 @@ import { explain } from "./texts.js";
 const REFRESH_MS = 10_000;
 const MODES = ["manual", "solar", "min_solar", "planned"];
 const STYLE = `
-:host { --price: color-mix(in srgb, var(--grid) 45%, var(--card-background-color)); }
+:host { --price: color-mix(in srgb, var(--grid) 52%, var(--card-background-color)); }
 .badge { --tone: var(--soft); padding: 10px; border-radius: 50%; color: var(--tone);
 	background: color-mix(in srgb, var(--tone) 16%, transparent); margin-inline-end: 4px; }
 .badge.on { --tone: var(--good); }
@@ -40,7 +40,7 @@ label { min-width: 0; }
 input, select { width: 100%; padding: 0 8px; margin-top: 2px; background: var(--fill); }
 option { background: var(--card-background-color); }
 .buttons { flex-wrap: wrap; gap: 4px; }
-.more { display: flex; align-items: center; gap: 4px; padding: 0; margin: -10px 0;
+.more { display: flex; align-items: center; gap: 4px; padding: 0 8px; margin: -8px;
 	align-self: start; }
 `;
 
@@ -70,7 +70,7 @@ export class CardView extends Card {
 		const top = [
 			this.#header(answer),
 			smart && this.#modes(smart),
-			h("p.sentence", { "aria-live": "polite" }, sentence(t, format, answer)),
+			h("p.sentence", {}, sentence(t, format, answer)),
 		];
 		if (!smart) return top;
 		const inputs = smart.unavailable_inputs.map((name) => t(`input_${name}`)).join(", ");

@@ -12,7 +12,7 @@ function happening(t, format, now, { status, plan, plugged }) {
 	if (status === "manual" && !plugged) return t("status_no_car");
 	const next = plan?.periods[0];
 	if (plan && status === "waiting_for_plan") {
-		if (!next) return t("waiting_for_sun");
+		if (!next) return t(plan.solar_kwh ? "waiting_for_sun" : `status_${status}`);
 		const why = next[2] === null ? "waiting_for_time" : "waiting_for_price";
 		return t(why, { time: format.when(next[0], now) });
 	}
