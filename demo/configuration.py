@@ -64,6 +64,11 @@ class Configuration:
         """Whether Home Assistant has been started here."""
         return (self.path / ".HA_VERSION").exists()
 
+    @property
+    def predates_battery(self) -> bool:
+        """Whether an earlier release of the demo set it up, with a site that knows no battery."""
+        return f"{HISTORY_DOMAIN}:" not in (self.path / "configuration.yaml").read_text()
+
     def prepare(self) -> None:
         """Fill a new or empty directory. Refuse one that may be someone's real configuration."""
         if self._ports.exists():

@@ -49,7 +49,7 @@ class Driver:
 COMMUTER = Driver(
     card={"en": "Company", "de": "Firma"},
     vehicle={"en": "Company car", "de": "Firmenwagen"},
-    level_sensor="sensor.company_car_battery",
+    level_sensor="sensor.car_battery",
     mode="planned",
     kwh=60,
     minimum_level=30,

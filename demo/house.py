@@ -92,14 +92,18 @@ class House:
     that it can follow, and several share one.
     """
 
-    def __init__(self, chargers: Mapping[str, DemoCharger], home: Home | None) -> None:
+    def __init__(
+        self, chargers: Mapping[str, DemoCharger], home: Home | None, *, has_battery: bool
+    ) -> None:
         self.fuse_a = FUSE_A if home else FUSE_A + MAX_A * len(chargers)
         self._home = home
         self._chargers = list(chargers.values())
         self._household = home.household if home else Household()
+        if not has_battery:
+            self._household.battery_limit_w = 0
         self._fed_cars_w = 0 if home else 3 * MAX_A * VOLTS * (len(chargers) - 1)
         self._sunshine_since = None if home else time.time()
-        self._levels = dict.fromkeys((COMMUTER, FAMILY), float(ARRIVES_WITH))
+        self._levels = {each: float(each.target_level) for each in (COMMUTER, FAMILY)}
 
     @property
     def solar_w(self) -> float:

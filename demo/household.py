@@ -61,14 +61,15 @@ class Household:
     """What adds up over time. The field names are also the stored format."""
 
     battery_level: float = 80
+    battery_limit_w: float = BATTERY_W
     counters: dict[str, float] = field(default_factory=lambda: dict.fromkeys(ENERGIES + MONEY, 0.0))
     """In kWh or money, by entity id."""
 
     def flows(self, solar_w: float, load_w: float, seconds: float) -> Flows:
         """Let the battery make up the difference, as far as it can for so long."""
         w_per_point = BATTERY_KWH * 10 * HOUR / seconds
-        most_in = min(BATTERY_W, (100 - self.battery_level) * w_per_point)
-        most_out = min(BATTERY_W, (self.battery_level - BATTERY_RESERVE) * w_per_point)
+        most_in = min(self.battery_limit_w, (100 - self.battery_level) * w_per_point)
+        most_out = min(self.battery_limit_w, (self.battery_level - BATTERY_RESERVE) * w_per_point)
         battery_w = max(-most_in, min(most_out, load_w - solar_w))
         return Flows(solar_w, battery_w, load_w - solar_w - battery_w)
 

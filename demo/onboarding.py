@@ -45,7 +45,10 @@ async def onboard(client: Client, process: HomeAssistantProcess, language: str) 
     else:
         await _create_user(client, language)
     await until(running, "Home Assistant to start", START_SECONDS)
-    await client.command("config/core/update", language=language, **HOME)
+    # A needless update has Home Assistant warn of translations that it cannot load.
+    present = await client.command("get_config")
+    if (present["language"], present["location_name"]) != (language, HOME["location_name"]):
+        await client.command("config/core/update", language=language, **HOME)
     await set_user_language(client, language)
 
 

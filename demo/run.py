@@ -73,7 +73,8 @@ async def run_demo(
     ):
         client = Client(session, f"http://{LOOPBACK}:{port}")
         await onboard(client, process, language)
-        demo = Demo(client, process, configuration, chargers, House(chargers, home), home)
+        house = House(chargers, home, has_battery=not configuration.predates_battery)
+        demo = Demo(client, process, configuration, chargers, house, home)
         async with demo.house.metered(client, language):
             await _set_up(demo, language)
             yield demo

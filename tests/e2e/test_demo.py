@@ -3,7 +3,7 @@
 import pytest
 
 from demo.chargers import CHARGERS
-from demo.configuration import DOMAIN
+from demo.configuration import DOMAIN, Configuration
 from demo.run import Demo, run_demo
 
 from . import needs
@@ -52,3 +52,16 @@ async def test_a_kept_configuration_starts_again_and_both_runs_end_cleanly(tmp_p
     assert states == dict.fromkeys(added, "loaded")
     assert complaints(second.process.log) == []
     assert UNTESTED_NOTICE in second.process.log, "warnings do reach the log that is checked"
+
+
+@pytest.mark.usefixtures("namespace")
+async def test_an_earlier_releases_configuration_gets_neither_a_past_nor_a_battery(tmp_path):
+    Configuration(tmp_path).prepare()
+    yaml = tmp_path / "configuration.yaml"
+    yaml.write_text(yaml.read_text().replace("demo_history:\n", ""))
+    (tmp_path / ".HA_VERSION").write_text("2026.12.2")
+    async with run_demo(tmp_path, lived_in=True) as demo:
+        assert demo.home is None
+        assert demo.house.flows.battery_w == 0
+        assert demo.house.flows.grid_w != 0
+    assert not list((tmp_path / ".storage").glob(f"{DOMAIN}.sessions.*"))

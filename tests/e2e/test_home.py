@@ -120,8 +120,7 @@ async def test_the_power_graphs_reach_a_day_back_and_run_into_the_present(lived_
 
     [(_, live)] = await until(first_reading, "the recorder's first live state")
     assert float(live) == float(day[-1][1]) > 0
-    grid = await states(lived_in, household.GRID_POWER, opened_at - DAY, opened_at)
-    assert len(grid) > 24
+    assert len(await states(lived_in, household.SOLAR_POWER, opened_at - DAY, opened_at)) > 300
 
 
 async def test_the_energy_dashboard_has_every_figure(lived_in: Demo):
