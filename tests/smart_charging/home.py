@@ -17,7 +17,7 @@ FAST_WAYS = [
     (profile, via)
     for via in ("local_http", "custom_mqtt", "modbus")
     for profile in ("041", "gemini")
-]
+] + [("gemini", "websocket")]
 GRID = {"grid_power": "sensor.grid"}
 CURRENTS = {f"grid_current_l{n}": f"sensor.grid_l{n}" for n in (1, 2, 3)}
 
@@ -223,6 +223,9 @@ class Home:
         for _ in range(seconds // step):
             for rig in self.rigs:
                 rig.sim.advance(step)
+                if rig.via == "websocket":
+                    await rig.server.publish()
+                    await turns(4)
             self.lab.clock.jump(step)
             # New hardware publishes changes at once. All other news comes after the meter's.
             await self._deliver(old=False)

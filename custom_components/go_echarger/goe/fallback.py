@@ -19,7 +19,7 @@ from .wear import WearLedger
 
 _LOGGER = logging.getLogger(__name__)
 
-SECOND_TRY_AFTER_S = 10.0
+SECOND_TRY_AFTER_S = 7.0
 SECOND_TRY_S = 4.0
 """A miss that took long is followed at once by a short second try, to take over within 20 s."""
 PROBE_S = 10.0

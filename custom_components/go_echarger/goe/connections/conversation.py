@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Collection
 from itertools import count
 from typing import Any
 
-from ..codecs import api_v2, frames
+from ..codecs import api_v2, frames, v2_status
 from ..codecs.frames import Challenge, Hello, Message, Response
 from ..codecs.values import is_status
 from ..commands import Raw
@@ -16,6 +16,9 @@ from .channel import Channel
 
 type KeySource = Callable[[Hello, Challenge], Awaitable[str]]
 
+CARD_KEYS = frozenset({"cards", *v2_status.FLAT_CARD_KEYS})
+_CARDS_S = 60
+"""A card's count moves with every delta. It is taken as seldom as over HTTP."""
 _LOGIN_S = 15
 """A full status comes in pieces, with pauses of up to a second."""
 _RESPONSE_S = 3
@@ -36,6 +39,8 @@ class Conversation:
         self._key: str | None = None
         self._keys: dict[str, Any] = {"sse": channel.hello.serial}
         self._status: Raw | None = None
+        self._cards: dict[str, Any] = {}
+        self._cards_taken_at = self.started_at
         self._numbers = count(1)
         self._waiting: dict[str, asyncio.Future[Response | None]] = {}
         self._listener: asyncio.Task[None] | None = None
@@ -124,13 +129,27 @@ class Conversation:
         try:
             message = frames.decode(frame)
             match message["type"]:
-                case "deltaStatus" | "fullStatus":
-                    self._on_change(self._merge(frames.status(message)))
+                case "deltaStatus":
+                    self._on_change(self._merge(self._with_cards_when_due(frames.status(message))))
+                case "fullStatus":
+                    self._on_change(self._merge(self._with_cards(frames.status(message))))
                 case "response":
                     response = frames.response(message)
                     self._answer(response.request, response)
         except InvalidReplyError:
             self.missed_a_frame = True
+
+    def _with_cards_when_due(self, news: dict[str, Any]) -> dict[str, Any]:
+        """Hold the cards back, except when a car comes or goes and its payer is looked for."""
+        if "car" in news or self.heard_at - self._cards_taken_at >= _CARDS_S:
+            return self._with_cards(news)
+        for key in CARD_KEYS.intersection(news):
+            self._cards[key] = news.pop(key)
+        return news
+
+    def _with_cards(self, news: dict[str, Any]) -> dict[str, Any]:
+        held, self._cards, self._cards_taken_at = self._cards, {}, self.heard_at
+        return held | news
 
     def _merge(self, news: dict[str, Any]) -> list[str]:
         keys = self._keys

@@ -16,19 +16,17 @@ from .. import kinds
 from ..address import Address
 from ..codecs import api_v2, frames, v2_status
 from ..commands import Check, Raw, Write
-from ..errors import GoeError, NoReplyError, UnusableError, WrongChargerError
+from ..errors import CommunicationError, GoeError, NoReplyError, UnusableError, WrongChargerError
 from .base import LOCAL_BACKOFF_S, SILENCE_S, Connection, OnLost, OnStatus
 from .channel import Channel
-from .conversation import Conversation, KeySource
+from .conversation import CARD_KEYS, Conversation, KeySource
 
 _ECHO_S = 3
 """A written value that no delta has shown by then is asked for."""
 _CATCH_UP_S = 60
 """The least time between two requests for what unreadable frames have lost."""
 _FIRST_PAUSE_S = 10
-_AT_ONCE = frozenset(api_v2.CODEC.readers).difference(
-    v2_status.MEASUREMENT_KEYS, ("cards", *v2_status.FLAT_CARD_KEYS)
-)
+_AT_ONCE = frozenset(api_v2.CODEC.readers) - v2_status.MEASUREMENT_KEYS - CARD_KEYS
 
 
 class WebSocket(Connection):
@@ -105,6 +103,7 @@ class WebSocket(Connection):
     async def _connected(self, *, patiently: bool) -> Conversation:
         """Return a conversation that is alive. A command does not wait out a pause."""
         async with self._lock:
+            self._expect_open()
             if conversation := self._conversation:
                 # After a restart of the charger, the socket can stay open and silent.
                 if not conversation.ended_by and self.age() < SILENCE_S:
@@ -115,6 +114,10 @@ class WebSocket(Connection):
                 raise self._paused[1].with_traceback(None)
             self._conversation = await self._converse()
             return self._conversation
+
+    def _expect_open(self) -> None:
+        if self._closed:
+            raise CommunicationError
 
     def _note_end(self, conversation: Conversation) -> None:
         """Leave a charger in peace for longer each time that it soon drops us again."""
@@ -130,8 +133,7 @@ class WebSocket(Connection):
         try:
             self._check_identity(channel.hello)
             await conversation.start(self._key_for)
-            if self._closed:
-                raise NoReplyError("socket_closed")
+            self._expect_open()
         except BaseException:
             await conversation.close()
             raise

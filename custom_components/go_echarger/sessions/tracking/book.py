@@ -90,8 +90,9 @@ class SessionBook:
         anchored = energy_counter.anchor is not None
         rose = energy_counter.read_total(state)
         if self._between_resolutions:
-            # The first rise leads from a step of one to a step of the other, and tells nothing.
-            energy_counter.forget_step()
+            # Under a car, the first rise leads from one's step to the other's, and tells nothing.
+            if session is not None or not rose:
+                energy_counter.forget_step()
             self._between_resolutions = not rose
         if not anchored and energy_counter.anchor is not None:
             self.revision += 1
