@@ -220,9 +220,10 @@ async def test_a_delta_each_second_changes_no_more_states_than_http(lab):
         ids = [event.data["entity_id"] for event in changes]
         return sum(any(each.endswith(f"{serial}_{key}") for key in keys) for each in ids)
 
-    assert count("000002", "total_energy") == pytest.approx(60, abs=1)
+    assert count("000002", "total_energy") == pytest.approx(30, abs=1)
+    assert count("000002", "card_1_energy") == pytest.approx(5, abs=1)
     keys = rigs[1].entities.keys()
-    assert count("000002", *keys) <= count("000001", *keys) + 2
+    assert count("000002", *keys) < count("000001", *keys)
 
 
 async def test_a_success_that_no_status_shows_is_no_confirmation(rig):

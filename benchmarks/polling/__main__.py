@@ -6,7 +6,7 @@ from functools import partial
 
 from homeassistant.const import __version__
 
-from . import latency, loading, many_chargers, one_charger
+from . import fallback, latency, loading, many_chargers, one_charger, websocket
 from .bench import home_assistant, run
 from .verdicts import CONFIDENCE, exit_status
 
@@ -19,6 +19,9 @@ MEASUREMENTS = {
         one_charger.idle,
         latency.commands,
         latency.pushes,
+        websocket.against_http,
+        websocket.deltas,
+        fallback.takeover,
         many_chargers.scaling,
         one_charger.memory,
     )

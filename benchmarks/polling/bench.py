@@ -18,6 +18,7 @@ from homeassistant.helpers.recorder import get_instance
 
 from demo.configuration import DOMAIN, Configuration, free_port
 from demo.isolation import is_isolated
+from tests.simulator.login import derive_key
 
 POLL_S = 5
 CHARGING = f"--step {POLL_S} --jitter 2 --car always"
@@ -34,6 +35,21 @@ async def cpu_us(work: Callable[[], Awaitable[Any]]) -> float:
     started = time.thread_time()
     await work()
     return (time.thread_time() - started) * 1e6
+
+
+def connection_data(charger: dict[str, Any], via: str) -> dict[str, Any]:
+    """Return what an entry stores to reach one of a simulator's Geminis, or any on local HTTP."""
+    if via == "modbus":
+        return {
+            "connection": via,
+            "host": "127.0.0.1",
+            "port": charger["modbus_port"],
+            "unit_id": 1,
+        }
+    data = {"connection": via, "host": charger["address"]}
+    if via == "websocket":
+        data["key"] = derive_key("pbkdf2", "charger-password", charger["serial"])
+    return data
 
 
 class Bench:
@@ -92,18 +108,20 @@ class Bench:
         await self.hass.async_block_till_done()
         return entry
 
-    async def add_local(self, charger: dict[str, Any]) -> Any:
-        """Add one of a simulator's chargers on local HTTP, and return its coordinator."""
-        data = {"connection": "local_http", "host": charger["address"]}
+    async def add_local(self, charger: dict[str, Any], via: str = "local_http") -> Any:
+        """Add one of a simulator's chargers over its web server, and return its coordinator."""
+        data = connection_data(charger, via)
         # Each poll still schedules the next, but only the benchmark's polls happen.
         options = {"scan_interval": 3600}
         entry = await self.add_entry(DOMAIN, data, options=options, unique_id=charger["serial"])
         return entry.runtime_data
 
     @asynccontextmanager
-    async def simulator(self, arguments: str) -> AsyncIterator[tuple[dict[str, Any], Any]]:
-        """Run a simulator, and remove its chargers from Home Assistant afterwards."""
-        self._serial += 1000
+    async def simulator(
+        self, arguments: str, *, twin: bool = False
+    ) -> AsyncIterator[tuple[dict[str, Any], Any]]:
+        """Run a simulator, and remove its chargers afterwards. A twin repeats the serials."""
+        self._serial += 0 if twin else 1000
         command = f"-m tests.simulator --serial {self._serial} {arguments}".split()
         process = await asyncio.create_subprocess_exec(
             sys.executable, *command, stdout=asyncio.subprocess.PIPE

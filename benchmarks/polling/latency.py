@@ -45,10 +45,11 @@ async def commands(bench: Bench) -> AsyncIterator[Figure]:
                 requests.add(len(traffic))
         name = f"Requests from an action to its confirmed state, {api}"
         yield Figure(name, str(max(requests)), str(fewest), Verdict.of(requests == {fewest}))
-        yield _no_wait(f"Time that the action adds to them, {api}", added)
+        yield no_wait(f"Time that the action adds to them, {api}", added)
 
 
-def _no_wait(name: str, added_ms: list[float]) -> Figure:
+def no_wait(name: str, added_ms: list[float]) -> Figure:
+    """Judge times that should hold work alone."""
     wait = Estimate.of(added_ms)
     return Figure(name, wait.text(1, " ms"), f"{NO_WAIT_MS} ms", wait.at_most(NO_WAIT_MS))
 
@@ -86,4 +87,4 @@ async def pushes(bench: Bench) -> AsyncIterator[Figure]:
             await mqtt.async_publish(hass, f"{topic}/car", str(3 + attempt % 2))
             added.append((await asyncio.wait_for(shown.get(), 10) - arrived[-1]) * 1000)
         await hass.config_entries.async_remove(broker.entry_id)
-    yield _no_wait("MQTT car state to entity", added)
+    yield no_wait("MQTT car state to entity", added)

@@ -23,6 +23,7 @@ HOUR = 3600 // POLL_S
 WARM_UP_POLLS = 120
 POLLS_PER_ROUND = 30
 OVER_BARE = 2.0
+MOST_BYTES = 600
 SHORT_RUN = 4800
 LONG_RUN = 100_000
 STRETCHES = 16
@@ -87,7 +88,8 @@ async def reply_size(bench: Bench) -> AsyncIterator[Figure]:
         for _ in range(HOUR):
             await bench.poll(coordinator)
     mean = sum(size for _, size in traffic) / HOUR
-    yield Figure("Mean reply per v2 poll", f"{mean:.0f} bytes", "800", Verdict.of(mean <= 800))
+    verdict = Verdict.of(mean < MOST_BYTES)
+    yield Figure("Mean reply per v2 poll", f"{mean:.0f} bytes", str(MOST_BYTES), verdict)
 
 
 async def idle(bench: Bench) -> AsyncIterator[Figure]:

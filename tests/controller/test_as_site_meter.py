@@ -68,14 +68,14 @@ async def test_of_two_at_the_grid_none_is_suggested(lab, home):
 async def test_the_car_follows_the_sun_and_the_fuse_holds(lab, home):
     rig = await home.charger(via="websocket")
     values = await suggestions(lab)
-    home.sun_w = 7000
+    home.sun_w = 7300
     await home.site(values | {"limits": values["limits"] | {"main_fuse": 25}})
     await home.set(rig, "charge_mode", "solar")
     await home.run(300)
     assert (offer(rig), abs(home.grid_w) < 690) == (10, True)
 
     home.sun_w = 0
-    await home.set(rig, "charge_mode", "fast")
+    await home.set(rig, "charge_mode", "manual")
     await home.run(120)
     assert offer(rig) == 16
     home.house_a = [0, 17, 0]

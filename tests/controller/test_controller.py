@@ -38,10 +38,19 @@ async def test_it_has_a_few_entities_for_what_it_measures(lab):
         "1.1.1",
     )
     assert {key: rig.number(key) for key in enabled(rig)} == {
-        "grid_power": -3220, "solar_power": 6900, "home_power": 3680,
-        "grid_import": 5000, "grid_export": 2000, "solar_energy": 0, "home_energy": 3000,
-        "grid_current_l1": 1, "grid_current_l2": -10, "grid_current_l3": -5,
-        "voltage_l1": 230, "voltage_l2": 230, "voltage_l3": 230,
+        "grid_power": -3220,
+        "solar_power": 6900,
+        "home_power": 3680,
+        "grid_import": 5000,
+        "grid_export": 2000,
+        "solar_energy": 0,
+        "home_energy": 3000,
+        "grid_current_l1": 1,
+        "grid_current_l2": -10,
+        "grid_current_l3": -5,
+        "voltage_l1": 230,
+        "voltage_l2": 230,
+        "voltage_l3": 230,
     }
     assert len(rig.entities) - len(enabled(rig)) == 12
     assert rig.entity_id("grid_export") == "sensor.go_e_controller_900001_grid_export"

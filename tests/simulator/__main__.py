@@ -42,7 +42,8 @@ def parse_arguments() -> argparse.Namespace:
     option("--broker-port", type=int, help="use this broker on loopback instead of starting one")
     option("--car", choices=("commute", "always", "none"), default="commute")
     option("--speed", type=float, default=1, help="simulated seconds per second; 0 stands still")
-    option("--step", type=float, metavar="SECONDS", help="move time only with each HTTP status")
+    option("--step", type=float, metavar="SECONDS", help="move time only with each status or delta")
+    option("--every", type=float, default=1, metavar="SECONDS", help="between two deltas")
     option("--jitter", type=float, default=0, metavar="VOLTS")
     option("--seed", type=int, default=0)
     option("--hang", type=int, default=0, metavar="N", help="the last N chargers never answer")
@@ -78,7 +79,11 @@ class Site:
         self.addresses: dict[str, Any] = {"chargers": []}
         self.http: list[ControlledHttpServer] = []
         self._meter: ControllerServer | None = None
-        self._socket_options = {"password": options.password, "binary": options.binary, "every": 1}
+        self._socket_options = {
+            "password": options.password,
+            "binary": options.binary,
+            "every": options.every,
+        }
         self._stack = stack
         self._others: list[Any] = []
         self._vendors: list[CloudServer | GridOperatorServer | CloudMqttService] = []

@@ -35,6 +35,11 @@ class HttpServer(DeviceServer):
 
     # The WebSocket
 
+    async def publish(self) -> None:
+        if self.before_status and self.sockets:
+            self.before_status()
+        await super().publish()
+
     @property
     def _device(self) -> Charger:
         return self.charger

@@ -21,11 +21,15 @@ async def test_it_goes_on_over_a_local_fallback_and_back(home):
     rig = await on_solar(home, "modbus")
     home.sun_w = 9100
     await home.run(120)
-    assert (offer(rig), status(rig)) == (13, "solar")
+    assert (offer(rig), status(rig)) == (13, "following_surplus")
     await rig.server.start()
     home.sun_w = 5600
     await home.run(180)
-    assert (rig.state("connection"), offer(rig), status(rig)) == ("local_http", 8, "solar")
+    assert (rig.state("connection"), offer(rig), status(rig)) == (
+        "local_http",
+        8,
+        "following_surplus",
+    )
     await home.set(rig, "charge_mode", "manual")
     assert offer(rig) == 16
 
@@ -38,7 +42,7 @@ async def test_it_rests_over_the_cloud_and_takes_up_its_work_again(home):
     assert (rig.sim.writes, status(rig)) == ([], "connection_too_slow")
     await rig.server.start()
     await home.run(240)
-    assert (rig.state("charge_mode"), offer(rig), status(rig)) == ("solar", 13, "solar")
+    assert (rig.state("charge_mode"), offer(rig), status(rig)) == ("solar", 13, "following_surplus")
 
 
 async def test_its_choices_stay_at_hand_after_a_start_on_the_cloud(home):
@@ -46,11 +50,12 @@ async def test_its_choices_stay_at_hand_after_a_start_on_the_cloud(home):
     await rig.reload()
     await home.run(10)
     await home.set(rig, "plan_target", 12)
-    await home.set(rig, "charge_mode", "fast")
+    await home.set(rig, "charge_mode", "min_solar")
     assert (rig.number("plan_target"), rig.state("phase_switching")) == (12, "on")
     await rig.server.start()
-    await home.run(180)
-    assert offer(rig) == 16
+    home.sun_w = 0
+    await home.run(600)
+    assert (offer(rig), status(rig)) == (6, "minimum_current")
 
 
 async def test_removing_the_charger_hands_it_back_over_the_fallback(home):

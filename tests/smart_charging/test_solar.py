@@ -294,3 +294,16 @@ async def test_a_charger_that_waits_for_a_card_is_not_opened(home):
     await home.run(30)
     await home.set(rig, "charge_mode", "manual")
     assert rig.sim.awaiting_authorization
+
+
+async def test_a_car_that_rests_is_offered_no_more_than_the_surplus(home):
+    rig = await home.charger()
+    rig.sim.set("acs", 1)
+    rig.sim.set("trx", 0)
+    home.sun_w = 5000
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(120, step=10)
+    rig.sim.set("trx", None)
+    await home.run(300, step=10)
+    assert (status(rig), rig.sim.get("amp")) == ("waiting_for_authorization", 7)

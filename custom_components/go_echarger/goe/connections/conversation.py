@@ -3,11 +3,11 @@
 import asyncio
 import secrets
 import time
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Awaitable, Callable, Iterable
 from itertools import count
 from typing import Any
 
-from ..codecs import api_v2, frames, v2_status
+from ..codecs import api_v2, frames
 from ..codecs.frames import Challenge, Hello, Message, Response
 from ..codecs.values import is_status
 from ..commands import Raw
@@ -16,9 +16,6 @@ from .channel import Channel
 
 type KeySource = Callable[[Hello, Challenge], Awaitable[str]]
 
-CARD_KEYS = frozenset({"cards", *v2_status.FLAT_CARD_KEYS})
-_CARDS_S = 60
-"""A card's count moves with every delta. It is taken as seldom as over HTTP."""
 _LOGIN_S = 15
 """A full status comes in pieces, with pauses of up to a second."""
 _RESPONSE_S = 3
@@ -27,9 +24,12 @@ _MAX_KEYS = 2000
 
 
 class Conversation:
-    """Keeps the charger's keys up to date, and tells which of them each message changed."""
+    """Keeps the charger's keys up to date, and tells at once when a watched one changes."""
 
-    def __init__(self, channel: Channel, on_change: Callable[[Collection[str]], None]) -> None:
+    def __init__(
+        self, channel: Channel, watched: Iterable[str], on_change: Callable[[Raw], None]
+    ) -> None:
+        self.watched = set(watched)
         self.started_at = self.heard_at = time.monotonic()
         self.missed_a_frame = False
         """A frame could not be read, so a key may be out of date."""
@@ -39,8 +39,6 @@ class Conversation:
         self._key: str | None = None
         self._keys: dict[str, Any] = {"sse": channel.hello.serial}
         self._status: Raw | None = None
-        self._cards: dict[str, Any] = {}
-        self._cards_taken_at = self.started_at
         self._numbers = count(1)
         self._waiting: dict[str, asyncio.Future[Response | None]] = {}
         self._listener: asyncio.Task[None] | None = None
@@ -129,36 +127,26 @@ class Conversation:
         try:
             message = frames.decode(frame)
             match message["type"]:
-                case "deltaStatus":
-                    self._on_change(self._merge(self._with_cards_when_due(frames.status(message))))
-                case "fullStatus":
-                    self._on_change(self._merge(self._with_cards(frames.status(message))))
+                case "deltaStatus" | "fullStatus":
+                    if self._merge(frames.status(message)):
+                        self._on_change(self.status)
                 case "response":
                     response = frames.response(message)
                     self._answer(response.request, response)
         except InvalidReplyError:
             self.missed_a_frame = True
 
-    def _with_cards_when_due(self, news: dict[str, Any]) -> dict[str, Any]:
-        """Hold the cards back, except when a car comes or goes and its payer is looked for."""
-        if "car" in news or self.heard_at - self._cards_taken_at >= _CARDS_S:
-            return self._with_cards(news)
-        for key in CARD_KEYS.intersection(news):
-            self._cards[key] = news.pop(key)
-        return news
-
-    def _with_cards(self, news: dict[str, Any]) -> dict[str, Any]:
-        held, self._cards, self._cards_taken_at = self._cards, {}, self.heard_at
-        return held | news
-
-    def _merge(self, news: dict[str, Any]) -> list[str]:
+    def _merge(self, news: dict[str, Any]) -> bool:
+        """Take some keys, and return whether a watched one has changed."""
         keys = self._keys
         if len(keys) + len(news) > _MAX_KEYS:
             news = {k: v for k, v in news.items() if k in keys or k in api_v2.CODEC.readers}
-        changed = [key for key, value in news.items() if key not in keys or keys[key] != value]
+        matters = not self.watched.isdisjoint(news) and any(
+            key not in keys or keys[key] != news[key] for key in self.watched.intersection(news)
+        )
         keys.update(news)
         self._status, self.heard_at = None, time.monotonic()
-        return changed
+        return matters
 
     def _answer(self, number: str, response: Response | None) -> None:
         if (waiter := self._waiting.get(number)) and not waiter.done():

@@ -6,7 +6,6 @@ poll, which sends nothing. It also finds a socket that has ended, and opens anot
 
 import asyncio
 import time
-from collections.abc import Collection
 from contextlib import suppress
 from math import inf
 
@@ -19,7 +18,8 @@ from ..commands import Check, Raw, Write
 from ..errors import CommunicationError, GoeError, NoReplyError, UnusableError, WrongChargerError
 from .base import LOCAL_BACKOFF_S, SILENCE_S, Connection, OnLost, OnStatus
 from .channel import Channel
-from .conversation import CARD_KEYS, Conversation, KeySource
+from .conversation import Conversation, KeySource
+from .pacing import CARD_KEYS, Pacer
 
 _ECHO_S = 3
 """A written value that no delta has shown by then is asked for."""
@@ -53,7 +53,8 @@ class WebSocket(Connection):
         self._paused: tuple[float, GoeError] | None = None
         """Until when no socket is opened for a poll, and why the last one ended."""
         self._caught_up_at = -inf
-        self._checks: dict[asyncio.Task[None], Write] = {}
+        self._checks: set[asyncio.Task[None]] = set()
+        self._pacer = Pacer()
 
     async def start(self, on_status: OnStatus, on_lost: OnLost) -> None:
         """Note where changes go. The first read opens the socket."""
@@ -74,31 +75,33 @@ class WebSocket(Connection):
         if conversation.missed_a_frame and time.monotonic() - self._caught_up_at > _CATCH_UP_S:
             self._caught_up_at = time.monotonic()
             await conversation.ask_for_status()
-        return conversation.status
+        return self._pacer.paced(conversation.status, time.monotonic())
 
     async def send(self, write: Write) -> Raw | None:
         """Send a write. Its response can refuse it, but only the status can confirm it."""
         conversation = await self._connected(patiently=False)
         if write.check in (Check.REQUIRED, Check.IF_REPORTED):
+            conversation.watched.add(write.read_key)
             check = asyncio.create_task(self._check(conversation, write), name="go-e write check")
-            self._checks[check] = write
-            check.add_done_callback(self._checks.pop)
+            self._checks.add(check)
+            check.add_done_callback(self._checks.discard)
         response = await conversation.request(frames.set_value(write))
         if not response.success:
             raise api_v2.refusal(write, response.reason)
         # No delta follows a write that changes nothing.
-        return conversation.status if write.holds(conversation.status) else None
+        return self._pacer.whole(conversation.status) if write.holds(conversation.status) else None
 
     async def _check(self, conversation: Conversation, write: Write) -> None:
         await asyncio.sleep(_ECHO_S)
         if not write.holds(conversation.status):
             with suppress(NoReplyError):
                 await conversation.ask_for_status()
+            await asyncio.sleep(_ECHO_S)
+        if write.read_key not in _AT_ONCE:
+            conversation.watched.discard(write.read_key)
 
-    def _changed(self, keys: Collection[str]) -> None:
-        awaited = any(write.read_key in keys for write in self._checks.values())
-        if self._conversation and (awaited or not _AT_ONCE.isdisjoint(keys)):
-            self._on_status(self._conversation.status)
+    def _changed(self, status: Raw) -> None:
+        self._on_status(self._pacer.whole(status))
 
     async def _connected(self, *, patiently: bool) -> Conversation:
         """Return a conversation that is alive. A command does not wait out a pause."""
@@ -129,7 +132,7 @@ class WebSocket(Connection):
 
     async def _converse(self) -> Conversation:
         channel = await Channel.open(self._session, self._address)
-        conversation = Conversation(channel, self._changed)
+        conversation = Conversation(channel, _AT_ONCE, self._changed)
         try:
             self._check_identity(channel.hello)
             await conversation.start(self._key_for)

@@ -97,6 +97,9 @@ def share(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
         _fill(
             [(claim, grant, min(claim.usable, claim.maximum)) for claim, grant in group], headroom
         )
+    # A car that rests takes nothing from the others, but would draw its minimum on waking.
+    resting = (claim for claim in claims if not claim.usable and claim.maximum > claim.minimum)
+    headroom.surplus_w -= sum(claim.minimum * claim.solar_w for claim in resting)
     for group in groups:
         _fill(
             [(claim, grant, claim.maximum) for claim, grant in group if not grant.limit], headroom
