@@ -256,4 +256,5 @@ async def test_the_overview_outlasts_a_reload_of_the_site_but_not_its_disabling(
     await entries.async_unload(home.entry.entry_id)
     assert (await views(lab.hass))[0]["path"] == "overview"
     await entries.async_set_disabled_by(home.entry.entry_id, ConfigEntryDisabler.USER)
-    assert [view["path"] for view in await views(lab.hass)] == ["charger-012340"]
+    [view] = await views(lab.hass)
+    assert [kind for kind, _ in ours(view)] == ["sessions"]

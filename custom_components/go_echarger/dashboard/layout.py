@@ -98,7 +98,7 @@ def _charger_view(cards: Cards, house: House | None) -> View:
         cards.charger.name,
         # A path of digits alone would be taken for the view's position.
         f"charger-{cards.charger.serial}",
-        _smart_charging(cards) + _charging(cards),
+        (_smart_charging(cards) if house else []) + _charging(cards),
         cards.group("last_hour", "mdi:chart-line", cards.power_graph(1, *grid)) + _sessions(cards),
         cards.group("sessions", "mdi:receipt-text", cards.own("sessions")),
         cards.group("last_day", "mdi:history", cards.power_graph(24))
@@ -130,8 +130,6 @@ def _charging(cards: Cards) -> list[Card]:
 
 
 def _smart_charging(cards: Cards) -> list[Card]:
-    if "charge_mode" not in cards.charger.entities:
-        return []
     limit = cards.control("smart_current_limit", "numeric-input", "ceiling", style="buttons")
     return cards.group(
         "smart_charging",
