@@ -201,6 +201,10 @@ async def test_a_start_without_the_first_connection_uses_the_fallback(lab):
 async def test_another_charger_at_the_home_address_is_neither_read_nor_commanded(lab):
     pair = await paired(lab)
     stranger = pair.first.server.charger = Charger("gemini", "000099")
+    pair.second.server.inject("slow")
+    await until(lambda: pair.second.server.requests)
+    with fails_with("wrong_charger"):
+        await pair.first.set("charging_current", 8)
     await pair.run(300, step=5)
     await pair.first.set("charging_current", 9)
     assert (pair.history("connection"), stranger.writes) == (["cloud"], [])
@@ -236,16 +240,16 @@ async def test_it_does_not_hand_back_during_a_command(lab):
 
 
 @pytest.mark.parametrize(
-    ("profile", "second", "step_kwh"),
+    ("profile", "second"),
     [
-        ("gemini", "modbus", 0.02),
-        ("gemini", "cloud", 0.02),
-        ("041", "cloud", 0.02),
-        ("gemini", "grid_operator", 1),
+        ("gemini", "modbus"),
+        ("gemini", "cloud"),
+        ("041", "cloud"),
+        ("gemini", "grid_operator"),
     ],
 )
 @pytest.mark.parametrize("ends_on_fallback", [False, True])
-async def test_totals_and_the_session_carry_on(lab, profile, second, step_kwh, ends_on_fallback):
+async def test_totals_and_the_session_carry_on(lab, profile, second, ends_on_fallback):
     sim = Charger(profile, "012345")
     sim.total_wh += 567 * (profile == "gemini")
     sim.learn_card(2, "Company car")
@@ -270,7 +274,7 @@ async def test_totals_and_the_session_carry_on(lab, profile, second, step_kwh, e
     assert all(earlier <= later for earlier, later in pairwise(totals))
     assert totals[-1] == pytest.approx((before + 9070) / 1000, abs=1 if profile == "041" else 0.002)
     (session,) = await sessions(pair.first)
-    assert session["energy_kwh"] == pytest.approx(9.07, abs=min(step_kwh, 0.02))
+    assert session["energy_kwh"] == pytest.approx(9.07, abs=0.02)
     assert (session["card"], session["card_name"]) == (2, "Company car")
     assert pair.history("connection") == [second, "local_http"]
 

@@ -111,7 +111,8 @@ class ChargerWithFallback(Charger):
         first = self.first
         try:
             return await first.read()
-        except GoeError:
+        except GoeError as error:
+            self._trouble = error  # At once: a command may come while the fallback is asked.
             # Opening sends nothing, and gives a charger that only publishes time to be heard.
             with suppress(GoeError):
                 await self.fallback.open()
