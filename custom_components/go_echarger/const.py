@@ -23,6 +23,11 @@ class Via(StrEnum):
     CLOUD_MQTT = auto()
 
     @property
+    def is_local(self) -> bool:
+        """Whether it stays in the house, and so is quick enough for smart charging."""
+        return self not in (Via.CLOUD, Via.GRID_OPERATOR, Via.CLOUD_MQTT)
+
+    @property
     def is_mqtt(self) -> bool:
         """Whether the charger's own MQTT settings carry it."""
         return self in (Via.CUSTOM_MQTT, Via.CLOUD_MQTT)

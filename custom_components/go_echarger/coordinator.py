@@ -87,6 +87,11 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         """The connection in use."""
         return self._vias[self.charger.on_fallback]
 
+    @property
+    def can_be_regulated(self) -> bool:
+        """Whether either connection is quick enough for smart charging, in use or not."""
+        return any(via.is_local for via in self._vias)
+
     async def async_start(self) -> None:
         """Read for the first time, or begin to wait for a charger that only pushes."""
         entry = self.config_entry

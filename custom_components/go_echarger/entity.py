@@ -103,6 +103,15 @@ class SettingEntity(GoeEntity):
             await self.coordinator.charger.set(self._setting, value, origin_of(self._context))
 
 
+def may_add(coordinator: GoeCoordinator, key: str) -> bool:
+    """A fallback brings no entities of its own, which would nearly always be without a value."""
+    if not coordinator.charger.on_fallback:
+        return True
+    registry, entry_id = er.async_get(coordinator.hass), coordinator.config_entry.entry_id
+    registered = er.async_entries_for_config_entry(registry, entry_id)
+    return any(each.unique_id == f"{coordinator.serial}_{key}" for each in registered)
+
+
 @callback
 def async_add_when[D: EntityDescription](
     entry: GoeConfigEntry,
@@ -117,15 +126,8 @@ def async_add_when[D: EntityDescription](
 
     @callback
     def add() -> None:
-        due = [key for key, description in waiting.items() if exists(coordinator, description)]
-        if due and coordinator.charger.on_fallback:
-            # What only the fallback offers would be without a value nearly all of the time.
-            registered = er.async_entries_for_config_entry(
-                er.async_get(coordinator.hass), entry.entry_id
-            )
-            known = {each.unique_id for each in registered}
-            due = [key for key in due if f"{coordinator.serial}_{key}" in known]
-        if due:
+        offered = [key for key, description in waiting.items() if exists(coordinator, description)]
+        if due := [key for key in offered if may_add(coordinator, key)]:
             async_add_entities([entity(coordinator, waiting.pop(key)) for key in due])
 
     entry.async_on_unload(coordinator.async_on_new_values(add))

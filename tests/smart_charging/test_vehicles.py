@@ -1,8 +1,13 @@
 """Vehicles: their levels, which one is plugged in, and plans that aim at a percentage."""
 
 import pytest
+from homeassistant.config_entries import ConfigSubentry
+from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from pytest_homeassistant_custom_component.common import async_mock_service
+
+from custom_components.go_echarger.smart_charging.lookup import SIGNAL_SITE_CHANGED
 
 from ..simulator import Car
 from .home import offer, status
@@ -208,3 +213,23 @@ async def test_deleting_the_site_leaves_no_vehicle_behind(home, hass_storage):
     await home.remove()
     assert [key for key in hass_storage if key.endswith(("vehicles", "battery_hold"))] == []
     assert [each for each in er.async_get(home.hass).entities if "zoe" in each] == []
+
+
+async def test_a_vehicle_that_is_added_while_the_site_starts_is_not_missed(home):
+    rig = await home.charger()
+    await home.site()
+    former = home.entry.runtime_data
+    data = {"name": "Zoe", "level_sensor": "sensor.soc", "capacity": 50}
+
+    @callback
+    def add_once_started():
+        if home.entry.runtime_data is not former and not home.entry.subentries:
+            vehicle = ConfigSubentry(
+                data=data, subentry_type="vehicle", title="Zoe", unique_id=None
+            )
+            home.hass.config_entries.async_add_subentry(home.entry, vehicle)
+
+    async_dispatcher_connect(home.hass, SIGNAL_SITE_CHANGED, add_once_started)
+    await home.reload()
+    await home.run(10)
+    assert "Zoe" in rig.get("vehicle").attributes["options"]

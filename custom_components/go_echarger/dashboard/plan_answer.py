@@ -91,7 +91,7 @@ def _smart(
     return {
         "status": point.report.status,
         "mode": point.preferences.mode,
-        "fast": site.drivers[serial].coordinator.charger.fast,
+        "fast": site.drivers[serial].coordinator.can_be_regulated,
         "plugged": point.reading.visit is not None,
         "planning": is_planning,
         "vehicle": vehicle,

@@ -12,9 +12,13 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ..coordinator import GoeConfigEntry, GoeCoordinator
-from ..entity import GoeEntity
+from ..entity import GoeEntity, may_add
 from ..goe.model import Card
 from .tracking.cards import card_in
+
+
+def _key(card: Card) -> str:
+    return f"card_{card.slot}_energy"
 
 
 @callback
@@ -28,7 +32,8 @@ def async_add_card_sensors(
     @callback
     def add_new() -> None:
         cards = coordinator.data.cards or ()
-        if new := [card for card in cards if card.learned and card.slot not in slots]:
+        learned = [card for card in cards if card.learned and card.slot not in slots]
+        if new := [card for card in learned if may_add(coordinator, _key(card))]:
             slots.update(card.slot for card in new)
             async_add_entities(CardSensor(coordinator, card) for card in new)
 
@@ -40,7 +45,7 @@ class CardSensor(GoeEntity, SensorEntity):
 
     def __init__(self, coordinator: GoeCoordinator, card: Card) -> None:
         description = SensorEntityDescription(
-            key=f"card_{card.slot}_energy",
+            key=_key(card),
             device_class=SensorDeviceClass.ENERGY,
             state_class=SensorStateClass.TOTAL_INCREASING,
             native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,

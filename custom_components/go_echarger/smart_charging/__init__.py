@@ -24,10 +24,11 @@ async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     await async_import_module(hass, f"{__name__}.site")
     from .site import Site
 
+    # Before the settings are read, or a vehicle that is added during the start would be missed.
+    entry.async_on_unload(entry.add_update_listener(_async_reload))
     entry.runtime_data = Site(hass, entry)
     await entry.runtime_data.async_start()
     await hass.config_entries.async_forward_entry_setups(entry, VEHICLE_PLATFORMS)
-    entry.async_on_unload(entry.add_update_listener(_async_reload))
     return True
 
 

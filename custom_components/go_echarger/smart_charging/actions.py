@@ -30,8 +30,8 @@ def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
 
 
 def require_fast(coordinator: GoeCoordinator) -> None:
-    """Raise unless a charger's connection is quick enough for a mode."""
-    if not coordinator.charger.fast:
+    """Raise unless a charger has a connection that is quick enough for a mode."""
+    if not coordinator.can_be_regulated:
         raise _invalid("smart_charging_too_slow", name=coordinator.config_entry.title)
 
 

@@ -10,7 +10,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
-from ..connect import async_connection
+from ..connect import async_charger
 from ..const import DOMAIN
 from ..goe.charger import Charger
 from ..goe.commands import Origin
@@ -120,11 +120,10 @@ async def _reach(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[Charg
             raise TimeoutError
         yield coordinator.charger
         return
-    connection = await async_connection(hass, entry.data, entry.options, entry.unique_id)
-    charger, first = Charger(connection, entry.unique_id or ""), _FirstStatus()
+    charger, first = await async_charger(hass, entry), _FirstStatus()
     try:
         await charger.start(first)
-        if connection.interval(charger.state, None) is None:
+        if charger.interval(None) is None:
             async with asyncio.timeout(_FIRST_STATUS_S):
                 await first.arrived.wait()
         else:

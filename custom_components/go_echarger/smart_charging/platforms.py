@@ -46,13 +46,13 @@ _SIGNAL_SITE_REMOVED = f"{DOMAIN}_site_removed"
 
 
 def _fast(coordinator: GoeCoordinator) -> bool:
-    return coordinator.charger.fast
+    return coordinator.can_be_regulated
 
 
 def _writes(setting: Setting) -> Callable[[GoeCoordinator], bool]:
     def exists(coordinator: GoeCoordinator) -> bool:
         charger = coordinator.charger
-        return charger.fast and charger.readings > 0 and charger.supports(setting)
+        return _fast(coordinator) and charger.readings > 0 and charger.supports(setting)
 
     return exists
 

@@ -5,16 +5,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..prices.slot import HOUR, Slot, Sunshine
-from .decisions import share
 from .decisions.charge_point import ChargePoint, bay, look_at
 from .decisions.evidence import vehicles
 from .decisions.evidence.vehicles import Parked, Record
 from .decisions.view import ChargerView
 from .decisions.wish import goal
-from .decisions.wish.base import reach
 from .decisions.wish.goal import Goal
-from .decisions.wish.plan import Outlook
-from .decisions.wish.sunshine import expected_surplus
 from .estimate import Estimate, estimate
 
 if TYPE_CHECKING:
@@ -35,7 +31,7 @@ class Preview(NamedTuple):
 
 def solar_forecast(site: Site, now: float) -> Sequence[Sunshine]:
     """Return what the roof is expected to give. Without a grid meter, no plan can use it."""
-    return site._sunshine.get(now) if site.has_grid_meter else ()
+    return site.sunshine.get(now) if site.has_grid_meter else ()
 
 
 def preview(site: Site, serial: str, now: float) -> Preview:
@@ -47,9 +43,9 @@ def preview(site: Site, serial: str, now: float) -> Preview:
     aim = plan.goal or goal.advance(
         None, now, charger, point.wishing.once, site.config.rules, reached=False
     )
-    if not plan.missing_wh or plan.prices is None:
+    if not plan.missing_wh or plan.prices is None or plan.outlook is None:
         return Preview(aim, charger.parked)
-    power_w, _, surplus = _outlook(site, serial, chargers, now)
+    power_w, _, surplus = plan.outlook
     if power_w <= 0:
         return Preview(aim, charger.parked)
     missing_wh, prices = plan.missing_wh, plan.prices if site.prices.is_real else ()
@@ -84,19 +80,3 @@ def _expected_vehicle(site: Site, point: ChargePoint, now: float) -> Parked | No
     if key not in garage.configs or (record := garage.records.get(key, Record())).stay:
         return None
     return Parked(key, garage.read(now)[key], record.estimate, wh_per_point=0)
-
-
-def _outlook(site: Site, serial: str, chargers: dict[str, ChargerView], now: float) -> Outlook:
-    """Return the power and the surplus that a plan under way counts on."""
-    house, rules = site._memory.house, site.config.rules
-    importable_w = rules.import_limit_w - (house.power.usual if house.power else 0)
-    under_way = {
-        key: reach(chargers[key], point.control.own, min(house.lasting_cap_w, importable_w))
-        for key, point in site.points.items()
-        if point.wishing.plan.missing_wh
-    }
-    outlook, within = share.outlooks(under_way, chargers, house, rules)[serial], under_way[serial]
-    least_w = within.minimum * chargers[serial].watts_per_amp(within.phases[0])
-    forecast = solar_forecast(site, now)
-    surplus = expected_surplus(forecast, house.usual_w, len(under_way), least_w, outlook.expected_w)
-    return outlook._replace(sunshine=surplus)

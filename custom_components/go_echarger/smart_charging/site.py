@@ -69,7 +69,7 @@ class Site:
         self._meters = MeterReader(hass, self.config)
         self.prices = SitePrices(hass, entry)
         self.garage = Garage(hass, entry)
-        self._sunshine = SolarForecast(hass, entry, self.config.solar_forecast)
+        self.sunshine = SolarForecast(hass, entry, self.config.solar_forecast)
         self._battery_hold = BatteryHold(hass, self.config.battery_hold)
         self._notices = Notices(hass, self.config)
         self._store = SiteStore(hass)
@@ -200,7 +200,7 @@ class Site:
         planning = bool(point.wishing.plan.missing_wh)
         failed = {
             "price_sensor": self.prices.failed and (planning or self._watches_price(point)),
-            "solar_forecast": self._sunshine.failed and planning,
+            "solar_forecast": self.sunshine.failed and planning,
             "battery_hold": self._battery_hold.failed,
         }
         of_vehicle = self.garage.readers[key].unavailable() if (key := point.report.vehicle) else []
@@ -218,7 +218,7 @@ class Site:
         points, prices = self.points.values(), self.prices
         price_now = prices.price_at(now) if any(map(self._watches_price, points)) else None
         if any(each.preferences.mode is Mode.PLANNED or each.wishing.once for each in points):
-            return Forecast(prices.get(now), prices.export(now), self._sunshine.get(now), price_now)
+            return Forecast(prices.get(now), prices.export(now), self.sunshine.get(now), price_now)
         return Forecast(price_now=price_now)
 
     @callback

@@ -56,6 +56,8 @@ class Plan(NamedTuple):
     """From this part of the minimum power on, the surplus is worth topping up from the grid."""
     made_at: float = -inf
     prices: Sequence[Slot] | None = None
+    outlook: Outlook | None = None
+    """What it was made with, beside the prices."""
     due_since: float | None = None
     """Since when it has been time to charge at full power."""
 
@@ -121,6 +123,7 @@ def replan(
         shortfall_wh=max(0, missing_wh - power_w * max(0, deadline - now) / HOUR),
         made_at=now,
         prices=prices,
+        outlook=outlook,
     )
 
 
