@@ -11,6 +11,7 @@ from .drivers import COMMUTER, FAMILY, Driver
 from .entries import available_entity, site_id
 from .house import GRID_CURRENTS, GUESTS, NAMES, PRICE, SUNSHINE
 from .prices import EXPORT_PRICE
+from .waiting import until
 
 DASHBOARD = "go-e-charger"
 TITLE = {"en": "go-e (made-up data)", "de": "go-e (erfundene Daten)"}
@@ -49,7 +50,7 @@ async def add_site(client: Client, fuse_a: int, language: str) -> None:
             "capacity": driver.kwh,
             "card": driver.card[language],
         }
-        await client.add_subentry(site["entry_id"], "vehicle", vehicle | more)
+        await _add_vehicle(client, site["entry_id"], vehicle | more)
 
 
 async def choose_vehicles(
@@ -99,6 +100,19 @@ async def add_dashboards(client: Client, serials: list[str], language: str) -> N
     strategy = {"strategy": {"type": "custom:go-echarger"}}
     await client.command("lovelace/config/save", url_path=DASHBOARD, config=strategy)
     await client.command("frontend/set_system_data", key="core", value={"default_panel": DASHBOARD})
+
+
+async def _add_vehicle(client: Client, site: str, form: dict[str, Any]) -> None:
+    """Wait for the reload that follows, since the site misses a vehicle that is added in it."""
+    await client.add_subentry(site, "vehicle", form)
+    vehicles = await client.command("config_entries/subentries/list", entry_id=site)
+    await available_entity(client, f"{vehicles[-1]['subentry_id']}_target_level")
+
+    async def is_loaded() -> bool:
+        entry = await client.command("config_entries/get_single", entry_id=site)
+        return entry["config_entry"]["state"] == "loaded"
+
+    await until(is_loaded, "the site to load")
 
 
 def _away(driver: Driver) -> dict[str, Any]:
