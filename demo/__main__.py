@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.simulator import Mosquitto
 
-from . import isolation
+from . import controller, isolation
 from .configuration import LOOPBACK
 from .errors import DemoError
 from .onboarding import PASSWORD, USERNAME
@@ -51,6 +51,7 @@ def announce(demo: Demo) -> None:
         print(f"  {serial}  firmware {firmware:<5}  {charger.model.connection}")
     if "mqtt" not in demo.chargers:
         print(f"  For one more, on MQTT: {Mosquitto.INSTALL}")
+    print(f"And a go-e Controller, {controller.SERIAL}, which measures the house.")
     if demo.home:
         print("The history and the sessions are made up. See the notification for what to try.")
     print(f"Log: {demo.process.log_path}\n")

@@ -35,6 +35,7 @@ CHARGERS = {
     "new": Model("gemini", "206002", "local_http", COMMUTER),
     "modbus": Model("v3", "055703", "modbus"),
     "mqtt": Model("gemini", "206004", "custom_mqtt"),
+    "websocket": Model("core", "306005", "websocket"),
 }
 
 
@@ -82,6 +83,10 @@ async def _serve(
     if connection == "local_http":
         server = await stack.enter_async_context(HttpServer(simulator, port=port))
         return {"host": server.address}
+    if connection == "websocket":
+        simulator.api_v1 = simulator.api_v2 = False
+        server = await stack.enter_async_context(HttpServer(simulator, port=port, every=1))
+        return {"host": server.address, "password": server.password}
     if connection == "modbus":
         await stack.enter_async_context(ModbusServer(simulator, port=port))
         return {"host": LOOPBACK, "port": port}

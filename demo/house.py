@@ -120,6 +120,17 @@ class House:
         cars_w = sum(charger.simulator.power_w for charger in self._chargers)
         return self._household.flows(self.solar_w, household_w(time.time()) + cars_w, METER_SECONDS)
 
+    @property
+    def counters(self) -> Mapping[str, float]:
+        """The house's totals in kWh or money, by entity id."""
+        return self._household.counters
+
+    def grid_currents(self, flows: Flows) -> list[float]:
+        """Return what each phase imports. All but the cars is spread evenly over them."""
+        cars = [charger.simulator for charger in self._chargers]
+        rest_a = (flows.grid_w - sum(car.power_w for car in cars)) / VOLTS / 3
+        return [rest_a + sum(car.currents[line] for car in cars) for line in range(3)]
+
     @asynccontextmanager
     async def metered(self, client: Client, language: str) -> AsyncIterator[None]:
         """Keep the meters in Home Assistant up to date, beginning before this returns."""
@@ -164,13 +175,9 @@ class House:
             await client.post(f"/api/states/{entity_id}", {"state": state, "attributes": named})
 
     def _currents(self, flows: Flows) -> dict[str, float]:
-        """All but the cars is spread evenly over the phases. Like most, the meters have no sign."""
-        cars = [charger.simulator for charger in self._chargers]
-        rest_a = (flows.grid_w - sum(car.power_w for car in cars)) / VOLTS / 3
-        return {
-            meter: round(abs(rest_a + sum(car.currents[line] for car in cars)), 1)
-            for line, meter in enumerate(GRID_CURRENTS)
-        }
+        """Like most, these meters have no sign."""
+        lines = zip(GRID_CURRENTS, self.grid_currents(flows), strict=True)
+        return {meter: round(abs(amps), 1) for meter, amps in lines}
 
     def _car_levels(self) -> dict[str, float]:
         """A car that is away keeps the level with which it left."""

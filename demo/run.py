@@ -13,6 +13,7 @@ from tests.simulator import run_in_real_time
 from .chargers import DemoCharger, add_chargers, serve_chargers
 from .client import Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
+from .controller import add_controller, serve_controller
 from .furnishing import add_dashboards, add_habits, add_site, choose_vehicles, is_furnished
 from .home import Home
 from .house import House
@@ -75,8 +76,12 @@ async def run_demo(
         await onboard(client, process, language)
         house = House(chargers, home, has_battery=not configuration.predates_battery)
         demo = Demo(client, process, configuration, chargers, house, home)
-        async with demo.house.metered(client, language):
+        async with (
+            house.metered(client, language),
+            serve_controller(house, configuration.port_for("controller")) as controller,
+        ):
             await _set_up(demo, language)
+            await add_controller(client, controller)
             yield demo
 
 

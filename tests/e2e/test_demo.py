@@ -44,7 +44,7 @@ async def test_the_brand_icon_is_served(demo: Demo):
 async def test_a_kept_configuration_starts_again_and_both_runs_end_cleanly(tmp_path):
     async with run_demo(tmp_path) as first:
         added = {entry["entry_id"] for entry in await first.client.entries(DOMAIN)}
-    assert len(added) == len(first.chargers) + 1, "and the site"
+    assert len(added) == len(first.chargers) + 2, "and the site and the Controller"
     assert complaints(first.process.log) == []
 
     async with run_demo(tmp_path) as second:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from demo.controller import SERIAL
+from demo.entries import available_entity
 from demo.household import BATTERY_POWER, GRID_POWER
 from demo.run import Demo
 from demo.waiting import until
@@ -43,6 +45,17 @@ async def test_choosing_solar_makes_the_car_follow_the_sun(demo: Demo):
     await until(lambda: charger.power_w == 16 * STEP_W, "the car to return to 16 A")
     assert (await client.command("repairs/list_issues"))["issues"] == []
     assert complaints(demo.process.log) == []
+
+
+async def test_the_controller_agrees_with_the_houses_other_meters(demo: Demo):
+    client = demo.client
+    ours = [await available_entity(client, f"{SERIAL}_{k}_power") for k in ("grid", "battery")]
+
+    async def agrees() -> bool:
+        watts = [float(await client.state(m)) for m in (*ours, GRID_POWER, BATTERY_POWER)]
+        return watts[:2] == pytest.approx(watts[2:], abs=300)
+
+    await until(agrees, "the Controller to show the house")
 
 
 async def test_the_energy_dashboard_accepts_the_house_and_every_charger(demo: Demo):

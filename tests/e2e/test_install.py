@@ -67,7 +67,7 @@ async def test_a_clean_installation_does_the_main_job(install, checkout, tmp_pat
     assert not configuration.integration.is_symlink()
     after = packages(launcher.python)
     assert before <= after, "nothing of Home Assistant's own was replaced"
-    assert any(name.startswith("pymodbus-") for name in after - before)
+    assert {"msgpack", "pymodbus"} <= {name.partition("-")[0] for name in after - before}
 
 
 def test_the_zip_holds_the_integration_at_its_top(checkout):

@@ -8,7 +8,6 @@ from playwright.async_api import Page, expect
 
 from demo.configuration import DOMAIN, LOOPBACK, free_port
 from demo.furnishing import DASHBOARD
-from demo.house import GRID_POWER, NAMES
 from demo.run import Demo, run_demo
 from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
@@ -19,7 +18,15 @@ from .checks import complaints
 from .flows import WORDS, Flows
 from .reading import check_reads_well, translations
 
-CONNECTIONS = ("local_http", "custom_mqtt", "modbus", "cloud", "grid_operator", "cloud_mqtt")
+CONNECTIONS = (
+    "local_http",
+    "websocket",
+    "custom_mqtt",
+    "modbus",
+    "cloud",
+    "grid_operator",
+    "cloud_mqtt",
+)
 
 
 @pytest.fixture(scope="module", params=WORDS)
@@ -132,6 +139,41 @@ async def test_reconfiguring(demo: Demo, flows: Flows, texts):
     await flows.close()
 
 
+async def test_a_fallback_is_added_and_removed(demo: Demo, flows: Flows, texts):
+    steps, charger = texts["config"]["step"], demo.chargers["new"]
+    await flows.reconfigure(charger.simulator.serial)
+    await flows.choose(steps["reconfigure"]["menu_options"]["fallback"])
+    await expect(flows.dialog).to_contain_text(steps["fallback"]["description"])
+    await flows.check_menu("fallback", steps["fallback"])
+    await flows.choose(steps["fallback"]["menu_options"]["websocket"])
+    await flows.dialog.locator("input[type=password]").fill("charger-password")
+    await flows.submit()
+    await flows.check("fallback-added", [WORDS[flows.language]["moved"]])
+    await flows.close()
+    await flows.reconfigure(charger.simulator.serial)
+    await flows.choose(steps["reconfigure"]["menu_options"]["remove_fallback"])
+    await flows.check("fallback-removed", [texts["config"]["abort"]["fallback_removed"]])
+    await flows.close()
+
+
+async def test_the_websocket_is_offered_when_the_api_is_off(demo: Demo, flows: Flows, texts):
+    steps = texts["config"]["step"]
+    await flows.add()
+    await flows.choose(steps["user"]["menu_options"]["local_http"])
+    await flows.dialog.get_by_role("textbox").fill(demo.chargers["websocket"].form["host"])
+    await flows.submit()
+    await flows.check_menu("api_off", steps["api_off"])
+    await flows.close()
+
+
+async def test_the_controllers_page(demo: Demo, page: Page, texts):
+    devices = await demo.client.command("config/device_registry/list")
+    [device] = [each["id"] for each in devices if each["model"] == "Controller"]
+    names = [texts["entity"]["sensor"][key]["name"] for key in ("grid_power", "battery_charge")]
+    await go_to(page, f"/config/devices/device/{device}")
+    await check_reads_well(page.locator("ha-config-device-page"), "device-controller", names)
+
+
 @pytest.mark.parametrize("name", ["old", "modbus"])
 async def test_a_chargers_options(demo: Demo, flows: Flows, texts, name):
     await flows.options(demo.chargers[name].simulator.serial)
@@ -154,9 +196,9 @@ async def test_smart_charging(demo: Demo, flows: Flows, texts):
     await flows.add()
     await flows.choose(steps["user"]["menu_options"]["smart_charging"])
     await flows.check_form("smart_charging", steps["smart_charging"])
-    # The Energy dashboard's meter is filled in, so one click is enough.
+    # The Controller's meters are filled in, so one click is enough.
     picker = flows.dialog.locator("ha-entity-picker").first
-    await expect(picker).to_contain_text(NAMES[GRID_POWER][flows.language])
+    await expect(picker).to_contain_text("go-e Controller")
     await flows.submit()
     assert await client.state(await demo.entity_id("old", "charge_mode")) == "manual"
     await flows.close()

@@ -1,4 +1,4 @@
-"""Runs these tests on a database server instead of SQLite. See docs/moving.md."""
+"""Runs these tests on a database server instead of SQLite. See docs/development.md."""
 
 import os
 import sys
