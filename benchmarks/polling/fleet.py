@@ -1,4 +1,4 @@
-"""A Home Assistant with many chargers in a process of its own, which measures when it is asked.
+"""A Home Assistant with chargers in a process of its own, which measures when it is asked.
 
 Two of them can take turns, so that both meet the same noise.
 """
@@ -18,10 +18,13 @@ from typing import Any
 
 from homeassistant.helpers import entity_registry as er
 
-from .bench import CHARGING, PAUSE_S, POLL_S, Bench, cpu_us, home_assistant, run
+from demo.configuration import DOMAIN
+
+from .bench import CHARGING, PAUSE_S, POLL_S, Bench, connection_data, cpu_us, home_assistant, run
 
 POLLS_PER_ROUND = 50
 WARM_UP_POLLS = 12
+WINDOW_S = 2 * POLL_S
 TRACED = 5
 """Tracing makes everything several times slower, so it covers only the last few chargers."""
 
@@ -79,6 +82,29 @@ class Fleet:
         result = mean([await cpu_us(partial(poll, each)) for each in turns])
         await self._bench.settle()
         return result
+
+    async def follow_over_http(self) -> float:
+        """Set up one charger that is left to its own pace, in real time."""
+        return await self._follow("local_http")
+
+    async def follow_over_websocket(self) -> float:
+        """The same, with a delta each second."""
+        return await self._follow("websocket")
+
+    async def _follow(self, via: str) -> float:
+        simulator = self._bench.simulator("--jitter 2 --car always")
+        (charger,) = (await self._stack.enter_async_context(simulator))[0]["chargers"]
+        data = connection_data(charger, via)
+        entry = await self._bench.add_entry(DOMAIN, data, unique_id=charger["serial"])
+        await asyncio.sleep(2 * WINDOW_S)  # Past the car's ramp, and the registries' saving.
+        assert entry.runtime_data.data.power_w > 1000
+        return 1
+
+    async def cpu_per_minute(self) -> float:
+        """Return the event loop's ms per minute, for all that it does during a while."""
+        started = time.thread_time()
+        await asyncio.sleep(WINDOW_S)
+        return (time.thread_time() - started) * 1000 * 60 / WINDOW_S
 
     async def add_one_to_hang(self) -> float:
         """Set up one more, with a simulator of its own that can be stopped."""

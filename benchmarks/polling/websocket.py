@@ -1,9 +1,7 @@
 """The WebSocket at one delta a second, against HTTP at one poll in five."""
 
 import asyncio
-import signal
 import time
-from collections import Counter
 from collections.abc import AsyncIterator
 from typing import Any
 
@@ -12,17 +10,17 @@ from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 
-from .bench import CHARGING, PAUSE_S, POLL_S, Bench, cpu_us
+from .bench import CHARGING, PAUSE_S, POLL_S, Bench
+from .fleet import fleet
 from .latency import TRIES, no_wait
 from .one_charger import HOUR, WARM_UP_POLLS
-from .verdicts import Figure, Verdict, compare, in_turn
+from .verdicts import Figure, Verdict, compare
 
-MINUTE = 60 // POLL_S
 DELTAS = f"--step 1 --every {PAUSE_S} --jitter 2 --car always"
 
 
 class Frames:
-    """Counts the frames that reach a coordinator's socket. This is charged to the WebSocket."""
+    """Counts the frames that reach a coordinator's socket."""
 
     def __init__(self, coordinator: Any) -> None:
         self.arrived_at = 0.0
@@ -47,49 +45,45 @@ class Frames:
         await self._done
 
 
-async def against_http(bench: Bench) -> AsyncIterator[Figure]:
-    """Alternate minutes of charging over each. Both simulators count time by what they send."""
-    async with (
-        bench.charger("gemini", CHARGING) as polled,
-        bench.simulator(DELTAS) as (addresses, simulator),
-    ):
-        pushed = await bench.add_local(addresses["chargers"][0], "websocket")
-        frames = Frames(pushed)
+async def websocket_cpu(_bench: Bench) -> AsyncIterator[Figure]:
+    """Compare two Home Assistants side by side, in real time.
 
-        async def over_http(polls: int = MINUTE) -> float:
-            await bench.settle()
-            return sum([await cpu_us(lambda: bench.poll(polled)) for _ in range(polls)])
+    Much of either cost is waking up with cold caches, which a faster clock would hide.
+    """
+    async with fleet(1) as pushed, fleet(1) as polled:
+        await asyncio.gather(pushed("follow_over_websocket"), polled("follow_over_http"))
 
-        async def over_websocket(polls: int = MINUTE) -> float:
-            await bench.settle()
-            simulator.send_signal(signal.SIGCONT)
-            started = time.thread_time()
+        async def pair() -> tuple[float, float]:
+            return await asyncio.gather(pushed("cpu_per_minute"), polled("cpu_per_minute"))
+
+        figure = await compare(
+            "CPU per minute of charging, WebSocket against HTTP", pair, "ms", 1.0
+        )
+    yield figure
+
+
+async def state_changes(bench: Bench) -> AsyncIterator[Figure]:
+    """Count those of a charging hour over each. Both simulators count time by what they send."""
+    changes: list[str] = []
+    note = callback(lambda event: changes.append(event.data["entity_id"]))
+    stop = bench.hass.bus.async_listen(EVENT_STATE_CHANGED, note)
+
+    async def in_an_hour(coordinator: Any, frames: Frames | None = None) -> int:
+        for polls in (WARM_UP_POLLS, HOUR):
+            changes.clear()
             for _ in range(polls):
-                await frames.wait(POLL_S)
-                await bench.poll(pushed)
-            used = time.thread_time() - started
-            simulator.send_signal(signal.SIGSTOP)
-            return used * 1e6
+                if frames:
+                    await frames.wait(POLL_S)
+                await bench.poll(coordinator)
+        assert coordinator.data.power_w > 1000
+        return sum(coordinator.serial in entity_id for entity_id in changes)
 
-        try:
-            await over_websocket(WARM_UP_POLLS)
-            await over_http(WARM_UP_POLLS)
-            name = "CPU per minute of charging, WebSocket against HTTP"
-            cpu = await compare(name, in_turn(over_websocket, over_http), "µs", 1.0)
-            changes: Counter[str] = Counter()
-            serials = (pushed.serial, polled.serial)
-            stop = bench.hass.bus.async_listen(
-                EVENT_STATE_CHANGED,
-                callback(lambda e: changes.update(s for s in serials if s in e.data["entity_id"])),
-            )
-            await over_http(HOUR)
-            await over_websocket(HOUR)
-            stop()
-        finally:
-            simulator.send_signal(signal.SIGCONT)
-        assert pushed.data.power_w > 1000
-    ours, theirs = (changes[serial] for serial in serials)
-    yield cpu
+    async with bench.charger("gemini", CHARGING) as polled:
+        theirs = await in_an_hour(polled)
+    async with bench.simulator(DELTAS) as (addresses, _):
+        pushed = await bench.add_local(addresses["chargers"][0], "websocket")
+        ours = await in_an_hour(pushed, Frames(pushed))
+    stop()
     name = "State changes per charging hour, WebSocket"
     yield Figure(name, str(ours), f"HTTP's {theirs}", Verdict.of(ours <= theirs))
 

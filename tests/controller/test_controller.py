@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from goe.controller.components import SensorValues
 from homeassistant.components.device_automation import (
     DeviceAutomationType,
     async_get_device_automations,
@@ -117,6 +118,29 @@ async def test_a_real_status(lab):
     assert list(map(rig.number, keys)) == [-4658.1, 7482.0, 2824.0, 15.961, 122.907, 136.01]
     assert (meter.currents(rig), rig.number("voltage_l1")) == ([1.21, -9.25, -10.69], 234.7)
     assert "battery_power" not in rig.entities
+
+
+@pytest.mark.usefixtures("all_entities")
+async def test_another_client_reads_the_same(lab):
+    rig = await meter.add(lab, **EXPORTING, battery=(-300, 0, 0))
+    await rig.poll(500)
+    theirs = SensorValues.parse(rig.sim.status())
+    by_name = {category.name: category for category in theirs.categories}
+    grid, battery = by_name["Grid"], by_name["Akku"]
+    expected = {
+        "grid_power": grid.power,
+        "grid_import": grid.energy_in / 1000,
+        "grid_export": grid.energy_out / 1000,
+        "solar_energy": by_name["Solar"].energy_in / 1000,
+        "home_power": by_name["Home"].power,
+        "battery_power": battery.power,
+        "battery_charge": battery.energy_out / 1000,
+        "voltage_l2": theirs.voltages[0].values[1],
+        "clamp_2_current": theirs.currents[1].current,
+        "clamp_2_power": theirs.currents[1].power,
+    }
+    assert {key: rig.number(key) for key in expected} == pytest.approx(expected, abs=0.001)
+    assert list(map(abs, meter.currents(rig))) == list(grid.current)[:3]
 
 
 async def test_the_totals_survive_glitches_a_reset_and_a_restart(lab, hass_storage):
