@@ -22,6 +22,7 @@ PACKAGE = f"custom_components.{DOMAIN}"
 ON_DEMAND = (
     "homeassistant.components.mqtt",
     "homeassistant.components.recorder",
+    "msgpack",
     "paho",
     "pymodbus",
     "sqlalchemy",

@@ -251,8 +251,9 @@ async def test_a_write_that_changes_nothing_needs_no_delta(lab):
 
 async def test_a_key_without_an_entity_is_confirmed_at_once(rig):
     started = time.time()
-    answer = await rig.act("set_parameter", key="fna", value="Garage")
-    assert (answer["result"], time.time() - started < 0.5) == ("confirmed", True)
+    for name in (rig.sim.get("fna"), "Garage"):
+        answer = await rig.act("set_parameter", key="fna", value=name)
+        assert (answer["result"], time.time() - started < 0.5) == ("confirmed", True)
 
 
 async def test_a_write_without_any_answer_leaves_the_result_open(rig):

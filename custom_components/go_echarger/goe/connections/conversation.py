@@ -29,7 +29,7 @@ class Conversation:
     def __init__(
         self, channel: Channel, watched: Iterable[str], on_change: Callable[[Raw], None]
     ) -> None:
-        self.watched = set(watched)
+        self._watched = set(watched)
         self.started_at = self.heard_at = time.monotonic()
         self.missed_a_frame = False
         """A frame could not be read, so a key may be out of date."""
@@ -38,6 +38,8 @@ class Conversation:
         self._on_change = on_change
         self._key: str | None = None
         self._keys: dict[str, Any] = {"sse": channel.hello.serial}
+        self._unused: dict[str, Any] = {}
+        """Most of a full status, which would make every poll copy and compare it."""
         self._status: Raw | None = None
         self._numbers = count(1)
         self._waiting: dict[str, asyncio.Future[Response | None]] = {}
@@ -85,6 +87,13 @@ class Conversation:
             del self._waiting[str(number)]
         raise NoReplyError
 
+    def watch(self, key: str) -> None:
+        """Have a key in the status from now on, and tell at once when it changes."""
+        self._watched.add(key)
+        if key in self._unused:
+            self._keys.setdefault(key, self._unused.pop(key))
+            self._status = None
+
     async def ask_for_status(self) -> None:
         """Have the charger send all of its keys again."""
         self.missed_a_frame = False
@@ -107,8 +116,10 @@ class Conversation:
                     raise AuthError
                 case "authImpossible":
                     raise UnusableError("no_password")
-                case "fullStatus" | "deltaStatus":
+                case "deltaStatus":
                     self._merge(frames.status(message))
+                case "fullStatus":
+                    self._merge(self._without_unused(frames.status(message)))
                     if frames.ends_full_status(message):
                         return
 
@@ -127,8 +138,9 @@ class Conversation:
         try:
             message = frames.decode(frame)
             match message["type"]:
-                case "deltaStatus" | "fullStatus":
-                    if self._merge(frames.status(message)):
+                case "deltaStatus" | "fullStatus" as kind:
+                    news = frames.status(message)
+                    if self._merge(news if kind == "deltaStatus" else self._without_unused(news)):
                         self._on_change(self.status)
                 case "response":
                     response = frames.response(message)
@@ -136,13 +148,20 @@ class Conversation:
         except InvalidReplyError:
             self.missed_a_frame = True
 
+    def _without_unused(self, news: dict[str, Any]) -> dict[str, Any]:
+        for key in news.keys() - api_v2.CODEC.readers.keys() - self._watched - self._keys.keys():
+            value = news.pop(key)
+            if key in self._unused or len(self._unused) < _MAX_KEYS:
+                self._unused[key] = value
+        return news
+
     def _merge(self, news: dict[str, Any]) -> bool:
         """Take some keys, and return whether a watched one has changed."""
         keys = self._keys
         if len(keys) + len(news) > _MAX_KEYS:
             news = {k: v for k, v in news.items() if k in keys or k in api_v2.CODEC.readers}
-        matters = not self.watched.isdisjoint(news) and any(
-            key not in keys or keys[key] != news[key] for key in self.watched.intersection(news)
+        matters = not self._watched.isdisjoint(news) and any(
+            key not in keys or keys[key] != news[key] for key in self._watched.intersection(news)
         )
         keys.update(news)
         self._status, self.heard_at = None, time.monotonic()

@@ -81,7 +81,7 @@ class WebSocket(Connection):
         """Send a write. Its response can refuse it, but only the status can confirm it."""
         conversation = await self._connected(patiently=False)
         if write.check in (Check.REQUIRED, Check.IF_REPORTED):
-            conversation.watched.add(write.read_key)
+            conversation.watch(write.read_key)
             check = asyncio.create_task(self._check(conversation, write), name="go-e write check")
             self._checks.add(check)
             check.add_done_callback(self._checks.discard)
@@ -96,9 +96,6 @@ class WebSocket(Connection):
         if not write.holds(conversation.status):
             with suppress(NoReplyError):
                 await conversation.ask_for_status()
-            await asyncio.sleep(_ECHO_S)
-        if write.read_key not in _AT_ONCE:
-            conversation.watched.discard(write.read_key)
 
     def _changed(self, status: Raw) -> None:
         self._on_status(self._pacer.whole(status))
