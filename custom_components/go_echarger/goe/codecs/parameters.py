@@ -131,7 +131,8 @@ def structure(kind: type = object) -> Parser:
     def parse(value: Any) -> Any:
         try:
             encoded = value if isinstance(value, str) else json.dumps(value, allow_nan=False)
-            parsed = reply.parse(encoded.encode())
+            reply.parse(encoded.encode())  # For its limits alone: it mends what it reads.
+            parsed = json.loads(encoded, strict=False)
             # Neither infinity nor half of a surrogate pair can be sent.
             json.dumps(parsed, allow_nan=False, ensure_ascii=False).encode()
         except InvalidReplyError, TypeError, ValueError, RecursionError:
