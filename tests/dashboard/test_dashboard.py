@@ -214,8 +214,10 @@ async def test_with_a_site_an_overview_comes_first(lab):
     assert ours(overview) == [*(("plan", rig.device_id) for rig in rigs), ("sessions", None)]
     assert ours(pages[0]) == [("plan", rigs[0].device_id), ("sessions", rigs[0].device_id)]
     assert "Main fuse, 25 A" in [card.get("heading") for card in cards(overview)]
-    gauges = [card["features"][0]["max"] for card in cards(overview) if "features" in card]
-    assert gauges == [25, 25, 25_000]
+    bars = [card["features"][0] for card in cards(overview) if "features" in card]
+    assert bars == [{"type": "custom:go-echarger-load", "max": top} for top in (25, 25, 25_000)]
+    [graph] = [card for card in cards(overview) if card["type"] == "history-graph"]
+    assert len({row["color"] for row in graph["entities"]}) == len(graph["entities"]) == 4
 
     await home.set(rigs[1], "charge_mode", "planned")
     assert ours((await views(lab.hass))[0])[0] == ("plan", rigs[1].device_id)

@@ -145,10 +145,14 @@ class CardsHome:
 
     async def show(self, page: Page, kind: str, device: str | None = None) -> Locator:
         """Open a new dashboard with nothing but one card, for a charger's name or device id."""
-        client, path = self.demo.client, f"card-{time.monotonic_ns()}"
         card = {"type": f"custom:go-echarger-{kind}"}
         if device:
             card["device_id"] = self.devices.get(device, device)
+        await self.show_card(page, card)
+        return page.locator(f"go-echarger-{kind}")
+
+    async def show_card(self, page: Page, card: dict[str, Any]) -> None:
+        client, path = self.demo.client, f"card-{time.monotonic_ns()}"
         view = {"title": path, "type": "sections", "sections": [{"type": "grid", "cards": [card]}]}
         await client.command(
             "lovelace/dashboards/create", url_path=path, title=path, show_in_sidebar=False
@@ -159,7 +163,6 @@ class CardsHome:
         )
         await go_to(page, f"/{path}/0")
         await expect(page.get_by_text(path).first).to_be_attached()
-        return page.locator(f"go-echarger-{kind}")
 
 
 @asynccontextmanager

@@ -433,6 +433,16 @@ async def test_a_crowded_month_an_empty_one_and_a_day_of_25_hours(home: CardsHom
     await expect(card.locator("figcaption")).to_have_text(f"Sun, Oct {LONG_DAY.day} · 4 kWh")
 
 
+async def test_the_load_on_the_fuse_is_the_size_of_the_current(home: CardsHome, page: Page):
+    meter, bar = "sensor.test_current", page.get_by_role("meter")
+    feature = {"type": "custom:go-echarger-load", "max": 35}
+    await home.show_card(page, {"type": "tile", "entity": meter, "features": [feature]})
+    for state, percent in (("7", 20), ("-14", 40), ("unavailable", 0), ("-50", 100)):
+        await home.demo.client.post(f"/api/states/{meter}", {"state": state})
+        await expect(bar).to_have_attribute("aria-valuenow", str(percent))
+        await expect(bar).to_have_css("background-image", re.compile(rf"\) {percent}%"))
+
+
 async def test_a_tenant_sees_one_charger_and_changes_nothing(home: CardsHome, browser):
     await home.set_plan("old", time.time() + 9 * HOUR, energy=10)
     await home.demo.client.call(f"{DOMAIN}.export_sessions", serial="206002")

@@ -9,6 +9,8 @@ from .chargers import Charger
 type Card = dict[str, Any]
 
 FULL, HALF = 12, 6
+CAR_COLORS = ("green", "purple", "pink", "brown", "teal", "grey")
+"""None is the colour of the sun or the grid, which share a graph with them."""
 NO_VALUE = ("unknown", "unavailable")
 
 
@@ -55,7 +57,7 @@ class Cards:
     def power_graph(self, hours: int, *others: Card) -> Card | None:
         """Draw the charger's power, and other sensors beside it."""
         row = self.row("power")
-        return row and power_graph(hours, row, *others)
+        return row and power_graph(hours, row | {"color": CAR_COLORS[0]}, *others)
 
     def daily_energy(self, days: int) -> Card | None:
         """Draw what was charged on each day."""

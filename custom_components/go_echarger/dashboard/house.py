@@ -14,7 +14,7 @@ from ..smart_charging.config import SiteConfig
 from .cards import HALF, Card, heading
 
 _THIRD = 4
-_GRID_FIELDS = ("grid_power", "grid_import", "grid_export")
+_LOAD_BAR = "custom:go-echarger-load"
 # The Energy dashboard's colours, as far as a tile has them.
 _SUN = ("sun", "mdi:solar-power-variant", "orange")
 _GRID = ("grid_power", "mdi:transmission-tower", "blue")
@@ -40,17 +40,16 @@ class House:
 
     def grid_rows(self) -> list[Card]:
         """Name the grid's power sensors for a graph."""
-        meters = {field: getattr(self.config, field) for field in _GRID_FIELDS}
+        config = self.config
         return [
-            {"entity": meter, "name": self.texts[field]}
-            for field, meter in meters.items()
-            if self._may_show(meter)
+            *self._row(config.grid_power, _GRID),
+            *self._row(config.grid_import, _IMPORT),
+            *self._row(config.grid_export, _EXPORT),
         ]
 
     def sun_rows(self) -> list[Card]:
         """Name the roof's power sensor for a graph."""
-        meter = self.config.solar_power
-        return [{"entity": meter, "name": self.texts["sun"]}] if self._may_show(meter) else []
+        return self._row(self.config.solar_power, _SUN)
 
     def powers(self) -> list[Card]:
         """Show what the sun, the grid and the battery give or take now."""
@@ -78,7 +77,7 @@ class House:
                 "entity": meter,
                 "name": f"L{line}",
                 "icon": "mdi:current-ac",
-                "features": [{"type": "bar-gauge", "min": 0, "max": self._in_unit_of(meter, fuse)}],
+                "features": [{"type": _LOAD_BAR, "max": self._in_unit_of(meter, fuse)}],
                 "grid_options": {"columns": _THIRD, "min_columns": _THIRD},
             }
             for line, meter in enumerate(self.config.currents, 1)
@@ -89,11 +88,15 @@ class House:
     def _may_show(self, meter: str | None) -> bool:
         return meter is not None and may_read_entity(self.user, meter)
 
+    def _row(self, meter: str | None, look: _Look) -> list[Card]:
+        label, _, color = look
+        row = {"entity": meter, "name": self.texts[label], "color": color}
+        return [row] if self._may_show(meter) else []
+
     def _tile(self, meter: str | None, look: _Look, **options: Any) -> list[Card]:
-        label, icon, color = look
-        tile = {"type": "tile", "entity": meter, "name": self.texts[label], "icon": icon}
-        tile |= {"color": color, **options}
-        return [tile | {"grid_options": {"columns": HALF}}] if self._may_show(meter) else []
+        _, icon, _ = look
+        tile = {"type": "tile", "icon": icon, "grid_options": {"columns": HALF}, **options}
+        return [tile | row for row in self._row(meter, look)]
 
     def _by_sign(self, meter: str | None, above: _Look, below: _Look, else_: _Look) -> list[Card]:
         """Return three tiles, of which the one shows that names the direction of the power."""

@@ -1,6 +1,7 @@
 """Which cards the dashboard has, and in what order. A phone shows the sections from the top."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 from homeassistant.auth.models import User
@@ -11,7 +12,7 @@ from ..const import DOMAIN
 from ..smart_charging.config import SiteConfig
 from ..smart_charging.decisions.model import Mode
 from ..smart_charging.lookup import SITE_ID
-from .cards import FULL, NO_VALUE, Card, Cards, heading, power_graph
+from .cards import CAR_COLORS, FULL, NO_VALUE, Card, Cards, heading, power_graph
 from .chargers import async_chargers
 from .house import House
 
@@ -55,13 +56,13 @@ def _view(title: str, path: str, *sections: list[Card]) -> View:
 def _overview(house: House, chargers: Sequence[Cards]) -> View:
     texts = house.texts
     cars = [row | {"name": cards.charger.name} for cards in chargers if (row := cards.row("power"))]
-    # A graph's first line is blue and its second is yellow.
+    cars = [row | {"color": color} for row, color in zip(cars, cycle(CAR_COLORS))]
     meters = [*house.grid_rows(), *house.sun_rows()]
     by_interest = sorted(chargers, key=lambda cards: _interest(house.hass, cards))
     return _view(
         texts["overview"],
         "overview",
-        heading(texts["now"], "mdi:home-lightning-bolt", *house.powers(), _cars(cars, texts))
+        heading(texts["now"], "mdi:home-lightning-bolt", *house.powers(), *_cars(cars, texts))
         + heading(
             texts["chargers"], "mdi:ev-station", *(cards.own("plan") for cards in by_interest)
         ),
@@ -78,14 +79,13 @@ def _interest(hass: HomeAssistant, cards: Cards) -> int:
     return _MODE_ORDER.get(state.state if state else "", len(_MODE_ORDER))
 
 
-def _cars(rows: list[Card], texts: Mapping[str, str]) -> Card | None:
-    if len(rows) > 1:
-        return {"type": "distribution", "entities": rows}
-    return (
-        {"type": "tile", **rows[0], "name": texts["cars"], "icon": "mdi:car-electric"}
-        if rows
-        else None
-    )
+def _cars(rows: list[Card], texts: Mapping[str, str]) -> list[Card]:
+    """Show one charger's power as a tile, and that of several as parts of a bar."""
+    name, icon = texts["cars"], "mdi:car-electric"
+    if len(rows) <= 1:
+        return [{"type": "tile", **row, "name": name, "icon": icon} for row in rows]
+    title, bar = heading(name, icon, {"type": "distribution", "entities": rows})
+    return [title | {"heading_style": "subtitle"}, bar]
 
 
 def _all_sessions(texts: Mapping[str, str]) -> list[Card]:

@@ -88,6 +88,21 @@ function cardElement(kind) {
 	};
 }
 
+const loadBarElement = () =>
+	class extends HTMLElement {
+		max = 0;
+
+		/** @param {{max: number}} config */
+		setConfig({ max }) {
+			this.max = max;
+		}
+
+		/** @param {Hass} hass */
+		set hass(hass) {
+			import("./load-bar.js").then(({ drawLoad }) => drawLoad(this, hass));
+		}
+	};
+
 function register() {
 	const strategy = "ll-strategy-dashboard-go-echarger";
 	// After an update, an open page loads this file again.
@@ -109,6 +124,7 @@ function register() {
 			}
 		},
 	);
+	customElements.define("go-echarger-load", loadBarElement());
 	window.customStrategies ??= [];
 	window.customStrategies.push({
 		type: "go-echarger",

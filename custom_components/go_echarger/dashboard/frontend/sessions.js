@@ -170,12 +170,12 @@ export class CardView extends Card {
 	}
 
 	/** @param {SessionsAnswer} answer */
-	#list({ sessions, totals }) {
+	#list({ sessions, totals, groups }) {
 		const { t, format } = this;
 		const rows = sessions.map((each) => {
 			const card =
 				each.card && this.#name("card", { name: each.card_name, filter: `${each.card}` });
-			const who = [each.vehicle, card, !this.config.device_id && each.charger].filter(Boolean);
+			const who = [each.vehicle, card, groups.serial.length > 1 && each.charger].filter(Boolean);
 			const when = `${format.day(each.start)} · ${format.exactTime(each.start)}`;
 			const figures = [format.energy(each.energy_kwh), details(this, each).join(" · ")];
 			return h("li", {}, line([when, who.join(" · ")], figures));

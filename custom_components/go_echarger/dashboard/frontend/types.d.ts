@@ -3,7 +3,7 @@
 /** As much of the interface's `hass` object as the cards use. */
 interface Hass {
 	connected: boolean;
-	states: Record<string, object | undefined>;
+	states: Record<string, { state: string } | undefined>;
 	entities: Record<
 		string,
 		{ entity_id: string; platform?: string; translation_key?: string; device_id?: string }
@@ -49,6 +49,13 @@ type Child = Tag | string | false | null | undefined;
 interface View {
 	update(hass: Hass, config: Config): void;
 	stop(): void;
+}
+
+/** A feature of a tile. The tile gives it its context. */
+interface LoadBar extends HTMLElement {
+	/** The fuse's rating, in the unit of the tile's sensor. */
+	max: number;
+	context?: { entity_id?: string };
 }
 
 interface Answer {
