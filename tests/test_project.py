@@ -126,7 +126,7 @@ def test_the_quality_scale_file_answers_every_rule():
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))], ids=lambda page: page.name
 )
 def test_links_in_the_manual_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
@@ -135,3 +135,11 @@ def test_links_in_the_manual_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
+    docs, readme = ROOT / "docs", (ROOT / "README.md").read_text()
+    pages = list(docs.rglob("*.md"))
+    assert [page for page in pages if f"]({page.relative_to(ROOT)})" not in readme] == []
+    manual = "".join(page.read_text() for page in pages)
+    assert [each for each in docs.glob("images/*") if f"images/{each.name})" not in manual] == []

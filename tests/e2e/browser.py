@@ -43,9 +43,24 @@ async def logged_in(
     prepare: Callable[[Page], Awaitable[None]] | None = None,
     **options,
 ) -> AsyncIterator[Page]:
-    """Open the printed address, fill in the login form, and wait for the dashboard."""
+    """Open the printed address, log in, and wait for the dashboard."""
+    async with window(browser, demo.client.url, size, username, prepare, **options) as page:
+        await page.locator("hui-tile-card").first.wait_for()
+        yield page
+
+
+@asynccontextmanager
+async def window(
+    browser: Browser,
+    url: str,
+    size=DESKTOP,
+    username: str = USERNAME,
+    prepare: Callable[[Page], Awaitable[None]] | None = None,
+    **options,
+) -> AsyncIterator[Page]:
+    """Open any Home Assistant in a new window, and send the login form."""
     context = await browser.new_context(
-        base_url=demo.client.url,
+        base_url=url,
         viewport=size,
         reduced_motion="reduce",
         service_workers="block",
@@ -61,7 +76,6 @@ async def logged_in(
         await page.locator("input[name=username]").fill(username)
         await page.locator("input[name=password]").fill(PASSWORD)
         await page.keyboard.press("Enter")
-        await page.locator("hui-tile-card").first.wait_for()
         yield page
 
 
