@@ -3,6 +3,7 @@
 import asyncio
 import time
 from itertools import pairwise
+from random import Random
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
@@ -277,6 +278,71 @@ async def test_totals_and_the_session_carry_on(lab, profile, second, ends_on_fal
     assert session["energy_kwh"] == pytest.approx(9.07, abs=0.02)
     assert (session["card"], session["card_name"]) == (2, "Company car")
     assert pair.history("connection") == [second, "local_http"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("profile", "first", "second"),
+    [
+        ("gemini", "local_http", "modbus"),
+        ("gemini", "modbus", "websocket"),
+        ("gemini", "websocket", "cloud"),
+        ("041", "local_http", "modbus"),
+    ],
+)
+async def test_random_cuts_and_restarts_leave_the_true_sessions(lab, profile, first, second, seed):
+    dice = Random(seed)
+    pair = await paired(lab, first, second, profile)
+    await pair.first.options(correction_factor=1.05)
+    sim, before = pair.sim, pair.first.number("total_energy")
+
+    async def troubled(seconds):
+        for _ in range(seconds // 60):
+            await (pair.cut() if dice.random() < 0.25 else pair.mend())
+            if dice.random() < 0.05:
+                await pair.first.reload()
+            await pair.run(60, step=10)
+
+    for _ in range(3):
+        sim.plug_in(Car(capacity_wh=dice.randrange(800, 2000), charge_wh=0))
+        await troubled(720)
+        sim.unplug()
+        await troubled(240)
+    await pair.mend()
+    await pair.run(1100, step=20)
+
+    true_kwh = [1.05 * session.energy_wh / 1000 for session in sim.sessions]
+    logged = sorted(await sessions(pair.first), key=lambda session: session["start"])
+    assert [each["energy_kwh"] for each in logged] == pytest.approx(true_kwh, abs=0.11)
+    gained = pair.first.number("total_energy") - before
+    assert gained == pytest.approx(sum(true_kwh), abs=1.05 if profile == "041" else 0.11)
+    assert second in pair.history("connection")
+
+
+async def test_a_cloud_can_be_the_first_connection(lab):
+    pair = await paired(lab, "cloud", "local_http")
+    pair.first.server.offline = True
+    assert await pair.seconds_until("local_http") <= 35
+    pair.first.server.requests.clear()
+    await pair.run(600, step=20)
+    assert len(pair.first.server.requests) <= 5
+    pair.first.server.offline = False
+    await pair.seconds_until("cloud")
+
+
+async def test_a_fallback_that_is_removed_needs_no_new_login(lab):
+    pair = await paired(lab)
+    pair.second.server.chargers.clear()
+    await pair.cut()
+    await pair.run(30)
+    await pair.mend()
+    flows = lab.hass.config_entries.flow
+    assert [flow["context"]["source"] for flow in flows.async_progress()] == ["reauth"]
+    menu = await pair.first.start_reconfiguring()
+    await flows.async_configure(menu["flow_id"], {"next_step_id": "remove_fallback"})
+    await pair.first.ready()
+    assert (flows.async_progress(), pair.in_use) == ([], "local_http")
 
 
 async def test_a_status_from_before_the_last_reading_is_not_shown(lab):

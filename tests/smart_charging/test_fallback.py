@@ -1,5 +1,8 @@
 """Smart charging does what the connection in use allows."""
 
+import pytest
+
+from ..lab import settle
 from .home import fuse, offer, status
 
 
@@ -61,4 +64,30 @@ async def test_its_choices_stay_at_hand_after_a_start_on_the_cloud(home):
 async def test_removing_the_charger_hands_it_back_over_the_fallback(home):
     rig = await on_solar(home, "cloud")
     await home.hass.config_entries.async_remove(rig.entry.entry_id)
+    assert offer(rig) == 16
+
+
+@pytest.mark.parametrize("profile", ["041", "042", "gemini"])
+@pytest.mark.parametrize(("first", "second"), [("local_http", "modbus"), ("modbus", "local_http")])
+async def test_the_fuse_holds_across_a_change_that_is_taken_for_no_person(
+    home, profile, first, second
+):
+    rig = await home.charger(profile, first)
+    await rig.add_fallback(second)
+    await home.site(**fuse(25))
+    await home.set(rig, "charge_mode", "min_solar")
+    home.sun_w = 20_000
+    await home.run(120)
+    await rig.server.stop()
+    home.sun_w, home.house_a = 0, [16, 0, 0]
+    await home.run(30)
+    assert (rig.state("connection"), max(home.amps) <= 25) == (second, True)
+    await rig.server.start()
+    for _ in range(30):
+        await home.run(5)
+        await settle()  # A look at the first connection must end before the clock jumps again.
+    assert (rig.state("connection"), offer(rig), status(rig)) == (first, 6, "minimum_current")
+    home.house_a = [0, 0, 0]
+    await home.set(rig, "charge_mode", "manual")
+    await home.run(120)
     assert offer(rig) == 16
