@@ -48,7 +48,7 @@ class Driver:
 
 COMMUTER = Driver(
     card={"en": "Company", "de": "Firma"},
-    vehicle={"en": "Company car", "de": "Firmenwagen"},
+    vehicle={"en": "Company car (made up)", "de": "Firmenwagen (erfunden)"},
     level_sensor="sensor.car_battery",
     mode="planned",
     kwh=60,

@@ -54,7 +54,7 @@ async def check_plan_is_under_way(demo: Demo) -> None:
 
     await until(under_way, "the plan")
     assert await state(demo, "new", "charge_mode") == "planned"
-    assert await state(demo, "new", "vehicle") == "Company car"
+    assert await state(demo, "new", "vehicle") == "Company car (made up)"
     assert float(await state(demo, "new", "plan_remaining")) > 5
     assert await state(demo, "old", "charge_mode") == "min_solar"
 
@@ -62,7 +62,7 @@ async def check_plan_is_under_way(demo: Demo) -> None:
 async def test_it_opens_on_a_plan_and_says_that_the_past_is_made_up(lived_in: Demo):
     client = lived_in.client
     await check_plan_is_under_way(lived_in)
-    assert float(await client.state("number.company_car_minimum_level")) == 30
+    assert float(await client.state("number.company_car_made_up_minimum_level")) == 30
     [notice] = await client.command("persistent_notification/get")
     [dashboard] = await client.command("lovelace/dashboards/list")
     assert "made up" in notice["title"]
@@ -71,7 +71,7 @@ async def test_it_opens_on_a_plan_and_says_that_the_past_is_made_up(lived_in: De
 
 async def test_the_sessions_are_complete_and_the_running_ones_carry_on(lived_in: Demo):
     log = await sessions(lived_in)
-    assert {each["vehicle"] for each in log["vehicles"]} >= {"Company car", "Family car"}
+    assert {each["vehicle"] for each in log["vehicles"]} >= {"Company car (made up)", "Family car"}
     assert {each["card_name"] for each in log["sessions"]} >= {"Company", "Family"}
     totals = log["totals"]
     assert totals["count"] > 30

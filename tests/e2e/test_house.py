@@ -76,8 +76,8 @@ async def test_the_energy_dashboard_accepts_the_house_and_every_charger(demo: De
 
 async def test_the_car_with_a_level_is_planned_for_by_its_schedule_and_the_forecast(demo: Demo):
     client = demo.client
-    assert await client.state(await demo.entity_id("new", "vehicle")) == "Company car"
-    assert int(await client.state("sensor.company_car_level")) == pytest.approx(45, abs=3)
+    assert await client.state(await demo.entity_id("new", "vehicle")) == "Company car (made up)"
+    assert int(await client.state("sensor.company_car_made_up_level")) == pytest.approx(45, abs=3)
     mode = await demo.entity_id("new", "charge_mode")
     await client.call("select.select_option", entity_id=mode, option="planned")
     remaining = await client.state(await demo.entity_id("new", "plan_remaining"))

@@ -10,7 +10,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from .home import offer, status
+from ..simulator import Car
+from .home import fuse, offer, status
 
 QUARTER = timedelta(minutes=15)
 PRICES = [0.30, -0.02, 0.40, 0.10, 0.50, 0.50]
@@ -180,3 +181,16 @@ async def test_tibber_s_action_and_its_failure(home, starts, caplog):
     working = True
     await home.run(300, step=60)
     assert periods(rig)[0][0] == "01:15"
+
+
+async def test_a_plan_expects_another_car_to_stay_until_it_stops(home, starts):
+    guest, rig = await home.charger(), await home.charger(car=False)
+    epex(home, starts)
+    await home.site(price_sensor="sensor.price", **fuse(20))
+    await plan(home, rig, 1.5)
+    rig.sim.plug_in(Car())
+    await home.run(20)
+    assert periods(rig)[0][0] < "01:05"
+    guest.sim.unplug()
+    await home.run(400, step=10)
+    assert (status(rig), periods(rig)[0][0][:4]) == ("waiting_for_plan", "01:1")

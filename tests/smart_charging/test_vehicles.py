@@ -63,6 +63,8 @@ async def test_the_form_names_what_is_wrong_and_a_vehicle_can_be_changed(home):
         ("departures", "schedule.gone", "vehicle_entity_missing"),
     ):
         assert (await home.submit_vehicle(good | {field: value}))["errors"] == {field: error}
+    unsized = await home.submit_vehicle({"name": "Up", "level_sensor": zoe.sensor})
+    assert unsized["errors"] == {"capacity": "vehicle_capacity_missing"}
 
     await zoe.set("target_level", 65)
     flows = home.hass.config_entries.subentries

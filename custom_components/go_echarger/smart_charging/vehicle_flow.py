@@ -29,7 +29,8 @@ SCHEMA = vol.Schema(
     {
         vol.Required(CONF_NAME): selector.TextSelector(),
         vol.Required("level_sensor"): _entity("level_sensor"),
-        vol.Required("capacity"): number_box(1, 300, "kWh", 0.1),
+        # As a required field, the interface would fill in the lowest value, ready to be sent.
+        vol.Optional("capacity"): number_box(1, 300, "kWh", 0.1),
         vol.Optional("departures"): _entity("departures"),
         vol.Optional("limit_entity"): _entity("limit_entity"),
         vol.Optional("plugged_sensor"): _entity("plugged_sensor"),
@@ -76,6 +77,8 @@ class VehicleFlow(ConfigSubentryFlow):
             errors[CONF_NAME] = "vehicle_name"
         elif any(name == other.name.casefold() for other in others):
             errors[CONF_NAME] = "vehicle_name_taken"
+        if "capacity" not in data:
+            errors["capacity"] = "vehicle_capacity_missing"
         if card and any(card == (other.card or "").casefold() for other in others):
             errors["card"] = "vehicle_card_taken"
         for key in _ENTITIES.keys() & data.keys():
