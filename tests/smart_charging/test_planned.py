@@ -187,9 +187,11 @@ async def test_a_plan_expects_another_car_to_stay_until_it_stops(home, starts):
     guest, rig = await home.charger(), await home.charger(car=False)
     epex(home, starts)
     await home.site(price_sensor="sensor.price", **fuse(20))
-    await plan(home, rig, 1.5)
+    await home.set(rig, "allow_charging", False)
     rig.sim.plug_in(Car())
     await home.run(20)
+    await plan(home, rig, 1.5)
+    assert (offer(guest), offer(rig)) == (16, 0)
     assert periods(rig)[0][0] < "01:05"
     guest.sim.unplug()
     await home.run(400, step=10)
