@@ -15,7 +15,7 @@ from .sharing import Claim, Grant, Headroom, Limit, share
 from .view import ChargerView
 from .wear import Wear
 from .wish.base import Reach, Wish
-from .wish.plan import Outlook
+from .wish.plan import Otherwise, Outlook
 
 # A car is turned down once the surplus is short by this part of a step, and up when it lacks less
 # than that.
@@ -114,7 +114,8 @@ def allot(
         kept = charger.offer if hold.granted is None else min(charger.offer, hold.granted)
         if wish.phases > charger.phases:
             grant = min(low, high, key=lambda grant: grant.amps)
-        elif high.amps < kept:
+        elif high.amps < kept or high.amps == kept == charger.offer:
+            # Where even the hopeful view gives no more, that view has the reason.
             grant = high
         elif now < hold.until:
             grant = Grant(kept, hold.limit)
@@ -182,35 +183,67 @@ def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim
 
 
 def outlooks(
-    plans: Mapping[str, Reach], chargers: _Chargers, house: House, rules: Rules
+    plans: Mapping[str, Reach],
+    sharers: Collection[str],
+    chargers: _Chargers,
+    house: House,
+    rules: Rules,
 ) -> dict[str, Outlook]:
-    """Return the power that each plan can count on. They pick the same cheap hours, and share."""
+    """Return the power that each plan can count on. They pick the same cheap hours, and share.
+
+    The cars of `sharers` will share with them too. Any other car keeps what it draws.
+    """
     claims = [_planned_claim(chargers[key], reach) for key, reach in plans.items()]
     others = [each for key, each in chargers.items() if each.reachable and key not in plans]
 
-    def shared(house_amps: list[float], cap_w: float) -> list[Grant]:
-        room = [(rules.fuse or 0) - FUSE_MARGIN_A - amps for amps in house_amps]
-        for other in others:
+    def shared(house_amps: list[float], cap_w: float, cars: list[ChargerView]) -> list[Grant]:
+        room, rivals = [(rules.fuse or 0) - FUSE_MARGIN_A - amps for amps in house_amps], []
+        for other in cars:
+            if other.key in sharers and other.can_lower and other.car.drawing:
+                rivals.append(_present_claim(other))
+                continue
             cap_w -= other.car.load.watts
             room = [left - other.on_line(other.car.load, n).high for n, left in enumerate(room)]
-        return share(claims, Headroom(room, cap_w))
+        return share([*claims, *rivals], Headroom(room, cap_w))
 
     importable_w = rules.import_limit_w - (house.power.usual if house.power else 0)
-    usual = shared([line.usual for line in house.lines], min(house.cap_w, importable_w))
+    usual = [line.usual for line in house.lines], min(house.cap_w, importable_w)
     busy = [max(line.usual + _APPLIANCE_A, line.least) for line in house.lines]
-    worst = shared(
-        busy, min(house.cap_w, rules.dimmed_w, importable_w - _APPLIANCE_A * NOMINAL_VOLTAGE)
-    )
+    busy_w = min(house.cap_w, rules.dimmed_w, importable_w - _APPLIANCE_A * NOMINAL_VOLTAGE)
+    expected, worst = shared(*usual, others), shared(busy, busy_w, others)
+    alone = shared(*usual, [])
+    best = shared([0] * len(house.lines), min(house.cap_w, rules.import_limit_w), [])
     found = {}
-    for key, claim, expected, dependable in zip(plans, claims, usual, worst, strict=True):
+    for n, key in enumerate(plans):
         charger = chargers[key]
         traits, phases = charger.car.traits, plans[key].phases[-1]
         per_amp = charger.watts_per_amp(phases)
         # A car that has not shown its speed may charge on one phase.
         measured = traits.tried_phases >= charger.supplied(phases)
-        sure_per_amp = per_amp if measured else per_amp / claim.phases
-        found[key] = Outlook(expected.amps * per_amp, dependable.amps * sure_per_amp)
+        sure_per_amp = per_amp if measured else per_amp / claims[n].phases
+        otherwise = Otherwise(
+            worst[n].amps * sure_per_amp, alone[n].amps * per_amp, best[n].amps * per_amp
+        )
+        found[key] = Outlook(expected[n].amps * per_amp, otherwise)
     return found
+
+
+def _present_claim(charger: ChargerView) -> Claim:
+    """Return a claim to what a car draws now."""
+    amps, phases = (
+        max(charger.minimum, round(charger.car.amps)),
+        charger.expected_phases(charger.phases),
+    )
+    return Claim(
+        minimum=charger.minimum,
+        maximum=amps,
+        usable=amps,
+        priority=charger.preferences.priority,
+        running=True,
+        lines=charger.lines_of(phases),
+        phases=phases,
+        volts=charger.car.volts,
+    )
 
 
 def _planned_claim(charger: ChargerView, reach: Reach) -> Claim:

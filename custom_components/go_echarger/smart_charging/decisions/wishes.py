@@ -19,14 +19,19 @@ type Points = Mapping[str, ChargePoint]
 def renew_plans(points: Points, seen: Situation) -> Points:
     """Renew the plans that are most out of date, also for a charger that is offline."""
     prices, export_prices, sunshine, _ = seen.forecast
-    if prices is None:
+    if prices is None or seen.house.chargers_awaited:
         return points
     plans = {key: point.wishing.plan for key, point in points.items()}
     outdated = [key for key, plan in plans.items() if plan.is_outdated(seen.now, prices)]
     if not outdated:
         return points
     under_way = {key: seen.reaches[key] for key, plan in plans.items() if plan.missing_wh}
-    outlooks = share.outlooks(under_way, seen.chargers, seen.house, seen.rules)
+    sharers = [
+        key
+        for key, point in points.items()
+        if modes.mode_decides(point.control, seen.chargers[key])
+    ]
+    outlooks = share.outlooks(under_way, sharers, seen.chargers, seen.house, seen.rules)
     renewed = dict(points)
     for key in sorted(outdated, key=lambda key: plans[key].made_at)[:_PLANS_PER_STEP]:
         outlook, within = outlooks[key], under_way[key]

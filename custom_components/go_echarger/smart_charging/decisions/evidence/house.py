@@ -36,6 +36,8 @@ class House(NamedTuple):
     """Whether the limits' meters have yet to appear after a start. Nothing is concluded then."""
     surplus_awaited: bool = False
     """The same for the meters of the surplus."""
+    chargers_awaited: bool = False
+    """The same for the chargers, whose cars look like a part of the house until then."""
 
 
 class Memory(NamedTuple):
@@ -45,6 +47,7 @@ class Memory(NamedTuple):
     meters: Meters = Meters()
     surplus_memory: surplus.Memory = surplus.Memory()
     caps: Recent = Recent()
+    reachable: frozenset[str] = frozenset()
     began: float = inf
     at: float = inf
 
@@ -60,6 +63,12 @@ def gather(
     every_charger, chargers = chargers, [charger for charger in chargers if charger.reachable]
     meters = judge(memory.meters, now, readings.sensors, chargers, rules)
     before, began = memory.house, min(memory.began, now)
+    if any(each.car.drawing and each.key not in memory.reachable for each in chargers):
+        # That car has been counted as a part of the house, and would now count twice.
+        before = before._replace(
+            lines=tuple(map(lines.average_anew, before.lines)),
+            power=before.power and lines.average_anew(before.power),
+        )
 
     lost = readings.cap_w is None
     found = []
@@ -93,8 +102,10 @@ def gather(
         blind=lost and not limits_awaited,
         limits_awaited=limits_awaited,
         surplus_awaited=starting and before.surplus_awaited and spare is None,
+        chargers_awaited=starting and any(each.reading.at == -inf for each in every_charger),
     )
-    return Memory(house, meters, surplus_memory, caps, began, now)
+    reachable = frozenset(charger.key for charger in chargers)
+    return Memory(house, meters, surplus_memory, caps, reachable, began, now)
 
 
 def _usual_w(memory: Memory, now: float, readings: HouseReadings, meters: Meters) -> float:

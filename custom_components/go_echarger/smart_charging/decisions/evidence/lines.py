@@ -12,7 +12,7 @@ from ..model import LINE_SENSORS, Reading, Rules, Sensor
 from ..view import ChargerView
 from .car import DRAWING_A
 from .meters import Meters, all_is_export
-from .recent import Recent
+from .recent import Average, Recent
 from .sensor import Record
 
 FUSE_MARGIN_A = 0.5
@@ -40,12 +40,16 @@ class Line(NamedTuple):
     """What it may be, while the meter is above the fuse. Lower currents go by this."""
     most: float = inf
     """What it may lately have been. Increases go by this."""
-    usual: float = 0
-    """Its recent average. Plans go by this."""
+    average: Average = Average()
     meter: Reading | None = None
     peaks: Recent = Recent()
     excess_from: float = 0
     """The highest reading of the excess that is being answered."""
+
+    @property
+    def usual(self) -> float:
+        """Its recent average. Plans go by this."""
+        return self.average.value
 
     @property
     def possible(self) -> float:
@@ -56,6 +60,11 @@ class Line(NamedTuple):
 def lose(line: Line) -> Line:
     """Go on without a meter, assuming the house as it was last seen."""
     return line._replace(feared=line.least, most=max(0, line.least), meter=None)
+
+
+def average_anew(line: Line) -> Line:
+    """Let the next reading begin a new average."""
+    return line._replace(average=Average(line.usual))
 
 
 class _Drawn(NamedTuple):
@@ -156,9 +165,9 @@ def _without_chargers(
             feared = max(line.feared + moved, meter.value - drawn_since(usual_start).high, least)
             excess_from = max(excess_from, line.excess_from)
     peaks = line.peaks.add(now, max(floor, feared, meter.value - low), meter.at, INCREASE_WAIT_S)
-    weight = min(1, (meter.at - before.at) / _AVERAGE_S) if before else 1
-    usual = line.usual + (max(0, least) - line.usual) * weight
-    return Line(least, feared, peaks.highest, usual, meter, peaks, excess_from)
+    # A car that has started shows on the meter before its charger reports it.
+    average = line.average.add(now, max(0, min(least, peaks.lowest)), _AVERAGE_S)
+    return Line(least, feared, peaks.highest, average, meter, peaks, excess_from)
 
 
 def _size(record: Record) -> float:

@@ -1,4 +1,4 @@
-"""The highest value that has held lately."""
+"""What a value has lately been: at its highest, at its lowest and on average."""
 
 from typing import NamedTuple
 
@@ -29,3 +29,18 @@ class Recent(NamedTuple):
     def lowest(self) -> float:
         """The lowest of the values."""
         return min(self.readings).value
+
+
+class Average(NamedTuple):
+    """A moving average in which the first value weighs no more than any other."""
+
+    value: float = 0
+    since: float | None = None
+    at: float = 0
+
+    def add(self, now: float, value: float, seconds: float) -> Average:
+        """Take in a value for the time since the last."""
+        if self.since is None or now <= self.since:
+            return Average(value, now, now)
+        weight = min(1, max(0, now - self.at) / min(seconds, now - self.since))
+        return Average(self.value + (value - self.value) * weight, self.since, now)

@@ -20,6 +20,8 @@ _MARGIN_PART = 0.02
 # However much could go wrong, the reserve is no longer than this many times the charge.
 _LONGEST_RESERVE = 1.5
 _REPLAN_S = 60
+# Before a target is given up, what is in the way now is taken to last this long, as a charge does.
+_IN_THE_WAY_S = 4 * HOUR
 # No run and no pause is shorter than this.
 _SHORTEST_S = 120
 _NOTICEABLE_S = 180
@@ -30,12 +32,23 @@ _HOPE_ENDS_S = 2 * HOUR
 _BARGAIN = 1 / 3
 
 
+class Otherwise(NamedTuple):
+    """The power in W that a plan gets if things do not stay as they are."""
+
+    dependable_w: float
+    """If a large appliance runs, the cap falls, or the car turns out slow."""
+    alone_w: float
+    """If the cars without a plan stop."""
+    best_w: float
+    """If the house takes nothing either."""
+
+
 class Outlook(NamedTuple):
     """The power in W that a plan can count on."""
 
     expected_w: float
-    dependable_w: float
-    """What remains if a large appliance runs, the cap falls, or the car turns out slow."""
+    """What it gets if the house and the other cars go on as they are."""
+    otherwise: Otherwise
     sunshine: Sequence[Sunshine] = ()
     """The surplus that it expects."""
 
@@ -120,11 +133,18 @@ def replan(
         periods=tuple(chosen),
         shown=_steadied(chosen, old.shown, now),
         reserved_for_wh=reserved_for_wh,
-        shortfall_wh=max(0, missing_wh - power_w * max(0, deadline - now) / HOUR),
+        shortfall_wh=max(0, missing_wh - _attainable_wh(max(0, deadline - now), outlook)),
         made_at=now,
         prices=prices,
         outlook=outlook,
     )
+
+
+def _attainable_wh(seconds: float, outlook: Outlook) -> float:
+    """Return what full power can be hoped to charge in some time."""
+    hindered_s = min(seconds, _IN_THE_WAY_S)
+    free_s = seconds - hindered_s
+    return (outlook.expected_w * hindered_s + outlook.otherwise.best_w * free_s) / HOUR
 
 
 def _dearest(slots: Sequence[Slot], prices: Sequence[Slot]) -> float | None:
@@ -139,9 +159,12 @@ def _reserve_s(missing_wh: float, outlook: Outlook) -> float:
     """Return the time that is kept in hand, so that the dependable power would still do."""
     if outlook.expected_w <= 0:
         return inf
-    slowdown = outlook.expected_w / max(outlook.dependable_w, 1) - 1
+    dependable_w, alone_w, _ = outlook.otherwise
+    slowdown = outlook.expected_w / max(dependable_w, 1) - 1
+    # That the other cars stay to the end is caution already, and is not multiplied.
+    longest = _LONGEST_RESERVE * outlook.expected_w / max(alone_w, outlook.expected_w)
     needed_s = missing_wh / outlook.expected_w * HOUR
-    return _MARGIN_S + needed_s * (_MARGIN_PART + min(max(0, slowdown), _LONGEST_RESERVE))
+    return _MARGIN_S + needed_s * (_MARGIN_PART + min(max(0, slowdown), longest))
 
 
 def _with_hope(prices: Sequence[Slot], now: float, end: float) -> Sequence[Slot]:
@@ -175,7 +198,7 @@ def follow(
         stops = charger.preferences.mode is Mode.PLANNED
         return old, Wish(0, charger.phases, Status.TARGET_REACHED) if stops else None
     if old.prices is None:
-        # The first prices are on their way.
+        # It has not been made yet: the first prices or readings are on their way.
         return old, Wish(min(charger.offer, reach.maximum), charger.phases, Status.WAITING_FOR_PLAN)
     if _is_due(old, now, charger, would_pause=bool(charger.offer) and not on_surplus):
         reason = Status.BEHIND_PLAN if old.behind else Status.CHARGING_TO_PLAN
