@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,23 +66,20 @@ async def run_demo(
     mark_logos_as_missing(configuration.path)
     port = port or configuration.port_for("home_assistant")
     configuration.listen_on(port)
-    async with (
-        serve_chargers(configuration) as chargers,
-        _cars(configuration, chargers, language, lived_in=lived_in) as home,
-        HomeAssistantProcess(configuration.path, launcher or Launcher()) as process,
-        aiohttp.ClientSession() as session,
-    ):
-        client = Client(session, f"http://{LOOPBACK}:{port}")
-        await onboard(client, process, language)
+    async with AsyncExitStack() as stack:
+        start = stack.enter_async_context
+        chargers = await start(serve_chargers(configuration))
+        home = await start(_cars(configuration, chargers, language, lived_in=lived_in))
         house = House(chargers, home, has_battery=not configuration.predates_battery)
+        controller = await start(serve_controller(house, configuration.port_for("controller")))
+        process = await start(HomeAssistantProcess(configuration.path, launcher or Launcher()))
+        client = Client(await start(aiohttp.ClientSession()), f"http://{LOOPBACK}:{port}")
+        await onboard(client, process, language)
         demo = Demo(client, process, configuration, chargers, house, home)
-        async with (
-            house.metered(client, language),
-            serve_controller(house, configuration.port_for("controller")) as controller,
-        ):
-            await _set_up(demo, language)
-            await add_controller(client, controller)
-            yield demo
+        await start(house.metered(client, language))
+        await _set_up(demo, language)
+        await add_controller(client, controller)
+        yield demo
 
 
 @asynccontextmanager
