@@ -5,23 +5,24 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import astuple
 from functools import partial
-from math import inf
-from statistics import mean
+from statistics import mean, median
 from typing import NamedTuple
 
-from benchmarks.site import commuter, fuse, planning, solar, weather
+from benchmarks.site import commuter, fuse, planning, population, solar, weather
 from benchmarks.site.planning import Evening
 from benchmarks.site.solar import Day, Setup
 
 # The decisions were tuned on made-up days with seeds from 100 up, never on these or measured ones.
 SEEDS = range(1, 4)
 WEEK_SEEDS = range(1, 9)
+POPULATION = range(201, 321)
 PLANS = 300
 SLOW_METER = {"interval": 60}
 
 HOMES = {
     "house battery": Setup(battery=True),
     "battery sensor every 60 s": Setup(battery=True, battery_meter=SLOW_METER),
+    "slow battery": Setup(battery=True, battery_delay_s=4, battery_settles_s=12),
     "battery without sensors": Setup(battery=True, battery_meter=None),
     "battery behind a 6 kW inverter": Setup(battery=True, inverter_limit_w=6000),
     "meter 30 s late": Setup(grid_meter={"lag": 30}),
@@ -31,14 +32,16 @@ HOMES = {
     "no export allowed": Setup(exports=False),
     "old hardware": Setup(old=True),
 }
+# With each, the most kWh that the three days may take from the grid or the battery.
 FAULTY_HOMES = {
-    "wrong sign": (Setup(grid_meter={"sign": -1}), "wrong_sign"),
-    "grid sensor frozen from noon": (Setup(grid_meter={"freezes_at": 25_000}), "frozen"),
+    "wrong sign": (Setup(grid_meter={"sign": -1}), 1.9),
+    "grid sensor frozen from noon": (Setup(grid_meter={"freezes_at": 25_000}), 14.6),
     "battery sensor frozen from noon": (
         Setup(battery=True, battery_meter={"freezes_at": 25_000}),
-        None,
+        3.2,
     ),
 }
+PUT_RIGHT = Setup(grid_meter={"sign": -1}, owner_answers_s=3600)
 NIGHTS = {
     "ordinary": Evening(),
     "one phase, 10 A, cheapest last": Evening(cheapest_last=True, ceiling=10, one_phase=True),
@@ -126,15 +129,45 @@ def _home_rows(pool: Executor) -> Iterator[Row]:
         if setup.old:
             writes = [max(day.flash_writes for day in days) for days in both]
             yield Row("    most flash writes in a day", *map(str, writes), "<= 20", writes[0] <= 20)
-    for name, (setup, notice) in FAULTY_HOMES.items():
+    for name, (setup, most_kwh) in FAULTY_HOMES.items():
         both = ours, _ = _days(pool, weather.changeable, SEEDS, setup)
         yield Row(f"  {name}", *map(_both_shares, both))
-        if notice:
-            # Frozen near 0 W, it looks like a battery without sensors. That ends the charge too.
-            stopped_by = setup.grid_meter.get("freezes_at", -inf) + 600
-            safe = all(notice in day.notices or day.charged_until < stopped_by for day in ours)
-            named = f"{sum(notice in day.notices for day in ours)} of {len(ours)}"
-            yield Row("    days with a repair notice", named, "", "or a stop", safe)
+        kwh = [sum(day.foreign_wh for day in days) / 1000 for days in both]
+        figures = (f"{each:.1f}" for each in kwh)
+        yield Row("    kWh from grid or battery", *figures, f"<= {most_kwh}", kwh[0] <= most_kwh)
+        named = sum(bool(day.notices) for day in ours)
+        yield Row("    days with a repair notice", f"{named} of {len(ours)}")
+    both = _days(pool, weather.changeable, SEEDS, PUT_RIGHT)
+    yield Row("  wrong sign, put right an hour later", *map(_both_shares, both))
+
+
+def _population_rows(pool: Executor) -> Iterator[Row]:
+    homes = pool.map(population.both, POPULATION)
+    pairs = [pair for pair in homes if pair[0].ideal_wh >= population.LEAST_USABLE_WH]
+    both = ours, _ = list(zip(*pairs, strict=True))
+    yield Row(f"{len(pairs)} random homes")
+    captured = [sorted(day.captured for day in days) for days in both]
+    yield Row("  solar captured, median home", *(f"{median(each):.1%}" for each in captured))
+    tenth = [each[len(each) // 10] for each in captured]
+    holds = tenth[0] >= max(0.8, tenth[1])
+    yield Row("  the worst tenth", *(f"{each:.1%}" for each in tenth), "80%, the rule", holds)
+    yield Row("  the worst home", *(f"{each[0]:.1%}" for each in captured))
+    net = [
+        sum(d.solar_wh - d.foreign_wh for d in days) / sum(d.ideal_wh for d in days)
+        for days in both
+    ]
+    holds = net[0] >= net[1] + 0.03
+    yield Row(
+        "  solar less bought, all homes", *(f"{each:.1%}" for each in net), "+3 points", holds
+    )
+    worse = sum(mine.net < rule.net - 0.1 for mine, rule in pairs)
+    yield Row("  homes 10 points below the rule", str(worse), "", "<= 2%", worse <= len(pairs) / 50)
+    peaks = (str(max(day.switches_in_an_hour for day in days)) for days in both)
+    yield Row("  most switches in an hour", *peaks)
+    wrongly = sum(bool(day.notices) for day in ours)
+    yield Row("  homes with a false repair notice", str(wrongly), "", "0", not wrongly)
+    burst = max(day.most_writes_in_5_s for day in ours)
+    yield Row("  most commands in 5 s", str(burst), "", "<= 10", burst <= 10)
 
 
 def _plan_rows(pool: Executor) -> Iterator[Row]:
@@ -204,6 +237,7 @@ def _rows(pool: Executor) -> Iterator[Row]:
     yield from _measured_rows(
         pool, "meter every 60 s", Setup(grid_meter=SLOW_METER), 0.9, None, 0.08
     )
+    yield from _population_rows(pool)
     yield from _home_rows(pool)
     yield from _plan_rows(pool)
     yield from _week_rows(pool)

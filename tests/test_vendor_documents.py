@@ -53,7 +53,7 @@ async def test_a_code_means_the_same_on_every_connection(lab, via):
 )
 async def test_what_is_unknown_at_the_first_reading_has_its_entity_and_control(lab, profile, via):
     rig = await lab.serve(profile, via)
-    rig.sim.overrides = {"car": 77, "err": None, "ust": 9, "amp": None, "frc": 7, "alw": None}
+    rig.sim.overrides = {"car": 77, "err": None, "ust": 9, "amp": None, "frc": None, "alw": None}
     await rig.add()
     await rig.poll()
     keys = ("car_state", "car_connected", "charging", "error", "problem", "cable_lock")

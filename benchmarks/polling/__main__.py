@@ -6,7 +6,7 @@ from functools import partial
 
 from homeassistant.const import __version__
 
-from . import fallback, latency, loading, many_chargers, one_charger, websocket
+from . import fallback, latency, loading, many_chargers, one_charger, site, websocket
 from .bench import home_assistant, run
 from .verdicts import CONFIDENCE, exit_status
 
@@ -22,6 +22,7 @@ MEASUREMENTS = {
         websocket.websocket_cpu,
         websocket.state_changes,
         websocket.deltas,
+        site.site_cpu,
         fallback.takeover,
         many_chargers.scaling,
         one_charger.memory,

@@ -20,6 +20,7 @@ from homeassistant.helpers import entity_registry as er
 
 from demo.configuration import DOMAIN
 
+from . import house
 from .bench import CHARGING, PAUSE_S, POLL_S, Bench, connection_data, cpu_us, home_assistant, run
 
 POLLS_PER_ROUND = 50
@@ -98,6 +99,34 @@ class Fleet:
         entry = await self._bench.add_entry(DOMAIN, data, unique_id=charger["serial"])
         await asyncio.sleep(2 * WINDOW_S)  # Past the car's ramp, and the registries' saving.
         assert entry.runtime_data.data.power_w > 1000
+        return 1
+
+    async def charge_beside_meters(self) -> float:
+        """Set up chargers that are left to their own pace, and a house's meters."""
+        bench = self._bench
+        simulator = bench.simulator(f"--count {self._count} --jitter 2 --car always")
+        for charger in (await self._stack.enter_async_context(simulator))[0]["chargers"]:
+            data = connection_data(charger, "local_http")
+            entry = await bench.add_entry(DOMAIN, data, unique_id=charger["serial"])
+            self._coordinators.append(entry.runtime_data)
+        meters = asyncio.create_task(house.report(bench.hass, self._count))
+        self._stack.callback(meters.cancel)
+        await asyncio.sleep(2 * WINDOW_S)
+        return 1
+
+    async def charge_from_the_sun(self) -> float:
+        """The same, with a site that has every charger in Solar surplus."""
+        await self.charge_beside_meters()
+        bench, options = self._bench, house.site_options(self._count)
+        data = {"connection": "smart_charging"}
+        await bench.add_entry(DOMAIN, data, options=options, unique_id="site")
+        for each in self._coordinators:
+            mode = {"entity_id": bench.entity_id(each, "select", "charge_mode"), "option": "solar"}
+            await bench.hass.services.async_call("select", "select_option", mode, blocking=True)
+        await asyncio.sleep(2 * WINDOW_S)
+        for each in self._coordinators:
+            status = bench.hass.states.get(bench.entity_id(each, "sensor", "smart_charging_status"))
+            assert (status.state, status.attributes["protected"]) == ("following_surplus", True)
         return 1
 
     async def cpu_per_minute(self) -> float:

@@ -1,4 +1,4 @@
-"""Does for a simulated site what the integration's loop does for a real one."""
+"""Runs the real decisions for a simulated site, far quicker than Home Assistant could."""
 
 from collections.abc import Mapping, Sequence
 from math import inf
@@ -9,6 +9,8 @@ from custom_components.go_echarger.smart_charging.decisions.charge_point import 
 from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
 from custom_components.go_echarger.smart_charging.decisions.evidence.vehicles import Record
 from custom_components.go_echarger.smart_charging.decisions.model import (
+    LINE_SENSORS,
+    SELDOM_S,
     Forecast,
     HouseReadings,
     Mode,
@@ -72,25 +74,31 @@ class Loop:
             if order and written and not station.queue:
                 failed = None if station.accepts(written) else written
                 self.points[key] = charge_point.order_ended(self.points[key], now, order, failed)
+                self._has_news = True
 
     def poll(self, now: int, key: str) -> None:
         """Read a charger."""
         station, point = self.stations[key], self.points[key]
         if station.online:
-            self.points[key] = charge_point.observe(point, station.reading(now), self.rules)
+            self.points[key] = charge_point.observe(point, station.reading(now))
             self.polled_at[key] = now
         else:
             self.points[key] = charge_point.lose(point)
-        self._has_news = True
+        self._has_news |= charge_point.calls_for_a_step(point, self.points[key])
 
     def measure(self, now: int, truth: Mapping[Sensor, float]) -> None:
         """Let the meters measure."""
         for sensor, meter in self.meters.items():
-            self._has_news |= meter.tick(now, truth[sensor])
+            before = meter.reading
+            if meter.tick(now, truth[sensor]) and meter.reading and sensor is not Sensor.SOLAR:
+                limit = self.rules.fuse if sensor in LINE_SENSORS else self.rules.import_limit_w
+                is_seldom = before is None or now - before.at >= SELDOM_S
+                highest = max(abs(each.value) for each in (before, meter.reading) if each)
+                self._has_news |= is_seldom or highest > (limit or inf)
 
     def decide(self, now: int) -> Mapping[str, Order]:
-        """Decide if there is news, and send what is ordered."""
-        if not self._has_news:
+        """Decide at the regular pace and on urgent news, and send what is ordered."""
+        if now % self.poll_s and not self._has_news:
             return {}
         orders = self._step(now)
         # As in the integration, a charger is read before any write that can wait for that.
@@ -112,6 +120,8 @@ class Loop:
             self.forecast,
             self.rules,
         )
+        if decision.errors:
+            raise decision.errors[0]
         points, self.memory, self.vehicles = decision.state
         self.points = dict(points)
         self.shortfalls += [(now, key, wh) for key, wh in decision.shortfalls.items()]

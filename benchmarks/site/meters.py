@@ -34,7 +34,7 @@ class Meter:
         shown = last.value if frozen else round(self._measured[0] * self.sign, 1)
         changed = last is None or shown != last.value
         if changed or not self.drops_repeats:
-            self.reading = Reading(shown, now)
+            self.reading = Reading(shown, now, is_repeat=not changed)
         return changed
 
 

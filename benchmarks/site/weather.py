@@ -93,3 +93,26 @@ def household(seed: int, seconds: int) -> list[float]:
         250 + 100 * (second % 2700 < 900) + chance.uniform(-20, 20) + KETTLE_W * (second in kettles)
         for second in range(seconds)
     ]
+
+
+# Watts, the shortest and the longest run in minutes, and for one that pulses, its period in s.
+APPLIANCES = {
+    "hob": (1800, 10, 30, 14),
+    "oven": (2400, 30, 60, 150),
+    "washing machine": (2100, 10, 20, None),
+    "its drum": (250, 40, 90, 25),
+    "heat pump": (1600, 20, 60, None),
+    "kettle": (KETTLE_W, 2, 3, None),
+}
+
+
+def busy_household(seed: int, seconds: int) -> list[float]:
+    """Return the load of a house in which each appliance runs once, or not at all."""
+    chance = random.Random(f"appliances {seed}")
+    load = [250 + 100 * (at % 2700 < 900) + chance.uniform(-20, 20) for at in range(seconds)]
+    for watts, shortest, longest, period_s in APPLIANCES.values():
+        start, length = chance.randrange(seconds), chance.randint(shortest, longest) * 60
+        if chance.random() < 0.6:
+            for at in range(start, min(seconds, start + length)):
+                load[at] += watts * (period_s is None or at % period_s < period_s / 2)
+    return load

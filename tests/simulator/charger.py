@@ -121,6 +121,13 @@ class Charger:
         """What new hardware gives at its present temperature."""
         self.long_floats = False
         """API v2 prints measurements with ten digits, as firmware 59.4 was seen to."""
+        self.power_factor = 1.0
+        """True power over current times voltage; 0.58 on three wires at 230 V without a neutral."""
+        self.stays_on_three_phases = False
+        """It confirms a switch to one phase, and does not make it."""
+        self.held_by_ocpp = False
+        self.load_group: list[Charger] = [self]
+        """The chargers that share `lot` while `loe` is on. New hardware only."""
         self.encrypted = False
         self.wrong_total_power = False
         """New hardware's Modbus total is a third of the truth on one phase."""
@@ -375,6 +382,9 @@ class Charger:
         if self.profile.old:
             volatile = self.settings["amx"]
             requested = min(requested, volatile) if self.profile.version >= 42 else volatile
+        elif self.settings["loe"]:
+            charging = sum(each is self or each.power_w > 0 for each in self.load_group)
+            requested = min(requested, self.settings["lot"]["amp"] // charging)
         return min(requested, self.max_current)
 
     @property
@@ -418,7 +428,11 @@ class Charger:
 
     @property
     def power_w(self) -> float:
-        return self._amps * sum(self.voltages[: self.phases_in_use])
+        return self._amps * self._watts_per_amp
+
+    @property
+    def _watts_per_amp(self) -> float:
+        return sum(self.voltages[: self.phases_in_use]) * self.power_factor
 
     @property
     def car_state(self) -> int:
@@ -473,7 +487,7 @@ class Charger:
             step = min(step, 1.0)
             reach = car.ramp_a_per_s * step
             self._amps = target if abs(gap) <= reach else before + (reach if gap > 0 else -reach)
-        power = (before + self._amps) / 2 * sum(self.voltages[: self.phases_in_use])
+        power = (before + self._amps) / 2 * self._watts_per_amp
 
         room = car.missing_wh
         next_trip = self.settings["ate"] if self.settings.get("lmo") == 5 else None
@@ -524,7 +538,7 @@ class Charger:
 
     def _switch_phases(self) -> None:
         mode = self.settings["psm"]
-        single = mode == 1
+        single = mode == 1 and not self.stays_on_three_phases
         if mode == 0 and self.settings["lmo"] == 4:
             surplus = self.surplus_w
             if surplus is None or (self.time - self._switch_ends) * 1000 < self.settings["mptwt"]:

@@ -24,6 +24,7 @@ class Reason(IntEnum):
     SIMULATED_UNPLUG = 22
     PHASE_SWITCH = 23
     FAULT = 26
+    OCPP = 28
 
 
 CHARGING = frozenset({Reason.FORCED_ON, Reason.NEXT_TRIP, Reason.SURPLUS, Reason.DEFAULT})
@@ -39,8 +40,12 @@ def decide(charger: Charger) -> Reason:
         return Reason.SIMULATED_UNPLUG
     if charger.awaiting_authorization:
         return Reason.ACCESS_CONTROL
-    if settings["frc"]:
-        return Reason.FORCED_OFF if settings["frc"] == 1 else Reason.FORCED_ON
+    if settings["frc"] == 1:
+        return Reason.FORCED_OFF
+    if charger.held_by_ocpp:
+        return Reason.OCPP
+    if settings["frc"] == 2:
+        return Reason.FORCED_ON
     if _schedule_forbids(charger):
         return Reason.SCHEDULE
     if charger.has_charged(charger.energy_limit_wh):

@@ -12,8 +12,8 @@ def readings(charger: Charger) -> list[float]:
     """The sixteen entries of `nrg`, in V, A, W and percent."""
     volts = [*charger.voltages, 1.0]
     amps = charger.currents
-    watts = [*(u * i for u, i in zip(volts, amps, strict=False)), 0.0]
-    factors = [100.0 if power else 0.0 for power in watts]
+    watts = [*(u * i * charger.power_factor for u, i in zip(volts, amps, strict=False)), 0.0]
+    factors = [100.0 * charger.power_factor if power else 0.0 for power in watts]
     if charger.reversed_plug and charger.supply_phases == 1:
         # The live wire is on N. Only the current is still measured on L1.
         for group in (volts, watts, factors):

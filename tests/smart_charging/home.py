@@ -40,6 +40,17 @@ def evening_out(deficit_w):
     return deficit_w
 
 
+class SlowBattery:
+    """Closes a part of its gap to the house's deficit each time that the meters report."""
+
+    def __init__(self, part):
+        self.part, self.watts = part, 0
+
+    def __call__(self, deficit_w):
+        self.watts += (deficit_w - self.watts) * self.part
+        return self.watts
+
+
 @dataclass
 class Vehicle:
     home: Home
@@ -98,7 +109,7 @@ class Home:
 
     @property
     def load_w(self):
-        return sum(self.amps) * 230
+        return sum(self.house_a) * 230 + sum(rig.sim.power_w for rig in self.rigs)
 
     @property
     def supply_w(self):
@@ -234,6 +245,18 @@ class Home:
             await self._deliver(old=True)
             await self.settle()
 
+    async def tick(self, seconds=1):
+        """Let time pass without waiting for any work, as around something that hangs."""
+        for rig in self.rigs:
+            rig.sim.advance(seconds)
+        await asyncio.sleep(seconds)
+        for rig in self.rigs:
+            if rig.via == "custom_mqtt":
+                await rig.server.publish()
+        if self.metering:
+            self.publish()
+        await asyncio.sleep(0.001)
+
     async def _deliver(self, *, old):
         for rig in self.rigs:
             if rig.via == "custom_mqtt" and rig.sim.profile.old == old:
@@ -256,6 +279,14 @@ class Home:
 
 def status(rig):
     return rig.state("smart_charging_status")
+
+
+def protected(rig):
+    return rig.get("smart_charging_status").attributes["protected"]
+
+
+def missing(rig):
+    return rig.get("smart_charging_status").attributes["unavailable_inputs"]
 
 
 def offer(rig):

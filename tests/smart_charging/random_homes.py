@@ -1,206 +1,245 @@
-"""Random homes, and what happens in them, for the property tests."""
+"""Random homes, and what happens in them, for the property tests. They run the real loop."""
 
-from dataclasses import dataclass, replace
-from datetime import time
+import asyncio
+import random
+import time
+from copy import deepcopy
+from dataclasses import dataclass, field
 from math import inf
 
-from hypothesis import strategies as st
-
-from benchmarks.site.home import on_lines
-from benchmarks.site.loop import Loop
 from benchmarks.site.meters import Meter
-from benchmarks.site.station import GONE_S, Station
-from custom_components.go_echarger.goe.enums import PhaseMode
-from custom_components.go_echarger.smart_charging.decisions import charge_point
-from custom_components.go_echarger.smart_charging.decisions.model import (
-    ALLOW,
-    CURRENT,
-    LINE_SENSORS,
-    PHASES,
-    Mode,
-    PhaseOrder,
-    Preferences,
-    Rules,
-    Sensor,
-)
 
-ORDERS = list(PhaseOrder)[1:]
+from ..simulator import Car
+from .home import CURRENTS, fuse
+from .others import FAULTS, FIELDS
+
+MODES = ("manual", "solar", "min_solar", "planned")
+WIRINGS = {"l1_l2_l3": (0, 1, 2), "l2_l3_l1": (1, 2, 0), "l3_l2_l1": (2, 1, 0)}
+GONE_S = 45
 
 
-@st.composite
-def stations(draw):
-    order, rated = draw(st.sampled_from(ORDERS)), draw(st.sampled_from([16, 32]))
-    preferences = Preferences(
-        mode=draw(st.sampled_from(Mode)),
-        priority=draw(st.sampled_from([5, 7])),
-        target_kwh=draw(st.sampled_from([0.5, 60])),
-        ready_by=time(2),
-        phase_order=draw(st.sampled_from([order, PhaseOrder.UNSPECIFIED])),
-    )
-    return Station(
-        preferences,
-        old=draw(st.booleans()),
-        rated=rated,
-        current=draw(st.sampled_from([rated, 8, 10, 13])),
-        wiring=tuple(int(name[1]) - 1 for name in order.split("_")),
-        measures=draw(st.sampled_from([True, True, True, False])),
-        car_phases=draw(st.sampled_from([3, 1, 2])),
-        car_amps=draw(st.sampled_from([32, 16, 10])),
-        plugged=draw(st.booleans()),
-    )
+@dataclass
+class Bay:
+    """A charger and its car, and our own account of what its owner has set."""
 
+    profile: str = "gemini"
+    current: int = 16
+    mode: str = "manual"
+    priority: int = 5
+    target_kwh: int = 60
+    wiring: str = "l1_l2_l3"
+    declared: bool = True
+    measures: bool = True
+    car_phases: int = 3
+    car_amps: int = 16
+    plugged: bool = True
 
-meters = st.builds(
-    Meter,
-    interval=st.sampled_from([5, 2, 10, 60]),
-    lag=st.integers(0, 8),
-    offset=st.integers(0, 59),
-    drops_repeats=st.booleans(),
-)
-charger = st.integers(0, 2)
-events = st.one_of(
-    st.tuples(st.just("load"), st.integers(0, 2), st.sampled_from([0, 5, 9, 14, 22])),
-    st.tuples(st.just("sun"), st.sampled_from([0, 2500, 6000, 12_000])),
-    st.tuples(st.just("plug"), charger),
-    st.tuples(st.just("mode"), charger, st.sampled_from(Mode)),
-    st.tuples(st.just("limit"), charger, st.sampled_from([7, 12, 20])),
-    st.tuples(st.just("person"), charger, st.just(CURRENT), st.integers(6, 16)),
-    st.tuples(st.just("person"), charger, st.just(ALLOW), st.booleans()),
-    st.tuples(st.just("person"), charger, st.just(PHASES), st.sampled_from(PhaseMode)),
-    st.tuples(st.just("charger_restart"), charger),
-    st.tuples(st.just("our_restart"), st.booleans()),
-)
+    rig: object = None
+    theirs: dict = field(default_factory=dict)
+    """By entity key. None where a restart has made it unknown."""
+    limit: int | None = None
+    left_at: float = -inf
+
+    def car(self):
+        return Car(phases=self.car_phases, max_current=self.car_amps, ramp_a_per_s=2)
+
+    @property
+    def settings(self):
+        sim = self.rig.sim
+        allowed = bool(sim.get("alw")) if sim.profile.old else sim.get("frc") != 1
+        phases = None if sim.profile.old else ("auto", "single", "three")[sim.get("psm")]
+        return {
+            "allow_charging": allowed,
+            "charging_current": sim.current_limit,
+            "phase_mode": phases,
+        }
+
+    @property
+    def ceiling(self):
+        """The most that may be set: the person's own current, or the limit for a mode."""
+        return max(self.limit or 0, self.theirs["charging_current"] or inf)
+
+    def heading_for(self, line):
+        """Return what the car will draw on a grid phase, as the charger is set now."""
+        sim = self.rig.sim
+        on_line = sim.car and line in WIRINGS[self.wiring][: sim.phases_in_use]
+        return min(sim.offered_current, self.car_amps) if on_line else 0
 
 
 @dataclass
 class Script:
-    stations: list[Station]
+    bays: list[Bay]
     fuse: int | None
-    grid_meter: Meter
-    line_meter: Meter
+    grid_meter: dict
+    line_meter: dict
     fault: str | None
-    events: list[tuple[int, tuple]]
-    """Each with the seconds since the one before."""
+    events: list[tuple]
+    """Each begins with the seconds since the one before, and the name of a method of `Play`."""
 
 
-def scripts(fuses=(None, 20, 25, 35), faults=(None, "wrong_sign", "frozen_grid", "frozen_line")):
-    return st.builds(
-        Script,
-        stations=st.lists(stations(), min_size=1, max_size=3),
-        fuse=st.sampled_from(fuses),
-        grid_meter=meters,
-        line_meter=meters,
-        fault=st.sampled_from(faults),
-        events=st.lists(st.tuples(st.integers(1, 120), events), min_size=4, max_size=12),
+def draw(seed):
+    chance = random.Random(seed)
+    pick = chance.choice
+
+    def meter():
+        timing = {"interval": pick([5, 2, 10, 60]), "lag": chance.randint(0, 8)}
+        return timing | {"offset": chance.randrange(60), "drops_repeats": pick([True, False])}
+
+    bays = [
+        Bay(
+            profile=pick(["gemini", "041"]),
+            current=pick([16, 16, 8, 10, 13]),
+            mode=pick(MODES),
+            priority=pick([5, 7]),
+            target_kwh=pick([1, 60]),
+            wiring=pick(list(WIRINGS)),
+            declared=pick([True, False]),
+            measures=chance.random() < 0.8,
+            car_phases=pick([3, 3, 1, 2]),
+            car_amps=pick([16, 16, 10]),
+            plugged=chance.random() < 0.7,
+        )
+        for _ in range(chance.randint(1, 3))
+    ]
+
+    def event():
+        bay = pick(bays)
+        return pick(
+            [
+                *[("load", chance.randrange(3), pick([0, 5, 9, 14, 22]))] * 3,
+                ("sun", pick([0, 2500, 6000, 12_000])),
+                ("plug", bay),
+                ("mode", bay, pick(MODES)),
+                ("limit", bay, pick([7, 12, 16])),
+                ("person", bay, "charging_current", chance.randint(6, 16)),
+                ("person", bay, "allow_charging", pick([True, False])),
+                ("person", bay, "phase_mode", pick(["auto", "single", "three"])),
+                ("charger_restart", bay),
+                ("our_restart", pick([True, False])),
+                *[("others", pick([None, *FAULTS]))] * 2,
+            ]
+        )
+
+    events = [(chance.randint(1, 70), *event()) for _ in range(chance.randint(6, 12))]
+    return Script(
+        bays=bays,
+        fuse=pick([None, 20, 20, 25, 35]),
+        grid_meter=meter(),
+        line_meter=meter(),
+        fault=pick([None, None, "wrong_sign", "frozen_grid", "frozen_line"]),
+        events=[(1, "others", pick([None, *FAULTS])), *events],
     )
 
 
 class Play:
-    """Runs a script, and keeps its own account of what each person has set."""
+    """Runs a script through Home Assistant, second by second."""
 
-    def __init__(self, script):
-        self.script = script
-        self.stations = [replace(s, starts=[], switches=[]) for s in script.stations]
-        sensors = {Sensor.GRID: replace(script.grid_meter)}
-        if script.fuse:
-            sensors |= {line: replace(script.line_meter) for line in LINE_SENSORS}
+    def __init__(self, home, others, storage, script):
+        self.home, self.others, self.storage, self.script = home, others, storage, script
+        self.meters = {"sensor.grid": Meter(**script.grid_meter)}
+        self.meters |= {line: Meter(**script.line_meter) for line in CURRENTS.values()}
         if script.fault == "wrong_sign":
-            sensors[Sensor.GRID].sign = -1
-        elif script.fault == "frozen_grid":
-            sensors[Sensor.GRID].freezes_at = 100
-        elif script.fault and script.fuse:
-            sensors[Sensor.L2].freezes_at = 100
-        rules = Rules(fuse=script.fuse, lines=3 if script.fuse else 0)
-        self.loop = Loop(rules, self.stations, sensors)
-        self.theirs = [station.settings for station in self.stations]
-        self.limits = [None] * len(self.stations)
-        self.loads, self.sun_w = [0, 0, 0], 0
-        self.now, self.house_changed_at, self.disturbed_at = 0, 0, 0
-        self.orders = {}
+            self.meters["sensor.grid"].sign = -1
+        elif script.fault:
+            frozen = "sensor.grid" if script.fault == "frozen_grid" else "sensor.grid_l2"
+            self.meters[frozen].freezes_at = 100
+        self.loads = [0, 0, 0]
+        self.now = self.house_changed_at = self.disturbed_at = 0
 
-    @property
-    def house(self):
-        """In A. A fridge comes and goes."""
-        return [self.loads[0] + 1 + 0.2 * (self.now // 25 % 2), *(a + 1 for a in self.loads[1:])]
+    async def set_up(self):
+        home, script = self.home, self.script
+        home.house_a = [1, 1, 1]
+        for bay in script.bays:
+            bay.rig = await home.charger(
+                bay.profile, car=bay.plugged and bay.car(), amps=bay.current
+            )
+            home.wiring[bay.rig.sim.serial] = WIRINGS[bay.wiring]
+            bay.theirs = bay.settings
+            if not bay.measures:
+                bay.rig.sim.overrides = {"nrg": [0] * 16}
+        await home.site(**self.others.site_form, **fuse(script.fuse) if script.fuse else {})
+        await home.vehicle(**self.others.vehicle_form)
+        for bay in script.bays:
+            await home.set(bay.rig, "charge_priority", bay.priority)
+            await home.set(bay.rig, "plan_target", bay.target_kwh)
+            await home.set(bay.rig, "plan_ready_by", "12:20")
+            if script.fuse and bay.declared:
+                await home.set(bay.rig, "phase_order", bay.wiring)
+            await home.set(bay.rig, "charge_mode", bay.mode)
+        home.metering = False
 
-    def seconds(self):
+    async def seconds(self):
         """Yield after each second of the script, and of the two minutes after it."""
-        for wait, (name, *arguments) in self.script.events:
-            yield from self.run(wait)
-            getattr(self, f"_{name}")(*arguments)
-        yield from self.run(120)
+        await self.set_up()
+        for wait, name, *arguments in [*self.script.events, (120, "others", None)]:
+            for _ in range(wait):
+                await self._second()
+                yield
+            await getattr(self, f"_{name}")(*arguments)
 
-    def run(self, seconds):
-        for _ in range(seconds):
-            self.now += 1
-            self.loop.move(self.now)
-            cars = [sum(station.on_line(line) for station in self.stations) for line in range(3)]
-            loads = [own + car for own, car in zip(self.house, cars, strict=True)]
-            self.loop.measure(self.now, on_lines(loads, self.sun_w))
-            self.orders = self.loop.decide(self.now)
-            if self.orders and self._sign_is_unknown():
-                # A start is how the sign is found out, and only the meter can show its result.
-                self.disturbed_at = self.now
-            yield
+    async def _second(self):
+        home = self.home
+        self.now += 1
+        # A fridge comes and goes.
+        home.house_a = [amps + 1 for amps in self.loads]
+        home.house_a[0] += 0.2 * (self.now // 25 % 2)
+        await home.tick()
+        lines = [abs(amps - home.supply_w / 690) for amps in home.amps]
+        for (entity_id, meter), value in zip(
+            self.meters.items(), [home.grid_w, *lines], strict=True
+        ):
+            meter.tick(self.now, value)
+            if meter.reading and meter.reading.at == self.now:
+                home.put(entity_id, meter.reading.value, "W" if entity_id == "sensor.grid" else "A")
+        await asyncio.sleep(0.001)
 
-    def _sign_is_unknown(self):
-        grid = self.loop.memory.meters.records.get(Sensor.GRID)
-        return self.script.fault == "wrong_sign" and grid and not grid.sign_is_proven
-
-    def _pick(self, index):
-        index %= len(self.stations)
-        return index, self.stations[index]
-
-    def _load(self, line, amps):
+    async def _load(self, line, amps):
         self.loads[line], self.house_changed_at = amps, self.now
 
-    def _sun(self, watts):
-        self.sun_w, self.house_changed_at = watts, self.now
+    async def _sun(self, watts):
+        self.home.sun_w, self.house_changed_at = watts, self.now
 
-    def _plug(self, index):
-        index, station = self._pick(index)
-        if self.now - station.left_at < GONE_S + 10:
-            return  # A car that is back at once is no other visit.
-        station.plug(self.now, not station.plugged)
+    async def _others(self, fault):
+        self.others.faults = dict.fromkeys(FIELDS, fault)
+
+    async def _plug(self, bay):
+        sim = bay.rig.sim
+        if sim.car:
+            sim.unplug()
+            bay.left_at = self.now
+            bay.theirs["allow_charging"] = bay.theirs["allow_charging"] if sim.profile.old else True
+        elif self.now - bay.left_at >= GONE_S:
+            sim.plug_in(bay.car())
         self.disturbed_at = self.now
-        if not (station.plugged or station.old):
-            self.theirs[index][ALLOW] = True
 
-    def _mode(self, index, mode):
-        self.loop.choose(self.now, str(self._pick(index)[0]), mode)
+    async def _mode(self, bay, mode):
+        await bay.rig.set("charge_mode", mode, by_person=True)
 
-    def _limit(self, index, amps):
-        index, _ = self._pick(index)
-        self.limits[index], point = amps, self.loop.points[str(index)]
-        chosen = point.preferences._replace(maximum_current=amps)
-        self.loop.points[str(index)] = charge_point.choose(point, self.now, chosen)
+    async def _limit(self, bay, amps):
+        bay.limit = amps
+        await bay.rig.set("smart_current_limit", amps, by_person=True)
 
-    def _person(self, index, setting, value):
-        """A change through Home Assistant, which is read back and then announced."""
-        index, station = self._pick(index)
-        if (setting is PHASES and station.old) or station.queue:
-            return
-        key = str(index)
-        self.loop.poll(self.now, key)
-        station.set(self.now, setting, value)
-        self.theirs[index][setting], self.disturbed_at = value, self.now
-        self.loop.poll(self.now, key)
-        point = charge_point.person_set(self.loop.points[key], self.now, setting, value)
-        self.loop.points[key] = point
+    async def _person(self, bay, key, value):
+        if key in bay.rig.entities and self.now - bay.left_at >= GONE_S:
+            await bay.rig.set(key, value, by_person=True)
+            bay.theirs[key], self.disturbed_at = value, self.now
 
-    def _charger_restart(self, index):
-        index, station = self._pick(index)
+    async def _charger_restart(self, bay):
         # What a restart resets may count as the person's own from then on.
-        self.theirs[index][CURRENT if station.old else ALLOW] = None
-        station.restart(self.now)
+        bay.theirs["charging_current" if bay.rig.sim.profile.old else "allow_charging"] = None
+        bay.rig.sim.restart()
         self.disturbed_at = self.now
 
-    def _our_restart(self, crash):
-        self.loop.restart(crash=crash)
+    async def _our_restart(self, crash):
+        entries, entry_id, began = (
+            self.home.hass.config_entries,
+            self.home.entry.entry_id,
+            time.time(),
+        )
+        on_disk = deepcopy({k: v for k, v in self.storage.items() if k.startswith("go_echarger")})
+        await entries.async_unload(entry_id)
+        if crash:
+            self.storage.update(on_disk)
+        await entries.async_setup(entry_id)
+        assert time.time() - began < 1, "the restart was held up"
         self.disturbed_at = self.now
-
-    def ceiling(self, index):
-        """The most that may be written to a charger: the limit, or the person's own current."""
-        own = self.theirs[index][CURRENT] or inf
-        by_mode = self.loop.points[str(index)].control.decider == "mode"
-        return self.limits[index] or own if by_mode else own

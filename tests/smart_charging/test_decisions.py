@@ -218,7 +218,7 @@ def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
     lifted = stopped.evolve(allow_charging=True)
     for now, state in ((0, stopped), (10, lifted), (10.1, lifted.evolve(**cause))):
         reading = ChargerReading(now, state, Abilities(piecemeal=True), online=True)
-        point = charge_point.observe(point, reading, Rules())
+        point = charge_point.observe(point, reading)
     point, _ = charge_point.look_at(point, "0", 15, None, Rules())
     assert point.control.decider == ("mode" if cause else "override")
 

@@ -9,9 +9,8 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from ..lab import fails_with
-from .home import offer, status
+from .home import missing, offer, status
 from .test_arriving import HOUR, begin_at
-from .test_vehicles import missing
 
 DAY = timedelta(days=1)
 

@@ -3,24 +3,7 @@
 import pytest
 
 from ..simulator import MISSING, Car
-from .home import CURRENTS, fuse, offer, status
-
-
-def protected(rig):
-    return rig.get("smart_charging_status").attributes["protected"]
-
-
-async def test_a_grid_sensor_with_the_wrong_sign_does_not_hide_an_excess(home):
-    await home.charger(), await home.charger()
-    home.house_a, home.sensors["sensor.grid"].sign = [1, 1, 1], -1
-    await home.site(**fuse(25))
-    await home.run(10)
-    assert max(home.amps) <= 25
-    assert home.issues == {"sensor_wrong_sign": {"entity": "sensor.grid"}}
-    for _ in range(12):
-        await home.run(10, step=10)
-        assert 23 <= max(home.amps) <= 25
-
+from .home import CURRENTS, fuse, offer, protected, status
 
 ZEROS = [0] * 16
 NO_CURRENT = [230, 230, 230, *ZEROS[3:]]

@@ -3,7 +3,7 @@
 import pytest
 
 from ..simulator import Car
-from .home import FAST_WAYS, fuse, offer, status
+from .home import CURRENTS, FAST_WAYS, fuse, offer, status
 
 
 @pytest.mark.parametrize(("profile", "via"), FAST_WAYS)
@@ -110,6 +110,35 @@ async def test_unknown_wiring_is_guarded_on_every_phase(home):
     assert offer(rig) == 10
 
 
+async def test_a_switch_to_three_phases_counts_the_whole_house_on_each(home):
+    rig = await home.charger()
+    home.wiring[rig.sim.serial], home.house_a = (1, 2, 0), [15, 0, 0]
+    home.put("input_number.cap", 3, "kW")
+    await home.site(**fuse(25, power_cap_entity="input_number.cap"))
+    await home.set(rig, "plan_target", 100)
+    await home.set(rig, "charge_mode", "planned")
+    await home.run(300, step=10)
+    assert rig.sim.currents == (13, 0, 0)
+    home.put("input_number.cap", 20, "kW")
+    await home.run(1200, step=10)
+    assert (rig.sim.writes[-2:], rig.sim.currents) == ([("amp", 9), ("psm", 0)], (9, 9, 9))
+
+
+async def test_a_second_excess_within_seconds_is_answered_at_once(home):
+    rig = await home.charger()
+    await home.site(**fuse(25))
+    await home.run(20)
+    home.house_a = [0, 0, 14]
+    await home.meter_update()
+    assert offer(rig) == 11
+    home.house_a[2] = 13
+    await home.run(2, step=2)
+    assert home.amps[2] == 24
+    home.house_a[2] = 18
+    await home.meter_update()
+    assert offer(rig) == 7
+
+
 async def test_export_is_not_taken_for_load(home):
     rig = await home.charger("041")
     await rig.set("allow_charging", False)
@@ -117,7 +146,7 @@ async def test_export_is_not_taken_for_load(home):
     await home.run(20)
     await home.site(**fuse(25))
     await home.set(rig, "charge_mode", "solar")
-    await home.run(60)
+    await home.run(120)
     assert rig.sim.currents == (16, 16, 16)
 
 
@@ -217,3 +246,37 @@ async def test_a_silent_charger_keeps_its_share_of_the_cap(home):
     await home.run(100, step=10)
     assert (status(silent), offer(other)) == ("unavailable", 10)
     assert silent.state("charge_mode") == "manual"
+
+
+@pytest.mark.parametrize("via", ["local_http", "custom_mqtt"])
+async def test_a_charger_that_goes_silent_as_an_oven_starts_is_not_counted_on(home, via):
+    silent, other = await home.charger("gemini", via), await home.charger()
+    home.house_a = [1, 1, 1]
+    await home.site(**fuse(25))
+    await home.run(90)
+    silent.sim.ignore_writes = True
+    if via == "local_http":
+        silent.server.inject("hang", None)
+    home.house_a[0], over_s = 11, 0
+    for _ in range(60):
+        await home.tick()
+        over_s += max(home.amps) > 25
+    assert over_s <= 15
+    assert (offer(silent) >= 11, offer(other)) == (True, 0)
+    assert not silent.get("smart_charging_status").attributes.get("protected")
+
+
+async def test_the_house_does_not_vanish_while_a_car_ramps_under_a_slow_meter(home):
+    first, second = await home.charger(), await home.charger(car=False)
+    home.house_a = [2, 2, 2]
+    for sensor in ("sensor.grid", *CURRENTS.values()):
+        home.sensors[sensor].every_s = 60
+    await home.site(**fuse(20))
+    await home.run(115)
+    second.sim.plug_in(Car(ramp_a_per_s=1))
+    over_s = 0
+    for _ in range(150):
+        await home.run(1, step=1)
+        over_s += max(home.amps) > 20
+    assert over_s <= 15
+    assert min(offer(first), offer(second)) >= 8

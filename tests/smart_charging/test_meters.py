@@ -1,11 +1,16 @@
 """Meters and houses as they are."""
 
+from math import sin
+
 import pytest
 
-from .home import CURRENTS, GRID, evening_out, fuse, offer, status
+from .home import CURRENTS, GRID, SlowBattery, evening_out, fuse, offer, protected, status
 
 BATTERY = {"battery": {"battery_power": "sensor.battery", "battery_priority": 0}}
 SENSORS = ("sensor.grid", "sensor.battery", *CURRENTS.values())
+
+
+NOTICE_S = 340
 
 
 async def following(home, sun_w, **form):
@@ -50,12 +55,13 @@ async def test_a_grid_that_the_battery_holds_at_0_is_not_dead(home):
 @pytest.mark.parametrize("silently", [True, False])
 async def test_a_frozen_grid_sensor_shows_by_not_following_the_car(home, silently):
     rig = await following(home, 9600, **fuse(35))
-    await flicker(home, 40)
+    await flicker(home, 90)
     home.sensors["sensor.grid"].frozen = True
     home.sensors["sensor.grid"].drops_repeats = silently
     home.sun_w = 0
     await flicker(home, 300 if silently else 800, step=20)
     assert (offer(rig), status(rig)) == (6, "meter_unavailable")
+    await flicker(home, NOTICE_S, step=20)
     assert home.issues == {"sensor_frozen": {"entity": "sensor.grid"}}
 
     home.sensors["sensor.grid"].frozen, home.sun_w = False, 9600
@@ -71,18 +77,23 @@ async def test_a_frozen_current_sensor_means_the_safe_current(home):
     await home.set(rig, "charging_current", 12)
     await flicker(home, 120)
     assert (offer(rig), status(rig)) == (6, "meter_unavailable")
+    assert (protected(rig), home.issues) == (False, {})
+    await flicker(home, NOTICE_S, step=20)
     assert home.issues == {"sensor_frozen": {"entity": "sensor.grid_l2"}}
 
 
-async def test_the_grid_power_shows_an_excess_behind_a_silent_current_sensor(home):
+@pytest.mark.parametrize("silently", [True, False])
+async def test_the_grid_power_shows_an_excess_behind_a_frozen_current_sensor(home, silently):
     await home.charger()
     await home.site(**fuse(25))
-    home.sensors["sensor.grid_l2"].frozen = home.sensors["sensor.grid_l2"].drops_repeats = True
+    home.sensors["sensor.grid_l2"].frozen = True
+    home.sensors["sensor.grid_l2"].drops_repeats = silently
     await flicker(home, 100)
     home.house_a[1] = 18
     await flicker(home, 70)
     assert max(home.amps) <= 25
-    assert home.issues == {"sensor_frozen": {"entity": "sensor.grid_l2"}}
+    await flicker(home, NOTICE_S, step=20)
+    assert "sensor_frozen" in home.issues
 
 
 @pytest.mark.parametrize("battery_is_empty", [True, False])
@@ -98,35 +109,138 @@ async def test_a_battery_sensor_that_freezes_while_charging_feeds_no_car(home, b
     await flicker(home, 1200, step=15)
     assert offer(rig) == 0
     assert rig.sim.total_wh - before < (400 if battery_is_empty else 1400)
-    assert home.issues == {"sensor_frozen": {"entity": "sensor.battery"}}
 
 
-async def test_a_battery_without_sensors_is_not_taken_for_the_sun(home):
-    home.house_a = [2, 0, 0]
-    rig = await following(home, 7500)
+@pytest.mark.parametrize(
+    ("sign", "seconds"), [("nothing", 900), ("the dark", 360), ("the roof's sensor", 360)]
+)
+async def test_a_battery_without_sensors_is_not_taken_for_the_sun(home, sign, seconds):
+    home.house_a, has_sensor = [2, 0, 0], sign == "the roof's sensor"
+    home.put("sensor.roof", 7500, "W")
+    rig = await following(home, 7500, **{"solar_power": "sensor.roof"} if has_sensor else {})
+    home.put("sensor.roof", 100, "W")
+    home.put("sun.sun", "below_horizon" if sign == "the dark" else "above_horizon")
     home.battery, home.sun_w = evening_out, 0
-    await flicker(home, 600, step=15)
+    await flicker(home, seconds, step=15)
     assert (offer(rig), status(rig), home.issues) == (0, "waiting_for_surplus", {})
 
 
 async def test_real_sun_passes_the_same_probe(home):
     rig = await following(home, 6920)
     offers = []
-    for _ in range(50):
+    for _ in range(90):
         await home.run(10, step=10)
         offers.append(offer(rig))
+    assert set(offers[:55]) == {10}
     assert (min(offers), offers[-1]) == (9, 10)
-    assert offers.count(10) >= 44
+    assert offers.count(10) >= 84
 
 
-async def test_lasting_import_disproves_what_the_battery_seems_to_offer(home):
+@pytest.mark.parametrize("witness", ["battery", "roof"])
+async def test_nothing_is_probed_where_a_sensor_tells_the_sun_from_a_battery(home, witness):
+    home.house_a = [2, 0, 0]
+    home.put("sensor.roof", 7400, "W")
+    home.battery = evening_out if witness == "battery" else None
+    form = BATTERY if witness == "battery" else {"solar_power": "sensor.roof"}
+    rig = await following(home, 7400, **form)
+    rig.sim.writes.clear()
+    await flicker(home, 1500, step=20)
+    assert (offer(rig), rig.sim.writes) == (10, [])
+
+
+@pytest.mark.parametrize("silently", [True, False])
+async def test_a_battery_sensor_that_hangs_feeds_no_car_that_comes_later(home, silently):
+    rig = await home.charger(car=False)
+    home.house_a, home.battery, home.sun_w = [2, 0, 0], evening_out, 3460
+    await home.site(**BATTERY)
+    await home.set(rig, "charge_mode", "solar")
+    await flicker(home, 60)
+    habits = home.sensors["sensor.battery"]
+    habits.frozen, habits.drops_repeats, home.sun_w = True, silently, 0
+    await flicker(home, 60)
+    rig.sim.plug_in()
+    await flicker(home, 1200, step=5)
+    assert offer(rig) == 0
+    assert rig.sim.session_wh < 300
+    assert home.issues == {"sensor_frozen": {"entity": "sensor.battery"}}
+
+
+async def test_a_battery_behind_an_inverter_at_its_limit_keeps_its_power_until_that_ends(home):
     home.inverter_limit_w, home.battery, home.house_a = 9500, evening_out, [2, 1, 1]
     rig = await following(home, 12_500, **BATTERY)
     await home.run(60)
-    for _ in range(25):
-        await home.run(20, step=20)
-        assert (offer(rig), home.grid_w) == (12, 0)
-    assert home.issues == {}
+    bought_w = []
+    for _ in range(60):
+        await home.run(10, step=10)
+        bought_w.append(home.grid_w)
+        assert offer(rig) >= 11
+    assert sum(bought_w) / len(bought_w) < 200
+    home.inverter_limit_w = 20_000
+    await home.run(780, step=20)
+    assert (offer(rig), home.issues) == (16, {})
+
+
+async def test_a_slow_battery_under_a_passing_cloud_keeps_nothing_from_the_car(home):
+    home.house_a, home.battery = [2, 0, 0], SlowBattery(0.3)
+    rig = await home.charger(car=False)
+    home.sun_w = 8200
+    await home.site(**BATTERY)
+    await home.set(rig, "charge_mode", "solar")
+    for change_w in [0] * 12 + [-170] * 12 + [170] * 12 + [0] * 6:
+        home.sun_w += change_w
+        await home.run(5)
+    rig.sim.plug_in()
+    await flicker(home, 60, step=5)
+    assert offer(rig) >= 10
+    await flicker(home, 180, step=5)
+    assert (offer(rig), home.issues) == (11, {})
+
+
+@pytest.mark.parametrize("asked_every_s", [300, 30])
+async def test_a_cloud_with_news_every_five_minutes_is_neither_stale_nor_frozen(
+    home, asked_every_s
+):
+    rig = await home.charger()
+    home.sun_w, seen = 9000, []
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    home.metering, shown = False, home.grid_w
+    for now in range(30, 3600, 30):
+        home.sun_w = 8000 + 1500 * sin(now / 500)
+        shown = home.grid_w if now % 300 == 0 else shown
+        if now % asked_every_s == 0:
+            home.put("sensor.grid", shown, "W")
+        await home.run(30, step=10)
+        seen.append((status(rig), *home.issues))
+    # One that is asked more often shows its true pace only by its first few changes.
+    assert set(seen[0 if asked_every_s == 300 else 40 :]) == {("following_surplus",)}
+    assert {len(each) for each in seen} == {1}
+
+
+async def test_one_polled_sensor_that_falls_silent_is_stale_beside_others_that_report(home):
+    rig = await home.charger()
+    await home.site(**fuse(25))
+    await flicker(home, 60)
+    home.sensors["sensor.grid_l3"].every_s = 10_000
+    await flicker(home, 80)
+    assert (offer(rig), protected(rig)) == (16, True)
+    await flicker(home, 30)
+    assert (offer(rig), status(rig), protected(rig)) == (6, "meter_unavailable", False)
+    home.sensors["sensor.grid_l3"].every_s = 0
+    await flicker(home, 60)
+    assert (offer(rig), protected(rig), home.issues) == (16, True, {})
+
+
+async def test_a_battery_that_rests_at_its_limit_is_not_frozen(home):
+    home.house_a, home.battery = [2, 0, 0], lambda deficit_w: max(-3000, deficit_w)
+    home.sensors["sensor.battery"].drops_repeats = True
+    home.put("sensor.level", 20, "%")
+    battery = {"battery_power": "sensor.battery", "battery_level": "sensor.level"}
+    rig = await following(home, 8600, battery=battery)
+    for sun_w in (9250, 9950, 9250):
+        home.sun_w = sun_w
+        await flicker(home, 400, step=20)
+        assert (status(rig), home.battery_w, home.issues) == ("following_surplus", -3000, {})
 
 
 @pytest.mark.parametrize(("sun", "expected"), [("above_horizon", 11), ("below_horizon", 0)])
@@ -150,18 +264,6 @@ async def test_a_throttled_roof_is_probed_by_day(home, sun, expected):
 
 
 @pytest.mark.parametrize("sensor", ["sensor.grid", "sensor.battery"])
-async def test_a_wrong_sign_is_named_and_no_reason_to_charge_at_night(home, sensor):
-    home.house_a, home.sensors[sensor].sign = [2, 0, 0], -1
-    home.battery = evening_out if sensor == "sensor.battery" else None
-    rig = await home.charger(amps=10)
-    await home.site(**BATTERY)
-    await home.set(rig, "smart_current_limit", 16)
-    await home.set(rig, "charge_mode", "solar")
-    await home.run(240, step=10)
-    assert (offer(rig), home.issues) == (0, {"sensor_wrong_sign": {"entity": sensor}})
-
-
-@pytest.mark.parametrize("sensor", ["sensor.grid", "sensor.battery"])
 async def test_a_slow_sensor_does_not_make_the_current_swing(home, sensor):
     home.battery = evening_out if sensor == "sensor.battery" else None
     home.sensors[sensor].every_s = 60
@@ -173,14 +275,6 @@ async def test_a_slow_sensor_does_not_make_the_current_swing(home, sensor):
         offers.append(offer(rig))
     assert sorted(set(offers)) == [7, 12]
     assert offers == sorted(offers)
-
-
-async def test_the_way_back_to_one_phase_is_kept_free(home):
-    rig = await following(home, 3000)
-    for sun_w, phases in ((8000, 3), (3000, 1), (8000, 1)):
-        home.sun_w = sun_w
-        await home.run(560, step=20)
-        assert (rig.sim.phases_in_use, rig.sim.power_w > 2700) == (phases, True)
 
 
 async def test_the_charger_s_own_surplus_mode_is_not_fed_from_the_battery(home):

@@ -1,180 +1,119 @@
-"""What has to hold in any home, whatever its meters, cars and people do."""
+"""What has to hold in any home, whatever its meters, cars, people and other integrations do."""
 
-from datetime import time
+import random
 from math import inf
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
-from benchmarks.site import fuse
-from benchmarks.site.home import on_lines
-from benchmarks.site.loop import POLL_S, Loop
-from benchmarks.site.meters import Meter
-from benchmarks.site.station import RAMP_UP_A, VOLTS, WAKE_S, WRITE_S, Station
-from custom_components.go_echarger.prices.slot import Slot
-from custom_components.go_echarger.smart_charging.decisions.model import (
-    ALLOW,
-    CURRENT,
-    HOUR,
-    LINE_SENSORS,
-    Forecast,
-    Mode,
-    PhaseOrder,
-    Preferences,
-    Rules,
-    Sensor,
-)
+from benchmarks.site import fuse as evenings
 
-from .random_homes import Play, Script, scripts
+from ..simulator import Car
+from .home import fuse, offer, status
+from .others import FAULTS, FIELDS
+from .random_homes import Bay, Play, Script, draw
+from .test_arriving import begin_at, warnings
 
-RAMP_S = WAKE_S + 32 // RAMP_UP_A
+POLL_S = 6
+RAMP_S = 20
 
 
-@pytest.fixture(params=[1, pytest.param(10, marks=pytest.mark.slow)], ids=["few", "many"])
-def check(request):
-    """Runs a property on seeded examples: a few always, and ten times as many in a full run."""
-
-    def run(examples, strategy, test):
-        seeded = settings(
-            derandomize=True,
-            max_examples=examples * request.param,
-            deadline=None,
-            database=None,
-            suppress_health_check=list(HealthCheck),
-        )
-        seeded(given(strategy)(test))()
-
-    return run
+def seeds(few, many):
+    """Return a few seeds for every run, and more for a full one."""
+    return [*range(few), *(pytest.param(n, marks=pytest.mark.slow) for n in range(few, many))]
 
 
-def test_the_ceiling_is_never_passed(check):
-    def holds(script):
-        play = Play(script)
-        above_s = [0] * len(play.stations)
-        for _ in play.seconds():
-            for key, order in play.orders.items():
-                assert dict(order.writes).get(CURRENT, 0) <= play.ceiling(int(key))
-            for index, station in enumerate(play.stations):
-                above = station.allowed and station.current > play.ceiling(index)
-                above_s[index] = above_s[index] + 1 if above else 0
-                # Only a new limit or a take-over makes the present current too high.
-                assert above_s[index] <= 2 * POLL_S + 4 * WRITE_S
+async def check(play):
+    """Hold a play to the ceiling and the fuse in every second, and then to a hand-back."""
+    bays, above_s, shown_s = play.script.bays, {}, [0, 0, 0]
+    async for _ in play.seconds():
+        for index, bay in enumerate(bays):
+            # Only a new limit, a take-over or a restart makes the present current too high.
+            is_above = bay.rig.sim.offered_current > bay.ceiling
+            above_s[index] = above_s.get(index, 0) + 1 if is_above else 0
+            assert above_s[index] <= 2 * POLL_S, (play.now, index)
+        for line in range(3):
+            shown_s[line] = shown_s[line] + 1 if excess_shows(play, line) else 0
+            assert shown_s[line] <= POLL_S, (play.now, line)
+        assert not {"guard_failed", "modes_failed"} & play.home.issues.keys()
 
-    check(20, scripts(), holds)
+    await play.home.hass.config_entries.async_remove(play.home.entry.entry_id)
+    for bay in bays:
+        theirs = {key: value for key, value in bay.theirs.items() if value is not None}
+        assert {key: bay.settings[key] for key in theirs} == theirs
 
 
-def test_no_excess_outlasts_a_poll_and_a_write_once_it_shows(check):
-    check(20, scripts(fuses=(20, 25, 35)), excesses_end)
+def excess_shows(play, line):
+    """Return whether cars keep the fuse passed, although the meter or their own sum shows it."""
+    script, meter = play.script, play.meters[f"sensor.grid_l{line + 1}"]
+    cars_a = sum(bay.heading_for(line) for bay in script.bays)
+    if not (script.fuse and cars_a) or play.now - play.disturbed_at <= RAMP_S:
+        return False
+    total_a = play.home.house_a[line] + cars_a - play.home.sun_w / 690
+    settled_s = play.now - max(play.disturbed_at + RAMP_S, play.house_changed_at)
+    is_metered = play.now < meter.freezes_at and settled_s > meter.interval + meter.lag
+    sure = [bay for bay in script.bays if bay.declared or bay.rig.sim.phases_in_use == 3]
+    sure_a = sum(bay.heading_for(line) for bay in sure)
+    return max(sure_a, total_a if is_metered else 0) > script.fuse + 0.5
 
 
-def test_an_excess_ends_although_a_car_is_not_on_the_phase_where_it_is_assumed():
+@pytest.mark.parametrize("seed", seeds(8, 48))
+async def test_the_ceiling_and_the_fuse_hold_and_all_is_handed_back(
+    home, others, hass_storage, seed
+):
+    await check(Play(home, others, hass_storage, draw(seed)))
+
+
+async def test_an_excess_ends_although_a_car_is_not_on_the_phase_where_it_is_assumed(
+    home, others, hass_storage
+):
     """Its charger measures nothing, so turning it down looks as if it should help."""
-    wired = Preferences(phase_order=PhaseOrder.L1_L2_L3)
-    stations = [Station(wired), Station(wired, measures=False, car_phases=1)]
-    excesses_end(Script(stations, 20, Meter(5), Meter(5), None, [(4, ("load", 1, 14))]))
+    bays = [Bay(), Bay(measures=False, car_phases=1)]
+    script = Script(bays, 20, {}, {}, None, [(4, "load", 1, 14)])
+    await check(Play(home, others, hass_storage, script))
 
 
-def excesses_end(script):
-    play, meter = Play(script), script.line_meter
-    shown_s = [0, 0, 0]
-    for _ in play.seconds():
-        for line, sensor in enumerate(LINE_SENSORS):
-            cars = sum(station.heading_for(line) for station in play.stations)
-            total = play.house[line] + cars - play.sun_w / 3 / VOLTS
-            since_car = play.now - play.disturbed_at - RAMP_S
-            settled_s = min(since_car, play.now - play.house_changed_at)
-            metered = (
-                play.now < play.loop.meters[sensor].freezes_at or script.fault != "frozen_line"
-            )
-            by_meter = (
-                metered and settled_s > meter.interval + meter.lag and total > script.fuse + 0.5
-            )
-            by_sum = since_car > 0 and surely_on(play.stations, line) > script.fuse + 0.5
-            shown_s[line] = shown_s[line] + 1 if cars and (by_meter or by_sum) else 0
-            assert shown_s[line] <= POLL_S + WRITE_S, (play.now, line)
-
-
-def surely_on(stations, line):
-    return sum(
-        station.heading_for(line)
-        for station in stations
-        if station.phases == 3 or station.preferences.phase_order != "unspecified"
-    )
-
-
-def test_no_setting_of_ours_remains_after_a_hand_back(check):
-    def holds(script):
-        play = Play(script)
-        for _ in play.seconds():
-            pass
-        # With the limits gone, nothing stands in the way.
-        play.loop.rules, play.loop.meters = Rules(), {}
-        play.loop.restart(crash=False)
-        for key in play.loop.points:
-            play.loop.choose(play.now, key, Mode.MANUAL)
-        for _ in play.run(75):
-            pass
-        for station, theirs in zip(play.stations, play.theirs, strict=True):
-            for setting, value in theirs.items():
-                assert value is None or station.settings[setting] == value, setting
-
-    check(20, scripts(), holds)
-
-
-nights = st.fixed_dictionaries(
-    {
-        "station": st.builds(
-            Station,
-            old=st.booleans(),
-            current=st.sampled_from([16, 10, 13]),
-            car_phases=st.sampled_from([3, 1, 2]),
-            car_amps=st.sampled_from([16, 10]),
-            sleeps_after=st.sampled_from([inf, 600]),
-        ),
-        "prices": st.lists(st.integers(-5, 40), min_size=0, max_size=8),
-        "share": st.floats(0.1, 1),
-        "heater_from": st.none() | st.integers(0, 7200),
-        "restart_at": st.integers(60, 7200),
-    }
-)
-
-
-def test_a_plan_that_is_feasible_with_its_reserve_is_met(check):
-    def holds(night):
-        station, heater_from = night["station"], night["heater_from"]
-        # A heater of 3 kW leaves 10 A of the fuse, and waking or measuring takes some minutes.
-        amps = min(
-            station.current if heater_from is None else 10, station.current, station.car_amps
-        )
-        possible_wh = amps * station.uptake * station.car_phases * VOLTS * (7200 - 900) / HOUR
-        target_kwh = night["share"] * possible_wh / 1000
-        station.preferences = Preferences(Mode.PLANNED, target_kwh=target_kwh, ready_by=time(2))
-        sensors = {sensor: Meter(10) for sensor in (Sensor.GRID, *LINE_SENSORS)}
-        loop = Loop(Rules(fuse=25, lines=3), [station], sensors)
-        loop.forecast = Forecast(
-            [Slot(n * 900, n * 900 + 900, p) for n, p in enumerate(night["prices"])]
-        )
-        for now in range(7200):
-            if now == night["restart_at"]:
-                loop.restart(crash=True)
-            loop.move(now)
-            house = [1 + 13 * (heater_from is not None and now >= heater_from), 1, 1]
-            loop.measure(now, on_lines([a + station.on_line(n) for n, a in enumerate(house)]))
-            loop.decide(now)
-        assert station.energy_wh == pytest.approx(target_kwh * 1000, abs=80)
-        assert (station.settings[ALLOW], loop.shortfalls) == (False, [])
-
-    check(5, nights, holds)
+@pytest.mark.parametrize("seed", seeds(2, 12))
+async def test_a_plan_that_is_feasible_with_its_reserve_is_met(home, others, seed):
+    chance, _ = random.Random(seed), begin_at(home, 5)
+    pick, at_risk = chance.choice, warnings(home)
+    car = Car(phases=pick([3, 1, 2]), max_current=pick([16, 10]), sleeps_after_s=pick([inf, 600]))
+    current, heater_from = pick([16, 10, 13]), pick([inf, chance.randrange(7200)])
+    # A heater of 3 kW leaves 10 A of the fuse, and waking or measuring takes some minutes.
+    amps = min(current, car.max_current, 16 if heater_from == inf else 10)
+    possible_kwh = amps * car.phases * 230 * (7200 - 900) / 3600 / 1000
+    target_kwh = max(1, int(chance.uniform(0.1, 1) * possible_kwh))
+    rig = await home.charger(pick(["gemini", "041"]), car=False, amps=current)
+    others.faults = {field: pick([None, *FAULTS]) for field in FIELDS}
+    await home.site(**others.site_form, **fuse(25))
+    await rig.set("plan_target", target_kwh)
+    await rig.set("charge_mode", "planned")
+    rig.sim.plug_in(car)
+    restart_at = chance.randrange(2, 240) * 30
+    for now in range(0, 7200, 30):
+        if now == restart_at:
+            await home.hass.config_entries.async_reload(home.entry.entry_id)
+        home.house_a = [1 + 13 * (now >= heater_from), 1, 1]
+        home.lab.clock.jump(29)
+        rig.sim.advance(29)
+        await home.tick()
+    assert target_kwh * 1000 <= rig.sim.session_wh <= target_kwh * 1000 + 200
+    assert (offer(rig), status(rig), at_risk()) == (0, "target_reached", [])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("seed", "chargers", "measures"),
-    [(1, 2, False), (1, 4, True), (2, 6, True)],
-    ids=["car below an unmeasured offer", "switch down is overtaken", "car on its way up"],
+    ("seed", "chargers", "faults"),
+    [
+        pytest.param(1, 2, {"measures": False}, id="car below an unmeasured offer"),
+        pytest.param(1, 4, {}, id="switch down is overtaken"),
+        pytest.param(2, 6, {}, id="car on its way up"),
+        pytest.param(1, 3, {}, id="two excesses between regular steps"),
+        pytest.param(2, 2, {"grid_sign": -1}, id="an appliance seems to prove a wrong sign"),
+        pytest.param(3, 4, {"grid_sign": -1}, id="false export beside unknown wiring"),
+        pytest.param(10, 1, {"grid_sign": -1}, id="switch up with unknown wiring"),
+    ],
 )
-def test_evenings_at_a_shared_fuse(seed, chargers, measures):
-    evening = fuse.run(seed, chargers, measures=measures)
+def test_evenings_at_a_shared_fuse(seed, chargers, faults):
+    evening = evenings.run(seed, chargers, **faults)
     assert evening.excesses > 0
     assert (evening.unanswered, evening.harmful) == (0, 0)

@@ -201,6 +201,7 @@ async def test_a_missing_meter_starts_nothing(home):
     rig = await home.charger()
     await home.site()
     await home.set(rig, "charge_mode", "solar")
+    await home.run(20)
     home.metering = False
     await home.run(200, step=20)
     assert (offer(rig), status(rig)) == (0, "meter_unavailable")
@@ -243,6 +244,7 @@ async def test_a_full_car_costs_no_stops(home):
 
 async def test_old_hardware_starts_only_within_its_budget(home):
     rig = await home.charger("041")
+    home.put("sun.sun", "above_horizon")
     await home.site(timing={"start_delay": 0})
     for _ in range(29):
         await rig.set("allow_charging", False)
@@ -307,3 +309,88 @@ async def test_a_car_that_rests_is_offered_no_more_than_the_surplus(home):
     rig.sim.set("trx", None)
     await home.run(300, step=10)
     assert (status(rig), rig.sim.get("amp")) == ("waiting_for_authorization", 7)
+
+
+async def test_two_clouds_do_not_strand_the_car_on_one_phase(home):
+    rig = await home.charger()
+    home.sun_w = 2700
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    for sun_w, seconds, phases in ((2700, 120, 1), (9000, 180, 3), (2000, 400, 1), (9000, 300, 3)):
+        home.sun_w = sun_w
+        await home.run(seconds, step=10)
+        assert (rig.sim.phases_in_use, rig.sim.power_w > 1700) == (phases, True)
+
+
+async def test_a_sky_that_keeps_changing_gets_few_switches_and_then_a_clear_one_all_phases(home):
+    rig = await home.charger()
+    await home.site()
+    home.sun_w = 9000
+    await home.set(rig, "charge_mode", "solar")
+    for spell in range(12):
+        home.sun_w = 2500 if spell % 2 else 7000
+        await home.run(300, step=20)
+    assert 3 <= rig.sim.phase_switches <= 5
+    home.sun_w = 9000
+    await home.run(1200, step=20)
+    assert rig.sim.currents == (13, 13, 13)
+
+
+async def test_two_unlike_cars_under_a_steady_sun_are_left_alone(home):
+    rigs = [await home.charger(), await home.charger(car=Car(phases=1))]
+    home.sun_w = 7600
+    await home.site()
+    for rig in rigs:
+        await home.set(rig, "charge_mode", "solar")
+    await home.run(120)
+    for rig in rigs:
+        rig.sim.writes.clear()
+    for step in range(100):
+        home.house_a[0] = 0.1 * (step % 5)
+        await home.run(4, step=4)
+    assert -300 < home.grid_w <= 100
+    assert sum(len(rig.sim.writes) for rig in rigs) <= 2
+
+
+async def test_a_flickering_load_is_followed_at_a_pace_but_the_fuse_waits_for_nothing(home):
+    rig = await home.charger()
+    home.sun_w = 9000
+    await home.site(limits={"import_limit": 5})
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(60)
+    rig.sim.writes.clear()
+    for second in range(120):
+        home.house_a[0] = 9 * (second % 24 < 12)
+        await home.run(1, step=1)
+    assert 2 <= len(rig.sim.writes) <= 8
+
+    home.house_a[0] = 0
+    await home.run(60)
+    home.house_a[0] = 3
+    while offer(rig) == 13:
+        await home.run(1, step=1)
+    home.house_a[0] = 27
+    await home.meter_update()
+    assert offer(rig) == 6
+
+
+async def test_a_low_ceiling_is_no_reason_to_go_on_buying_on_three_phases(home):
+    rig = await home.charger(amps=8)
+    home.sun_w = 7000
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(30)
+    home.sun_w = 3400
+    await home.run(240, step=10)
+    assert rig.sim.currents == (8, 0, 0)
+
+
+async def test_a_car_on_three_phases_gives_way_to_a_battery_that_comes_first(home):
+    rig = await home.charger()
+    home.sun_w, home.battery = 12_500, lambda deficit_w: max(-4000, deficit_w)
+    await home.site(battery={"battery_power": "sensor.battery"})
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(60)
+    home.sun_w = 10_000
+    await home.run(200)
+    assert (offer(rig), home.battery_w) == (8, -4000)

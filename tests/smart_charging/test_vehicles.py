@@ -10,12 +10,8 @@ from pytest_homeassistant_custom_component.common import async_mock_service
 from custom_components.go_echarger.smart_charging.lookup import SIGNAL_SITE_CHANGED
 
 from ..simulator import Car
-from .home import offer, status
+from .home import missing, offer, status
 from .test_arriving import begin_at, publish
-
-
-def missing(rig):
-    return rig.get("smart_charging_status").attributes["unavailable_inputs"]
 
 
 async def swap(home, rig, away_s=60):

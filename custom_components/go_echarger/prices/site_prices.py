@@ -69,6 +69,8 @@ class SitePrices:
         """The last known forecast."""
         self.failed = False
         """Whether the source that is set up had nothing for the present when last asked."""
+        self.export_failed = False
+        """The same for the export price's sensor."""
 
     @property
     def is_real(self) -> bool:
@@ -76,6 +78,11 @@ class SitePrices:
         if self._source:
             return self._source.is_money
         return self._day_price is not None or self._pays_market_price or not self._market
+
+    @property
+    def is_outdated(self) -> bool:
+        """Return whether the source fails to give new prices, whatever is still known."""
+        return self.failed or bool(self._source and self._source.fetch_failed)
 
     @property
     def currency(self) -> str | None:
@@ -113,7 +120,10 @@ class SitePrices:
         """Return what an exported kWh earns, as far as that is known. Unchanged is identical."""
         price = self._export_price
         if source := self._export_source:
-            source.get(now)
+            waiting = source.get(now) is None
+            self.export_failed = source.fetch_failed or (
+                not waiting and source.price_at(now) is None
+            )
             if source.currency != (self.currency or source.currency):
                 return ()
             if source.is_money and source.slots and source.slots[-1].end > now:

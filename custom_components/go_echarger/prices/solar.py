@@ -3,7 +3,6 @@
 None of this is a promised interface, so whatever goes wrong costs only the forecast.
 """
 
-import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from datetime import timedelta
@@ -15,6 +14,7 @@ from homeassistant.helpers.importlib import async_import_module
 from homeassistant.loader import async_get_integration
 from homeassistant.util import dt as dt_util
 
+from ..foreign import ForeignError, async_foreign
 from .slot import HOUR, Sunshine
 from .sunshine import add_up, from_energy
 
@@ -49,10 +49,10 @@ async def async_forecast_choices(hass: HomeAssistant) -> dict[str, str]:
     choices = {}
     for entry in hass.config_entries.async_entries(include_ignore=False, include_disabled=False):
         try:
-            if await _provider(hass, entry.domain):
+            if await async_foreign(_provider(hass, entry.domain), _TIMEOUT_S):
                 choices[entry.entry_id] = entry.title or entry.domain
-        except Exception as error:
-            _LOGGER.debug("No solar forecast from %s: %r", entry.domain, error)
+        except ForeignError as error:
+            _LOGGER.debug("No solar forecast from %s: %s", entry.domain, error)
     return choices
 
 
@@ -100,10 +100,9 @@ class SolarForecast:
     async def _read_roofs(self, now: float) -> list[str]:
         """Read every roof, and return what went wrong."""
         try:
-            async with asyncio.timeout(_TIMEOUT_S):
-                entry_ids = self._entry_ids or await self._dashboard_entry_ids()
-        except Exception as error:
-            return [f"the Energy dashboard's settings: {error!r}"]
+            entry_ids = self._entry_ids or await async_foreign(self._dashboard_ids(), _TIMEOUT_S)
+        except ForeignError as error:
+            return [f"the Energy dashboard's settings: {error}"]
         entries = [*filter(None, map(self._hass.config_entries.async_get_entry, entry_ids))]
         problems = []
         # The dashboard keeps the ids of deleted entries, where nobody can see them.
@@ -113,10 +112,11 @@ class SolarForecast:
         self._roofs = {entry.entry_id: self._roofs.get(entry.entry_id, []) for entry in entries}
         for entry in entries:
             try:
-                async with asyncio.timeout(_TIMEOUT_S):
-                    self._roofs[entry.entry_id] = await self._read_roof(entry, now)
-            except Exception as error:
-                problems.append(f"{entry.title}: {error!r}")
+                roof = await async_foreign(self._read_roof(entry, now), _TIMEOUT_S)
+            except ForeignError as error:
+                problems.append(f"{entry.title}: {error}")
+            else:
+                self._roofs[entry.entry_id] = roof
         return problems
 
     async def _read_roof(self, entry: ConfigEntry, now: float) -> list[Sunshine]:
@@ -134,7 +134,7 @@ class SolarForecast:
             raise LookupError("it has no forecast for today")
         return roof
 
-    async def _dashboard_entry_ids(self) -> tuple[str, ...]:
+    async def _dashboard_ids(self) -> tuple[str, ...]:
         if self._manager is None:
             if _ENERGY not in self._hass.config.components:
                 return ()

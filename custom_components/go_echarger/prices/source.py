@@ -1,6 +1,5 @@
 """Getting prices out of the entity that a person picked."""
 
-import asyncio
 import logging
 from collections.abc import Sequence
 from datetime import date
@@ -12,6 +11,7 @@ from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from ..foreign import ForeignError, async_foreign
 from .actions import Action, Query, action_for
 from .attributes import from_states, price_states, unit_of
 from .entity import currency_of
@@ -23,7 +23,6 @@ from .units import parse_price
 _LOGGER = logging.getLogger(__name__)
 
 _RETRY_S = 300
-_TIMEOUT_S = 30
 # After a start, the source's integration gets this long to load before plans go without it.
 PATIENCE_S = 120
 _EARLY_RETRY_S = 15
@@ -45,7 +44,9 @@ class PriceSource:
         self._present: float | None = None
         self._patient_until = dt_util.utcnow().timestamp() + PATIENCE_S
         self._fetch_at = 0.0
-        self._fetching = self._failed = False
+        self._fetching = False
+        self.fetch_failed = False
+        """Whether its action has failed the last time, other than just after a start."""
         self._logged_level = logging.NOTSET
         self.slots: Sequence[Slot] = ()
         self.currency = currency_of(hass, self._entity_id)
@@ -71,7 +72,7 @@ class PriceSource:
         if self.slots and self.slots[-1].end > now:
             return self.slots
         may_be_loading = now < self._patient_until and (has_forecast or self._shown is None)
-        return None if may_be_loading or (self._fetching and not self._failed) else self.slots
+        return None if may_be_loading or (self._fetching and not self.fetch_failed) else self.slots
 
     def price_at(self, now: float) -> float | None:
         """Return the present price in money per kWh, as of the last `get`."""
@@ -108,28 +109,29 @@ class PriceSource:
             self.slots = slots
 
     async def _fetch(self, now: float, sensor: er.RegistryEntry, action: Action) -> None:
-        zone = dt_util.get_default_time_zone()
-        local = dt_util.utc_from_timestamp(now).astimezone(zone)
-        query = Query(self._hass, sensor, local, self._days)
         try:
-            async with asyncio.timeout(_TIMEOUT_S):
-                async for rows in action.rows(query, action.name):
-                    if slots := scaled(from_rows(rows, zone), action.factor):
-                        self._fetched = slots
-                        self.currency = currency_of(self._hass, self._entity_id)
-                        self._combine()
-        # Actions let their libraries' errors through, and their answers can change shape.
-        except Exception as error:
+            await async_foreign(self._read_action(now, sensor, action))
+        except ForeignError as error:
             early = now < self._patient_until
             self._fetch_at = now + (_EARLY_RETRY_S if early else _RETRY_S)
             # An outage ends by itself, but a sensor without a match needs its owner.
-            level = logging.ERROR if isinstance(error, UnmatchedError) else logging.WARNING
+            unmatched = isinstance(error.__cause__, UnmatchedError)
+            level = logging.ERROR if unmatched else logging.WARNING
             if not early and level > self._logged_level:
                 self._logged_level = level
-                reason = str(error) or type(error).__name__
-                _LOGGER.log(level, "No new prices from %s: %s", sensor.entity_id, reason)
-            self._failed = not early
+                _LOGGER.log(level, "No new prices from %s: %s", sensor.entity_id, error)
+            self.fetch_failed = not early
         else:
-            self._failed, self._logged_level = False, logging.NOTSET
+            self.fetch_failed, self._logged_level = False, logging.NOTSET
         finally:
             self._fetching = False
+
+    async def _read_action(self, now: float, sensor: er.RegistryEntry, action: Action) -> None:
+        zone = dt_util.get_default_time_zone()
+        local = dt_util.utc_from_timestamp(now).astimezone(zone)
+        query = Query(self._hass, sensor, local, self._days)
+        async for rows in action.rows(query, action.name):
+            if slots := scaled(from_rows(rows, zone), action.factor):
+                self._fetched = slots
+                self.currency = currency_of(self._hass, self._entity_id)
+                self._combine()

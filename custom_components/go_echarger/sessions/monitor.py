@@ -130,7 +130,7 @@ class SessionMonitor:
             self._on_fallback = not self._on_fallback
             tracker.book.change_connection()
         self._site_feed.before_reading(now, state)
-        tracker.update(now, state)
+        tracker.update(now, state, is_commanding=self._coordinator.charger.is_commanding)
         self._site_feed.after_reading(now)
         situation = tracker.book.revision, state.car_state
         if (

@@ -9,6 +9,8 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, OperationNotAllowed
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryError
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.importlib import async_import_module
 
@@ -18,6 +20,8 @@ from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
 from .platforms import async_remove_entities
 from .vehicle_entities import PLATFORMS as VEHICLE_PLATFORMS
 
+_NOT_STARTED = "site_not_started"
+
 
 async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Start the site's loop."""
@@ -26,10 +30,33 @@ async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
     # Before the settings are read, or a vehicle that is added during the start would be missed.
     entry.async_on_unload(entry.add_update_listener(_async_reload))
-    entry.runtime_data = Site(hass, entry)
-    await entry.runtime_data.async_start()
+    try:
+        site = Site(hass, entry)
+        await site.async_load()
+    except Exception as error:
+        raise _failed_start(hass, error) from error
+    ir.async_delete_issue(hass, DOMAIN, _NOT_STARTED)
+    entry.runtime_data = site
+    site.start()
     await hass.config_entries.async_forward_entry_setups(entry, VEHICLE_PLATFORMS)
     return True
+
+
+def _failed_start(hass: HomeAssistant, error: Exception) -> ConfigEntryError:
+    """Raise a notice, since nobody may look at the entry while no limit is watched."""
+    cause = {"error": str(error) or type(error).__name__}
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        _NOT_STARTED,
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=_NOT_STARTED,
+        translation_placeholders=cause,
+    )
+    return ConfigEntryError(
+        translation_domain=DOMAIN, translation_key=_NOT_STARTED, translation_placeholders=cause
+    )
 
 
 async def _async_reload(hass: HomeAssistant, entry: ConfigEntry) -> None:
@@ -54,6 +81,7 @@ async def async_remove_site(hass: HomeAssistant, entry: ConfigEntry) -> None:
     await async_import_module(hass, f"{__name__}.hand_back")
     from .hand_back import async_hand_back_all
 
+    ir.async_delete_issue(hass, DOMAIN, _NOT_STARTED)
     await async_hand_back_all(hass, forget=True)
     async_remove_entities(hass)
 

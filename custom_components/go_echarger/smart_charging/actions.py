@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from ..const import DOMAIN
 from ..coordinator import GoeCoordinator
 from .decisions.model import OneOff
-from .lookup import loaded_site
+from .lookup import SITE_ID, loaded_site
 
 _FURTHEST = timedelta(days=7)
 
@@ -40,7 +40,8 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     site, serial, name = loaded_site(call.hass), coordinator.serial, coordinator.config_entry.title
     level, energy = call.data.get("target_level"), call.data.get("energy")
     if site is None:
-        raise _invalid("plan_needs_site")
+        is_set_up = call.hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+        raise _invalid("plan_site_not_running" if is_set_up else "plan_needs_site")
     require_fast(coordinator)
     if "ready_by" not in call.data:
         if level or energy:

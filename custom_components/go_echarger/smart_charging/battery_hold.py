@@ -6,21 +6,22 @@ given back after a crash too.
 
 import asyncio
 import logging
+import time
 from enum import Enum, auto
 from math import inf
 
 from homeassistant.const import SERVICE_TURN_OFF, SERVICE_TURN_ON, STATE_OFF, STATE_ON
-from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.singleton import singleton
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
+from ..foreign import ForeignError, async_entity_action
 
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
 _RETRY_S = 60
-_TIMEOUT_S = 30
 
 
 class Hold(Enum):
@@ -34,96 +35,123 @@ class Hold(Enum):
     """Someone has turned it off again. It is left to them until this charge ends."""
 
 
-class BatteryHold:
-    """Follows what the decisions want, one call at a time."""
+@callback
+@singleton(f"{DOMAIN}_battery_hold")
+def battery_hold(hass: HomeAssistant) -> BatteryHold:
+    """Return the hold. It outlives a reload of the site, which therefore waits for no switch."""
+    return BatteryHold(hass)
 
-    def __init__(self, hass: HomeAssistant, entity_id: str | None) -> None:
+
+class BatteryHold:
+    """Follows what the decisions want, in the background and one call at a time."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
-        self._entity_id = entity_id
         self._file = Store[dict[str, str | None]](
             hass, VERSION, f"{DOMAIN}.battery_hold", atomic_writes=True
         )
-        self._owed: str | None = None
+        self._wanted: str | None = None
+        """The switch that should be on."""
+        self.owed: str | None = None
         """The switch that we have to turn off. The options may name another by now."""
         self._hold = Hold.FREE
         self._retry_at = -inf
-        self._lock = asyncio.Lock()
+        self._task: asyncio.Task[None] | None = None
         self.failed = False
+        """Whether the last call failed, and is still needed."""
 
     async def async_load(self) -> None:
-        """Recall a switch that was left on."""
-        self._owed = (await self._file.async_load() or {}).get("turned_on")
-        self._hold = Hold.TURNED_ON if self._owed else Hold.FREE
+        """Recall a switch that was left on. A call that is under way knows better."""
+        if self._is_busy:
+            return
+        stored = await self._file.async_load()
+        owed = stored.get("turned_on") if isinstance(stored, dict) else None
+        self.owed = owed if isinstance(owed, str) else None
+        self._hold = Hold.TURNED_ON if self.owed else Hold.FREE
+        self._retry_at = -inf
 
-    def has_work(self, now: float, *, wanted: bool) -> bool:
-        """Note what the switch shows, and return whether `async_follow` has anything to do."""
-        if self._owed and self._hold is Hold.TURNED_ON and self._shows(self._owed, STATE_ON):
+    @callback
+    def want(self, switch: str | None) -> None:
+        """Say which switch should be on. None gives the battery back."""
+        self._wanted = switch
+        if self.owed and self._hold is Hold.TURNED_ON and self._shows(self.owed, STATE_ON):
             self._hold = Hold.HELD
-        elif self._owed and self._hold is Hold.HELD and self._shows(self._owed, STATE_OFF):
+        elif self.owed and self._hold is Hold.HELD and self._shows(self.owed, STATE_OFF):
             self._hold = Hold.TAKEN_OVER
-        if self._lock.locked() or now < self._retry_at:
-            return False
-        return self._must_give_back(wanted) or self._must_take(wanted)
+        if self._is_busy:
+            return
+        if not self._has_work:
+            self.failed = False
+        elif time.time() >= self._retry_at:
+            self._task = self._hass.async_create_background_task(
+                self._async_follow(), "switch the battery hold"
+            )
 
-    async def async_follow(self, now: float, *, wanted: bool) -> None:
-        """Turn the switch on or off."""
-        async with self._lock:
+    @callback
+    def give_back(self) -> None:
+        """Begin to give the battery back, without waiting for the time of a retry."""
+        self._retry_at = -inf
+        self.want(None)
+
+    async def async_wait(self, timeout_s: float | None = None) -> None:
+        """Wait until no call is under way."""
+        if self._task and not self._task.done():
+            await asyncio.wait([self._task], timeout=timeout_s)
+
+    async def async_forget(self) -> None:
+        """Owe nothing any more, and delete the file."""
+        self.owed, self._hold, self.failed = None, Hold.FREE, False
+        await self._file.async_remove()
+
+    async def _async_follow(self) -> None:
+        while self._has_work:
+            switch = self.owed or self._wanted
+            assert switch
+            is_taking = switch == self._wanted
             try:
-                if self._must_give_back(wanted):
-                    await self._async_give_back()
-                elif self._must_take(wanted):
-                    await self._async_take()
-            except (HomeAssistantError, TimeoutError) as error:
+                await (self._async_take if is_taking else self._async_give_back)(switch)
+            except ForeignError as error:
                 level = logging.DEBUG if self.failed else logging.WARNING
-                switch = self._owed or self._entity_id
-                _LOGGER.log(level, "Could not switch the battery hold %s: %r", switch, error)
-                self.failed, self._retry_at = True, now + _RETRY_S
+                _LOGGER.log(level, "Could not switch the battery hold %s: %s", switch, error)
+                self.failed = True
+                if is_taking == (switch == self._wanted):
+                    self._retry_at = time.time() + _RETRY_S
+                    return
             else:
                 self.failed = False
 
     @property
-    def owed(self) -> str | None:
-        """The switch that is still on because of us."""
-        return self._owed
+    def _is_busy(self) -> bool:
+        return self._task is not None and not self._task.done()
 
-    async def async_remove(self) -> None:
-        """Delete the file."""
-        await self._file.async_remove()
+    @property
+    def _has_work(self) -> bool:
+        if self.owed not in (None, self._wanted):
+            return True
+        if not self._wanted or self._hold in (Hold.HELD, Hold.TAKEN_OVER):
+            return False
+        is_new_or_failed = self.owed is None or self.failed
+        return is_new_or_failed and not self._shows(self._wanted, STATE_ON)
 
     def _shows(self, entity_id: str, state: str) -> bool:
         return self._hass.states.is_state(entity_id, state)
 
-    def _must_give_back(self, wanted: bool) -> bool:
-        return self._owed is not None and not (wanted and self._owed == self._entity_id)
+    async def _async_take(self, switch: str) -> None:
+        self._require(switch)
+        self.owed, self._hold = switch, Hold.TURNED_ON
+        await self._file.async_save({"turned_on": switch})
+        await async_entity_action(self._hass, switch, SERVICE_TURN_ON)
 
-    def _must_take(self, wanted: bool) -> bool:
-        if not (wanted and self._entity_id) or self._hold in (Hold.HELD, Hold.TAKEN_OVER):
-            return False
-        is_new_or_failed = self._owed is None or self.failed
-        return is_new_or_failed and not self._shows(self._entity_id, STATE_ON)
-
-    async def _async_take(self) -> None:
-        assert self._entity_id
-        self._require(self._entity_id)
-        self._owed, self._hold = self._entity_id, Hold.TURNED_ON
-        await self._file.async_save({"turned_on": self._owed})
-        await self._async_call(SERVICE_TURN_ON, self._entity_id)
-
-    async def _async_give_back(self) -> None:
-        assert self._owed
+    async def _async_give_back(self, switch: str) -> None:
         if self._hold is not Hold.TAKEN_OVER:
-            self._require(self._owed)
-            await self._async_call(SERVICE_TURN_OFF, self._owed)
-        self._owed, self._hold = None, Hold.FREE
+            self._require(switch)
+            # Its going off is then our own doing, and no person's.
+            self._hold = Hold.FREE
+            await async_entity_action(self._hass, switch, SERVICE_TURN_OFF)
+        self.owed, self._hold = None, Hold.FREE
         await self._file.async_save({"turned_on": None})
 
     def _require(self, entity_id: str) -> None:
         """An action on an entity that is unavailable does nothing, and does not say so."""
         if not (self._shows(entity_id, STATE_ON) or self._shows(entity_id, STATE_OFF)):
-            raise HomeAssistantError("it is unavailable")
-
-    async def _async_call(self, action: str, entity_id: str) -> None:
-        async with asyncio.timeout(_TIMEOUT_S):
-            await self._hass.services.async_call(
-                entity_id.partition(".")[0], action, {"entity_id": entity_id}, blocking=True
-            )
+            raise ForeignError("it is unavailable")

@@ -78,6 +78,7 @@ class SiteConfig:
                 fuse=limits.get(MAIN_FUSE),
                 lines=len(currents),
                 dimmed_w=inf if cap_w is None else cap_w,
+                has_cap_entity=bool(limits.get(POWER_CAP_ENTITY)),
                 export_limited=options.get(EXPORT_LIMITED, False),
                 import_limit_w=limits.get(IMPORT_LIMIT, inf) * 1000,
                 battery_buffer=battery.get(BATTERY_BUFFER, inf),
@@ -107,12 +108,6 @@ class SiteConfig:
         return (self.cap_entity or "").partition(".")[0] in ON_OFF_DOMAINS
 
     @property
-    def has_limits(self) -> bool:
-        """Whether there is any limit to watch."""
-        in_watts = min(self.rules.import_limit_w, self.rules.dimmed_w) < inf
-        return bool(self.rules.fuse or self.cap_entity or in_watts)
-
-    @property
     def sensors(self) -> dict[Sensor, list[str]]:
         """The entities behind each sensor that the site has."""
         entities: dict[Sensor, list[str | None]] = {
@@ -124,10 +119,31 @@ class SiteConfig:
         return {key: list(filter(None, ids)) for key, ids in entities.items() if any(ids)}
 
     @property
+    def signed_sensors(self) -> dict[Sensor, object]:
+        """How the grid's and the battery's power are read, to tell whether that has changed."""
+        return {
+            Sensor.GRID: (self.grid_power, self.grid_import, self.grid_inverted),
+            Sensor.BATTERY: (self.battery_power, self.battery_inverted),
+        }
+
+    @property
     def power_sensors(self) -> list[str]:
         """The meters that report W or kW."""
         powers = (ids for sensor, ids in self.sensors.items() if sensor not in LINE_SENSORS)
         return [entity for ids in powers for entity in ids]
+
+
+def with_other_sign(options: Mapping[str, Any], sensor: Sensor) -> dict[str, Any]:
+    """Return the options with the grid's or the battery's power read the other way round."""
+    if sensor is Sensor.BATTERY:
+        battery = options.get(BATTERY, {})
+        return {
+            **options,
+            BATTERY: {**battery, BATTERY_INVERTED: not battery.get(BATTERY_INVERTED)},
+        }
+    if GRID_IMPORT in options:
+        return {**options, GRID_IMPORT: options[GRID_EXPORT], GRID_EXPORT: options[GRID_IMPORT]}
+    return {**options, GRID_INVERTED: not options.get(GRID_INVERTED)}
 
 
 VEHICLE = "vehicle"

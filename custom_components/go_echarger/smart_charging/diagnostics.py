@@ -21,10 +21,13 @@ def describe(state: SiteState, now: float, prices: Sequence[Slot], rules: Rules)
                 "reported_at": record.reported_at,
                 "interval": record.interval,
                 "lag": record.lag(rules),
-                "votes_for_its_sign": record.votes,
                 "believed": meters.believed(sensor) is not None,
             }
-            for sensor, record in meters.records.items()
+            for sensor, record in meters.histories.items()
+        },
+        "signs": {
+            sensor: sign._asdict() | {"grounds": sorted(sign.grounds)}
+            for sensor, sign in state.memory.signs.of.items()
         },
         "house_amps": [list(line[:4]) for line in house.lines],
         "surplus": house.surplus and house.surplus._asdict(),

@@ -6,11 +6,11 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
+from ..foreign import ForeignError, async_entity_action
 from .config import vehicles_of
 from .decisions.evidence.vehicles import Record, Stay
 from .decisions.model import Levels, Vehicle
@@ -39,6 +39,8 @@ class Garage:
         self.records: Mapping[str, Record] = {}
         self._file = garage_file(hass)
         self._saved: object = None
+        self._not_woken: set[str] = set()
+        """The vehicles whose wake button has failed during their stay."""
 
     async def async_load(self) -> None:
         """Recall the vehicles that still exist."""
@@ -73,6 +75,7 @@ class Garage:
         """Take a step's records. The estimate follows from the rest, so it is no cause to write."""
         before = {key: self.shown_level(key) for key in records}
         self.records = records
+        self._not_woken = {key for key in self._not_woken if records.get(key, Record()).stay}
         for key, level in before.items():
             if level != self.shown_level(key):
                 async_dispatcher_send(self._hass, SIGNAL_VEHICLE_CHANGED.format(key))
@@ -93,11 +96,17 @@ class Garage:
         """Press a vehicle's wake button, if it has one."""
         if button := self.configs[key].wake_button:
             try:
-                await self._hass.services.async_call(
-                    button.partition(".")[0], "press", {"entity_id": button}, blocking=True
-                )
-            except HomeAssistantError as error:
+                await async_entity_action(self._hass, button, "press")
+            except ForeignError as error:
                 _LOGGER.warning("Could not wake the car with %s: %s", button, error)
+                self._not_woken.add(key)
+            else:
+                self._not_woken.discard(key)
+
+    def unavailable(self, key: str) -> list[str]:
+        """Return the fields of a vehicle's form that it has to do without."""
+        wake_button = ["wake_button"] if key in self._not_woken else []
+        return [*self.readers[key].unavailable(), *wake_button]
 
     def _dump(self) -> dict[str, Any]:
         return {key: self.describe(key) for key in self.configs}

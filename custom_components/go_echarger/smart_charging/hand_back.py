@@ -15,14 +15,15 @@ from ..const import DOMAIN
 from ..goe.charger import Charger
 from ..goe.commands import Origin
 from ..goe.errors import GoeError
-from .battery_hold import BatteryHold
+from .battery_hold import battery_hold
 from .decisions import charge_point
 from .decisions.charge_point import ChargePoint
-from .decisions.model import ChargerReading, Rules, Settings, Visit
+from .decisions.model import ChargerReading, Sensor, Settings, Visit
 from .decisions.writes import writes_to
 from .driver import abilities
 from .garage import garage_file
 from .lookup import loaded_site
+from .notices import forget_dismissals
 from .store import SiteStore
 
 _LOGGER = logging.getLogger(__name__)
@@ -42,18 +43,23 @@ async def async_hand_back_all(hass: HomeAssistant, *, forget: bool) -> None:
     await asyncio.gather(*map(hand_back, points))
     await (store.async_remove() if forget else store.async_save(points, at_rest=False))
     if forget:
+        forget_dismissals(hass, Sensor)
         await garage_file(hass).async_remove()
-        await _async_give_battery_back(hass)
+        hass.async_create_background_task(_async_give_battery_back(hass), "give the battery back")
 
 
 async def _async_give_battery_back(hass: HomeAssistant) -> None:
     """Try once more, in case it failed when the site was unloaded."""
-    hold = BatteryHold(hass, None)
+    hold = battery_hold(hass)
     await hold.async_load()
-    await hold.async_follow(time.time(), wanted=False)
+    hold.give_back()
+    await hold.async_wait()
+    if loaded_site(hass):
+        # A new site has been added meanwhile, and carries on.
+        return
     if hold.owed:
         _raise_notice(hass, "battery_still_held", "battery_still_held", entity=hold.owed)
-    await hold.async_remove()
+    await hold.async_forget()
 
 
 async def async_hand_back_one(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:
@@ -91,7 +97,7 @@ def _observe(point: ChargePoint, charger: Charger) -> ChargePoint:
     now, start = time.time(), point.control.visit
     visit = Visit(start) if start and charger.state.car_connected is not False else None
     reading = ChargerReading(now, charger.state, abilities(charger, now), visit, online=True)
-    return charge_point.observe(point, reading, Rules())
+    return charge_point.observe(point, reading)
 
 
 class _FirstStatus:

@@ -23,4 +23,4 @@ def loaded_site(hass: HomeAssistant) -> Site | None:
     """Return the site while its loop runs."""
     entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
     site: Site | None = getattr(entry, "runtime_data", None)
-    return site if site and not site.closed else None
+    return site if site and site.is_running else None

@@ -1,6 +1,8 @@
 """Repair notices of smart charging. Each goes away when its cause does."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
@@ -8,15 +10,36 @@ from homeassistant.helpers import issue_registry as ir
 from ..const import DOMAIN
 from .config import SiteConfig
 from .decisions.charge_point import ChargePoint
-from .decisions.evidence.meters import Defect
+from .decisions.evidence.house import Defect
 from .decisions.model import Mode, Sensor
+
+_LOGGER = logging.getLogger(__name__)
 
 # Most cars take this much and no more, so a higher limit is hardly worth a notice.
 _USUAL_CAR_A = 16
 _LOW_CEILING = "low_ceiling"
 
-type _Notice = tuple[str, dict[str, str]]
-"""A translation key and its placeholders."""
+
+class _Notice(NamedTuple):
+    translation_key: str
+    placeholders: dict[str, str]
+    severity: ir.IssueSeverity = ir.IssueSeverity.ERROR
+    fix: dict[str, str | int | float | None] | None = None
+    """What its fix flow is given, if it has one."""
+
+
+type _ById = dict[str, _Notice]
+
+
+def _about(sensor: Sensor, defect: Defect) -> str:
+    return f"sensor_{defect}_{sensor}"
+
+
+@callback
+def forget_dismissals(hass: HomeAssistant, sensors: Iterable[Sensor]) -> None:
+    """Let the question about some sensors' signs be asked anew."""
+    for sensor in sensors:
+        ir.async_delete_issue(hass, DOMAIN, _about(sensor, Defect.WRONG_SIGN))
 
 
 class Notices:
@@ -25,42 +48,84 @@ class Notices:
     def __init__(self, hass: HomeAssistant, config: SiteConfig) -> None:
         self._hass = hass
         self._config = config
-        self._raised: dict[str, _Notice] = {}
+        self._findings: _ById = {}
+        self._faults: _ById = {}
+        self._logged: set[tuple[str, type]] = set()
 
     @callback
-    def update(self, defects: Mapping[Sensor, Defect], points: Mapping[str, ChargePoint]) -> None:
-        """Raise and withdraw notices."""
-        wanted: dict[str, _Notice] = {}
-        for sensor, defect in defects.items():
-            entities = ", ".join(self._config.sensors[sensor])
-            wanted[f"sensor_{defect}_{sensor}"] = (f"sensor_{defect}", {"entity": entities})
+    def show_findings(
+        self, defects: Mapping[Sensor, Defect], points: Mapping[str, ChargePoint]
+    ) -> None:
+        """Tell what the owner should put right."""
+        wanted = {
+            _about(sensor, defect): self._about_sensor(sensor, defect)
+            for sensor, defect in defects.items()
+        }
         for serial, point in points.items():
             issue_id, ceiling = f"{_LOW_CEILING}_{serial}", point.report.ceiling or _USUAL_CAR_A
             chosen = point.preferences
             unasked = chosen.maximum_current is None and chosen.mode is not Mode.MANUAL
-            felt = point.report.held_by_ceiling or issue_id in self._raised
+            felt = point.report.held_by_ceiling or issue_id in self._findings
             if unasked and felt and ceiling < _USUAL_CAR_A:
-                wanted[issue_id] = (_LOW_CEILING, {"serial": serial, "current": str(ceiling)})
-        self._show(wanted)
+                placeholders = {"serial": serial, "current": str(ceiling)}
+                wanted[issue_id] = _Notice(_LOW_CEILING, placeholders, ir.IssueSeverity.WARNING)
+        self._findings = self._replace(self._findings, wanted)
 
     @callback
-    def clear(self) -> None:
-        """Withdraw them all."""
-        self._show({})
+    def show_faults(self, guard_error: Exception | None, others: Sequence[Exception]) -> None:
+        """Tell what a step has raised. Each kind of error is logged once."""
+        raised = [("guard_failed", guard_error)] if guard_error else []
+        raised += [("modes_failed", error) for error in others]
+        wanted: _ById = {}
+        for kind, error in raised:
+            wanted.setdefault(kind, _Notice(kind, {"error": type(error).__name__}))
+            if (kind, type(error)) not in self._logged:
+                self._logged.add((kind, type(error)))
+                _LOGGER.error("Unexpected error in smart charging (%s)", kind, exc_info=error)
+        self._faults = self._replace(self._faults, wanted)
 
-    def _show(self, wanted: dict[str, _Notice]) -> None:
-        for issue_id in self._raised.keys() - wanted.keys():
-            ir.async_delete_issue(self._hass, DOMAIN, issue_id)
-        for issue_id, (kind, placeholders) in wanted.items():
-            if self._raised.get(issue_id) != (kind, placeholders):
-                mild = kind == _LOW_CEILING
+    def confirmed_signs(self) -> frozenset[Sensor]:
+        """Return the sensors whose notice of a wrong sign the owner has dismissed."""
+        return frozenset(
+            sensor
+            for sensor in (Sensor.GRID, Sensor.BATTERY)
+            if self._is_dismissed(_about(sensor, Defect.WRONG_SIGN))
+        )
+
+    @callback
+    def clear(self, next_config: SiteConfig) -> None:
+        """Withdraw them all. A dismissal holds as long as its sensor is read in the same way."""
+        before, after = self._config.signed_sensors, next_config.signed_sensors
+        forget_dismissals(self._hass, [key for key in before if before[key] != after[key]])
+        self._findings = self._replace(self._findings, {})
+        self._faults = self._replace(self._faults, {})
+
+    def _about_sensor(self, sensor: Sensor, defect: Defect) -> _Notice:
+        entities = ", ".join(self._config.sensors[sensor])
+        notice = _Notice(f"sensor_{defect}", {"entity": entities})
+        if defect is Defect.WRONG_SIGN:
+            return notice._replace(fix={"wrong_sign": sensor.value})
+        return notice
+
+    def _replace(self, raised: _ById, wanted: _ById) -> _ById:
+        for issue_id in raised.keys() - wanted.keys():
+            # Deleting a question would also forget that the owner has dismissed it.
+            if not (raised[issue_id].fix and self._is_dismissed(issue_id)):
+                ir.async_delete_issue(self._hass, DOMAIN, issue_id)
+        for issue_id, notice in wanted.items():
+            if raised.get(issue_id) != notice:
                 ir.async_create_issue(
                     self._hass,
                     DOMAIN,
                     issue_id,
-                    is_fixable=False,
-                    severity=ir.IssueSeverity.WARNING if mild else ir.IssueSeverity.ERROR,
-                    translation_key=kind,
-                    translation_placeholders=placeholders,
+                    data=notice.fix,
+                    is_fixable=notice.fix is not None,
+                    severity=notice.severity,
+                    translation_key=notice.translation_key,
+                    translation_placeholders=notice.placeholders,
                 )
-        self._raised = wanted
+        return wanted
+
+    def _is_dismissed(self, issue_id: str) -> bool:
+        issue = ir.async_get(self._hass).async_get_issue(DOMAIN, issue_id)
+        return issue is not None and issue.dismissed_version is not None

@@ -1,34 +1,32 @@
-"""The loop: it runs the decisions whenever a meter or a charger has news."""
+"""The loop: it runs the decisions every few seconds, and at once on news that cannot wait."""
 
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from datetime import timedelta
-from math import inf
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import HassJob, HomeAssistant, callback
+from homeassistant.core import Event, EventStateChangedData, HassJob, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 from homeassistant.helpers.event import async_track_state_change_event, async_track_time_interval
 
 from ..const import DOMAIN, SIGNAL_CHARGERS_CHANGED
 from ..devices import loaded_coordinators
 from ..goe.model import Setting
-from ..prices.site_prices import SitePrices
-from ..prices.solar import SolarForecast
 from ..sessions.tracking.signals import Signal
-from .battery_hold import BatteryHold
+from .battery_hold import battery_hold
 from .config import SiteConfig
-from .decisions import charge_point
+from .decisions import charge_point, last_resort
 from .decisions.charge_point import ChargePoint
 from .decisions.control import Decider
 from .decisions.evidence.house import Memory
+from .decisions.faults import Faults
 from .decisions.model import (
+    NO_VEHICLES,
     ChargerReading,
-    Forecast,
     Levels,
     Mode,
     OneOff,
@@ -37,11 +35,12 @@ from .decisions.model import (
     Sensor,
     Value,
 )
-from .decisions.step import SiteState, decide
+from .decisions.step import Decision, SiteState, decide
 from .diagnostics import describe
 from .driver import Driver
 from .entities import local_time, shown
 from .garage import Garage
+from .inputs.forecast import ForecastReader
 from .inputs.meters import MeterReader
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from .notices import Notices
@@ -52,6 +51,8 @@ _LOGGER = logging.getLogger(__name__)
 # Also the pace at which a charger's own surplus mode wants its readings.
 TICK = timedelta(seconds=5)
 _UNREAD_S = 8
+# A shutdown ends the battery's integration too, so its switch gets this long to answer first.
+_GIVE_BACK_S = 3
 
 
 class Site:
@@ -61,26 +62,29 @@ class Site:
         self._hass = hass
         self._entry = entry
         self.config: SiteConfig = SiteConfig.from_options(entry.options)
-        self.closed = False
+        self.is_running = False
         self.points: dict[str, ChargePoint] = {}
         """By serial, also those whose entry is not loaded."""
         self.drivers: dict[str, Driver] = {}
         self._memory = Memory()
         self._meters = MeterReader(hass, self.config)
-        self.prices = SitePrices(hass, entry)
+        self._forecast = ForecastReader(hass, entry, self.config)
+        self.prices, self.sunshine = self._forecast.prices, self._forecast.sunshine
         self.garage = Garage(hass, entry)
-        self.sunshine = SolarForecast(hass, entry, self.config.solar_forecast)
-        self._battery_hold = BatteryHold(hass, self.config.battery_hold)
+        self._battery_hold = battery_hold(hass)
         self._notices = Notices(hass, self.config)
         self._store = SiteStore(hass)
         self._shown: dict[str, object] = {}
         self._tasks: set[asyncio.Task[None]] = set()
+        """Our own work on the chargers, which a stop waits for. No other integration's is here."""
+        self._unread: dict[str, Exception] = {}
+        """By serial, what kept a charger's latest reading from being taken in."""
         self._unsubscribe: list[Callable[[], None]] = []
         self._next_step: asyncio.Handle | None = None
         self._stepped_at = 0.0
 
-    async def async_start(self) -> None:
-        """Recall the chargers, and begin to follow them and the meters."""
+    async def async_load(self) -> None:
+        """Recall the chargers, the vehicles and the battery's switch."""
         hass = self._hass
         self.points |= {
             serial: point
@@ -89,10 +93,15 @@ class Site:
         }
         await self.garage.async_load()
         await self._battery_hold.async_load()
+
+    @callback
+    def start(self) -> None:
+        """Begin to follow the chargers and the meters."""
+        hass, self.is_running = self._hass, True
         self._entry.async_on_unload(hass.async_add_shutdown_job(HassJob(self._async_shut_down)))
         self._unsubscribe = [
             async_dispatcher_connect(hass, SIGNAL_CHARGERS_CHANGED, self._find_chargers),
-            async_track_state_change_event(hass, self._meters.entity_ids, self._wake),
+            async_track_state_change_event(hass, self._meters.entity_ids, self._on_meter),
             async_track_time_interval(hass, self._tick, TICK, cancel_on_shutdown=True),
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._halt),
         ]
@@ -101,21 +110,22 @@ class Site:
     async def async_stop(self) -> None:
         """Let the writes under way end, and leave the chargers as they are."""
         self._halt()
+        self._battery_hold.give_back()
         if self._tasks:
             await asyncio.wait(self._tasks)
         while self.drivers:
             self.drivers.popitem()[1].close()
-        self.closed = True
-        self._notices.clear()
+        self.is_running = False
+        self._notices.clear(SiteConfig.from_options(self._entry.options))
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
         await self._store.async_save(self.points, at_rest=True)
         await self.garage.async_save()
-        await self._battery_hold.async_follow(time.time(), wanted=False)
 
     async def _async_shut_down(self) -> None:
         """Give the battery back while its integration still runs."""
         self._halt()
-        await self._battery_hold.async_follow(time.time(), wanted=False)
+        self._battery_hold.give_back()
+        await self._battery_hold.async_wait(_GIVE_BACK_S)
 
     @callback
     def _halt(self, *_: object) -> None:
@@ -197,40 +207,33 @@ class Site:
     def unavailable_inputs(self, serial: str) -> list[str]:
         """Return the fields of the forms that a charger has to do without at the moment."""
         point = self.points[serial]
-        planning = bool(point.wishing.plan.missing_wh)
-        failed = {
-            "price_sensor": self.prices.failed and (planning or self._watches_price(point)),
-            "solar_forecast": self.sunshine.failed and planning,
-            "battery_hold": self._battery_hold.failed,
-        }
-        of_vehicle = self.garage.readers[key].unavailable() if (key := point.report.vehicle) else []
-        return [*of_vehicle, *(field for field, has_failed in failed.items() if has_failed)]
+        of_vehicle = self.garage.unavailable(key) if (key := point.report.vehicle) else []
+        hold = ["battery_hold"] if self._battery_hold.failed else []
+        return [*of_vehicle, *self._forecast.unavailable(point), *hold]
 
     def _state(self) -> SiteState:
         return SiteState(self.points, self._memory, self.garage.records)
 
-    def _watches_price(self, point: ChargePoint) -> bool:
-        is_solar = point.preferences.mode in (Mode.SOLAR, Mode.MIN_SOLAR)
-        return is_solar and self.config.rules.cheap_price > -inf
-
-    def _forecast(self, now: float) -> Forecast:
-        """Ask only for what is needed, since asking makes the sources fetch."""
-        points, prices = self.points.values(), self.prices
-        price_now = prices.price_at(now) if any(map(self._watches_price, points)) else None
-        if any(each.preferences.mode is Mode.PLANNED or each.wishing.once for each in points):
-            return Forecast(prices.get(now), prices.export(now), self.sunshine.get(now), price_now)
-        return Forecast(price_now=price_now)
-
     @callback
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
         """Take a charger's reading."""
-        self.points[serial] = charge_point.observe(self.points[serial], reading, self.config.rules)
-        self._wake()
+        before = self.points[serial]
+        try:
+            point = charge_point.observe(before, reading)
+            is_urgent = charge_point.calls_for_a_step(before, point)
+            self._unread.pop(serial, None)
+        except Exception as error:
+            point, is_urgent = last_resort.keep_reading(before, reading), True
+            self._unread[serial] = error
+        self.points[serial] = point
+        if is_urgent:
+            self._wake()
 
     @callback
     def on_lost(self, serial: str) -> None:
         """Learn that a charger is out of reach."""
         self.points[serial] = charge_point.lose(self.points[serial])
+        self._unread.pop(serial, None)
         self._wake()
 
     @callback
@@ -259,7 +262,12 @@ class Site:
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
 
     @callback
-    def _wake(self, *_: object) -> None:
+    def _on_meter(self, event: Event[EventStateChangedData]) -> None:
+        if self._meters.calls_for_a_step(event.data):
+            self._wake()
+
+    @callback
+    def _wake(self) -> None:
         """Decide once the sensors that change together have all been written."""
         if self._next_step is None and self._unsubscribe:
             self._next_step = self._hass.loop.call_soon(self._step)
@@ -279,7 +287,7 @@ class Site:
 
     def _is_read_too_seldom(self, driver: Driver, point: ChargePoint) -> bool:
         coordinator = driver.coordinator
-        regulated = self.config.has_limits or point.control.decider is Decider.MODE
+        regulated = self.config.rules.has_limits or point.control.decider is Decider.MODE
         polled_seldom = (coordinator.update_interval or TICK) > 2 * TICK
         return regulated and polled_seldom and time.time() - driver.read_at > _UNREAD_S
 
@@ -297,23 +305,63 @@ class Site:
             self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
             return
         self._stepped_at = now
-        readings = self._meters.read()._replace(vehicles=self.garage.read(now))
-        decision = decide(self._state(), now, readings, self._forecast(now), self.config.rules)
+        faults, guard_error = Faults(), None
+        try:
+            decision = self._decide(now, faults)
+        except Exception as error:
+            guard_error = error
+            self._fall_back(now, faults)
+        else:
+            faults.errors += decision.errors
+            self._carry_out(decision, faults)
+        with faults:
+            self._show()
+        self._notices.show_faults(guard_error, faults.errors)
+
+    def _decide(self, now: float, faults: Faults) -> Decision:
+        """Raise if the guard cannot run. A fault beside it is only added to `faults`."""
+        if self._unread:
+            raise ExceptionGroup("A charger's reading was not taken in", [*self._unread.values()])
+        vehicles = NO_VEHICLES
+        with faults:
+            vehicles = self.garage.read(now)
+        forecast = self._forecast.read(now, self.points.values(), faults)
+        readings = self._meters.read()._replace(
+            vehicles=vehicles, confirmed_signs=self._notices.confirmed_signs()
+        )
+        return decide(self._state(), now, readings, forecast, self.config.rules)
+
+    def _carry_out(self, decision: Decision, faults: Faults) -> None:
         self.points.update(decision.state.points)
         self._memory = decision.state.memory
+        self._send(decision.orders, faults)
+        with faults:
+            self._battery_hold.want(self.config.battery_hold if decision.buys_power else None)
+        with faults:
+            self.garage.keep(decision.state.vehicles)
+            for vehicle in decision.wake:
+                waking = self.garage.async_wake(vehicle)
+                self._entry.async_create_background_task(self._hass, waking, "wake a car")
+            for serial, shortfall_wh in decision.shortfalls.items():
+                self._warn(serial, shortfall_wh)
 
-        self.garage.keep(decision.state.vehicles)
-        self._store.note_changes(self.points)
-        for serial, order in decision.orders.items():
+    def _fall_back(self, now: float, faults: Faults) -> None:
+        # What is remembered about the house may be what the guard stumbles over.
+        self._memory, orders = Memory(), {}
+        for serial in self.drivers:
+            point, order = last_resort.fall_back(self.points[serial], now, self.config.rules)
+            self.points[serial] = point
+            if order:
+                orders[serial] = order
+        self._send(orders, faults)
+        self._battery_hold.want(None)
+
+    def _send(self, orders: Mapping[str, Order], faults: Faults) -> None:
+        with faults:
+            self._store.note_changes(self.points)
+        for serial, order in orders.items():
             _LOGGER.debug("%s is %s: %s", serial, self.points[serial].report.status, order)
             self._run(self._execute(serial, self.drivers[serial], order))
-        for vehicle in decision.wake:
-            self._run(self.garage.async_wake(vehicle))
-        if self._battery_hold.has_work(now, wanted=decision.buys_power):
-            self._run(self._battery_hold.async_follow(now, wanted=decision.buys_power))
-        self._show()
-        for serial, shortfall_wh in decision.shortfalls.items():
-            self._warn(serial, shortfall_wh)
 
     async def _execute(self, serial: str, driver: Driver, order: Order) -> None:
         failed: Setting | None = order.writes[0][0]
@@ -328,7 +376,7 @@ class Site:
             self._wake()
 
     def _show(self) -> None:
-        self._notices.update(self._memory.meters.defects(), self.points)
+        self._notices.show_findings(self._memory.defects(), self.points)
         for serial in self.drivers:
             now_shown = shown(self.points[serial]), self.unavailable_inputs(serial)
             if now_shown != self._shown.get(serial):

@@ -1,5 +1,6 @@
 """What smart charging remembers about each charger across restarts."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -95,9 +96,12 @@ class SiteStore:
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._file = _File(hass, VERSION, f"{DOMAIN}.smart_charging", atomic_writes=True)
-        self._essentials: object = None
-        self._own: object = None
-        self._own_is_saved = True
+        self._essentials: tuple[object, object] | None = None
+        self._urgent = False
+        """Whether the write that is planned has new settings of the person's."""
+        self._saved_own: object = None
+        """The person's own settings as they are known to be on disk."""
+        self._lock = asyncio.Lock()
 
     async def async_load(self) -> dict[str, ChargePoint]:
         """Return the chargers by serial."""
@@ -107,12 +111,12 @@ class SiteStore:
     @callback
     def note_changes(self, points: Points) -> None:
         """Plan a write if one is needed. A person's own settings do not wait."""
-        own = {serial: point.control.own for serial, point in points.items()}
-        essentials = [_essentials(point) for point in points.values()]
-        if own != self._own:
-            self._own_is_saved = False
-        if (own, essentials) != (self._own, self._essentials):
-            self._own, self._essentials = own, essentials
+        own = _own(points)
+        essentials = own, [_essentials(point) for point in points.values()]
+        if essentials != self._essentials:
+            if self._essentials is None or own != self._essentials[0]:
+                self._urgent, self._saved_own = True, None
+            self._essentials = essentials
             self.save_soon(points, at_rest=False)
 
     @callback
@@ -120,19 +124,21 @@ class SiteStore:
         """Plan a write of what the chargers will be by then."""
 
         def records() -> dict[str, Record]:
-            self._own_is_saved = True
+            self._urgent = False
             return _records(points, at_rest)
 
-        self._file.async_delay_save(records, _SAVE_DELAY_S if self._own_is_saved else 0)
+        self._file.async_delay_save(records, 0 if self._urgent else _SAVE_DELAY_S)
 
     async def async_flush(self, points: Points) -> None:
-        """Return once the person's own settings are on disk."""
-        if not self._own_is_saved:
-            await self.async_save(points, at_rest=False)
+        """Return once the person's own settings are on disk, also if another caller writes them."""
+        async with self._lock:
+            if (own := _own(points)) != self._saved_own:
+                await self.async_save(points, at_rest=False)
+                self._saved_own = own
 
     async def async_save(self, points: Points, *, at_rest: bool) -> None:
         """Write now. `at_rest` says that smart charging writes nothing more to the chargers."""
-        self._own_is_saved = True
+        self._urgent = False
         await self._file.async_save(_records(points, at_rest))
 
     async def async_remove(self) -> None:
@@ -142,6 +148,10 @@ class SiteStore:
 
 def _records(points: Points, at_rest: bool) -> dict[str, Record]:
     return {serial: dump(point, at_rest=at_rest) for serial, point in points.items()}
+
+
+def _own(points: Points) -> object:
+    return {serial: point.control.own for serial, point in points.items()}
 
 
 def _essentials(point: ChargePoint) -> object:
@@ -207,8 +217,13 @@ def _restore(record: Record) -> ChargePoint:
     visit = _optional(float, record["visit"])
     traits = Traits(visit)
     if car:
-        phases, tried_phases = _optional(int, car["phases"]), int(car["tried_phases"])
-        traits = Traits(visit, phases, tried_phases, float(car["peak_a"]), float(car["uptake"]))
+        traits = Traits(
+            visit=visit,
+            phases=_optional(int, car["phases"]),
+            tried_phases=int(car["tried_phases"]),
+            peak_a=float(car["peak_a"]),
+            uptake=float(car["uptake"]),
+        )
     if goal:
         counted = (float(goal["charged_wh"]), _optional(float, goal.get("visit_wh")))
         goal = Goal(

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.importlib import async_import_module
 
 from ..controller.meters import async_meters
+from ..foreign import ForeignError, async_foreign
 from ..prices import options as prices
 from . import config as keys
 
@@ -55,20 +56,24 @@ def _currents(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: values[key] for key in keys.GRID_CURRENTS if key in values}
 
 
+async def _async_energy_sources(hass: HomeAssistant) -> list[_Source]:
+    data = await async_import_module(hass, "homeassistant.components.energy.data")
+    return list(((await data.async_get_manager(hass)).data or {}).get("energy_sources", ()))
+
+
 async def _async_from_energy_dashboard(hass: HomeAssistant) -> dict[str, Any]:
     """The settings are no promised interface, so nothing may come of them."""
     if "energy" not in hass.config.components:
         return {}
     try:
-        data = await async_import_module(hass, "homeassistant.components.energy.data")
-        sources = ((await data.async_get_manager(hass)).data or {}).get("energy_sources", ())
+        sources = await async_foreign(_async_energy_sources(hass))
         by_type = {
             kind: [source for source in sources if source["type"] == kind]
             for kind in ("grid", "solar", "battery")
         }
         suggested = _grid(by_type["grid"]) | _solar(by_type["solar"])
         battery = _known(hass, _battery(by_type["battery"]))
-    except AttributeError, ImportError, KeyError, TypeError:
+    except AttributeError, ForeignError, KeyError, TypeError:
         _LOGGER.debug("The Energy dashboard's settings could not be read", exc_info=True)
         return {}
     suggested = _known(hass, suggested)

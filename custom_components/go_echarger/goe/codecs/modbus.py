@@ -74,7 +74,7 @@ CODEC = Codec(
         *v1_status.SHARED_ROWS,
         Row(("amp", "amx", "fwv"), _currents, ("charging_current",)),
         Row(("alw", "frc"), _permission, ("allow_charging",)),
-        row("force_state", "frc", coded(v2_status.FORCE_STATES)),
+        row("force_state", "frc", lambda value: v2_status.force(value)["force_state"]),
         Row(CARD_KEYS, _cards),
         row("session_energy_wh", "dws", v1_status.session_energy),
         row("power_factor", "pf", scaled(high=200)),

@@ -116,7 +116,8 @@ _MOST_RANGES = 48
 _MOST_PRICES = 400
 _LAST_MOMENT = 2**33
 """In the year 2242. Far later ones are no dates at all."""
-_force_state = coded(FORCE_STATES)
+# Older firmware keeps any number here, and go-e says that it acts as neutral on those it lacks.
+_force_state = coded(FORCE_STATES, ForceState.NEUTRAL)
 _schedule_mode = coded(SCHEDULE_MODES)
 _slot = integer(0, 10)
 _energy = scaled()

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ...goe.enums import CarState, ChargingReason, Fault, Generation
+from ...goe.enums import CarState, ChargingReason, Fault, ForceState, Generation
 from ...goe.model import ChargerState
 from . import stored
 from .book import SessionBook
 from .cards import CardReader
-from .counter import EnergyCounter
+from .counter import EnergyCounter, most_energy
 from .outage import SILENCE_S, Outage
 from .record import Session
 from .signals import ChargeWatcher, Signal, fault_of
@@ -22,6 +22,7 @@ UNPLUG_S = 30.0
 CHECKPOINT_S = 3600.0
 """How often a growing session is saved. After a crash, the counters supply the rest."""
 
+_REPLUG_S = 15.0
 _FALSE_UNPLUG = (ChargingReason.PHASE_SWITCH, ChargingReason.SIMULATED_UNPLUG)
 
 
@@ -63,6 +64,7 @@ class Tracker:
         self._outage: Outage | None = None
         self._read_at: float | None = None
         self._interrupted = False
+        self._was_forced = self._may_be_replugged = False
         self._left_quietly = True
         self._saved: tuple[object, object] = ((0, None), None)
         self._saved_at = 0.0
@@ -130,8 +132,8 @@ class Tracker:
         """Note that the charger is out of reach."""
         self._interrupted = True
 
-    def update(self, now: float, state: ChargerState) -> None:
-        """Take a reading."""
+    def update(self, now: float, state: ChargerState, *, is_commanding: bool = False) -> None:
+        """Take a reading. `is_commanding` says that it may show a command of this integration."""
         book, seen, connected = self.book, self.seen, state.car_connected
         if connected is None:
             if state.car_state is not CarState.ERROR:
@@ -144,12 +146,18 @@ class Tracker:
         if self._interrupted or self._read_at is None or now - self._read_at > SILENCE_S:
             quiet = self._resume(now, state, connected)
 
+        replugged = self._may_be_replugged and self._counter_is_reset(now, state)
+        self._may_be_replugged = not is_commanding and self._looks_replugged(now, state)
+        self._was_forced = state.force_state in (ForceState.ON, ForceState.OFF)
+        # The car counts as missing until the next reading has shown that this was no glitch.
+        connected = connected and not self._may_be_replugged
+
         signals = []
         if not connected:
             if book.current is not None and seen.left_at is None:
                 seen.left_at, self._left_quietly = now, quiet
                 book.current.unseen |= quiet
-        elif (book.current is None or seen.left_at is not None) and self._arrive(now, state):
+        elif not self.car_is_present and self._arrive(now, state, replugged=replugged):
             book.open(now, unseen=quiet)
             self._charge = ChargeWatcher()
             signals.append(Signal.PLUGGED_IN)
@@ -170,6 +178,24 @@ class Tracker:
 
         if seen.left_at is not None and now - seen.left_at >= UNPLUG_S and self._outage is None:
             self._unplug(seen.left_at, book.energy_counter.verdict(), state)
+
+    def _looks_replugged(self, now: float, state: ChargerState) -> bool:
+        """Tell whether a car seems to have left and come between two readings.
+
+        Unplugging ends a forced stop or start and resets the counter. Either alone has other
+        causes, and both together happen in a restart too, or within a longer time.
+        """
+        was_lifted = self._was_forced and state.force_state is ForceState.NEUTRAL
+        if not (was_lifted and self.car_is_present and self.is_up_to_date):
+            return False
+        has_run_on = state.restarts is not None and state.restarts == self.seen.restarts
+        is_prompt = now - (self._read_at or 0) <= _REPLUG_S
+        return has_run_on and is_prompt and self._counter_is_reset(now, state)
+
+    def _counter_is_reset(self, now: float, state: ChargerState) -> bool:
+        energy_counter, counter = self.book.energy_counter, state.session_energy_wh
+        room = most_energy(now - energy_counter.marked_at)
+        return counter is not None and 0 <= counter < min(energy_counter.mark or 0, room)
 
     def _resume(self, now: float, state: ChargerState, connected: bool) -> bool:
         """Handle the first reading after a break. Returns whether its changes are old news."""
@@ -192,11 +218,14 @@ class Tracker:
         self._charge.resume(charged=session is not None and session.energy_wh > 0, state=state)
         return True
 
-    def _arrive(self, now: float, state: ChargerState) -> bool:
+    def _arrive(self, now: float, state: ChargerState, *, replugged: bool) -> bool:
         """Settle what came before a car appeared. Returns False if it had never left."""
         book, seen, outage = self.book, self.seen, self._outage
         left_at = seen.left_at
-        if left_at is not None and (now - left_at <= UNPLUG_S or self._same_visit(left_at, state)):
+        is_back = left_at is not None and (
+            now - left_at <= UNPLUG_S or self._same_visit(left_at, state)
+        )
+        if is_back and not replugged:
             seen.left_at = None
             return False
         if outage is None:

@@ -9,15 +9,27 @@ from . import control, writes
 from .control import Control, Decider, Event
 from .evidence import car
 from .evidence.car import Car, Offer
-from .evidence.sensor import LONGEST_LAG_S
 from .evidence.vehicles import Bay, Parked
-from .model import ChargerReading, Mode, OneOff, Order, Preferences, Rules, Value, VehicleChoice
+from .model import (
+    SELDOM_S,
+    ChargerReading,
+    Mode,
+    OneOff,
+    Order,
+    Preferences,
+    Rules,
+    Value,
+    VehicleChoice,
+)
 from .report import Report
 from .share import Hold
-from .view import ChargerView, offer_of
+from .view import ChargerView, offer_of, own_stop_of
 from .wish import modes
 from .wish.modes import Wishing
 from .writes import WriteLog
+
+# A car that draws steadily wavers by less than this.
+_FLICKER_A = 0.4
 
 
 class ChargePoint(NamedTuple):
@@ -34,7 +46,7 @@ class ChargePoint(NamedTuple):
     report: Report = Report()
 
 
-def observe(point: ChargePoint, reading: ChargerReading, rules: Rules) -> ChargePoint:
+def observe(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     """Take in a reading."""
     now, log, seen = reading.at, point.log, point.car
     ruled, by_person = control.observe(
@@ -42,13 +54,29 @@ def observe(point: ChargePoint, reading: ChargerReading, rules: Rules) -> Charge
     )
     if (visit := reading.visit and reading.visit.start) != seen.traits.visit:
         seen = car.begin_visit(seen, now, visit)
-    memory_s = rules.meter_timeout + LONGEST_LAG_S
-    seen = car.measure(seen, now, reading.state, offer_of(ruled.reported, reading), memory_s)
+    seen = car.measure(seen, now, reading.state, offer_of(ruled.reported, reading))
     if by_person or ruled.lifted_at is not None:
         log = _give_way(log, now)
+    elif ruled.reported != point.control.reported:
+        log = writes.progressed(log, now)
     if (choice := point.vehicle_choice) and choice.visit != visit:
         choice = choice._replace(visit=visit) if choice.visit is None else None
     return point._replace(vehicle_choice=choice, reading=reading, car=seen, control=ruled, log=log)
+
+
+def calls_for_a_step(before: ChargePoint, after: ChargePoint) -> bool:
+    """Return whether a reading has news that cannot wait for the next regular step."""
+    if after.reading.at - before.reading.at >= SELDOM_S or _standing(before) != _standing(after):
+        return True
+    old, new = before.car.load, after.car.load
+    changes = (abs(a - b) for a, b in zip(old.amps, new.amps, strict=True))
+    return max(changes) > _FLICKER_A or old.unmeasured_a != new.unmeasured_a
+
+
+def _standing(point: ChargePoint) -> object:
+    reading, visit = point.reading, point.reading.visit
+    car = visit and (visit.start, visit.plugged, visit.card), reading.state.car_state
+    return reading.online, reading.abilities.fast, reading.state.charging_reason, car, point.control
 
 
 def lose(point: ChargePoint) -> ChargePoint:
@@ -112,10 +140,13 @@ def look_at(
     ruled = control.advance(point.control, now, quiet=log.is_quiet(now))
     settings = {**ruled.reported, **log.pending()}
     offer = offer_of(settings, reading)
+    if log.is_overdue(now) and offer < (reported := offer_of(ruled.reported, reading)):
+        settings, offer = dict(ruled.reported), reported
     plugged = point.car.drawing or (reading.visit is not None and reading.visit.plugged)
-    seen = car.watch(
-        point.car, now, offer if plugged and reading.online else Offer(0, offer.phases)
-    )
+    if not (plugged and reading.online):
+        offer = Offer(0, offer.phases)
+    is_held = plugged and own_stop_of(reading.state, point.car) is not None
+    seen = car.watch(point.car, now, offer, is_held=is_held)
     view = ChargerView(
         key=key,
         preferences=point.preferences,
@@ -123,12 +154,11 @@ def look_at(
         car=seen,
         settings=settings,
         reported=ruled.reported,
-        refused=writes.refused(log, now),
+        refused=writes.unreliable(log, now),
         parked=parked,
         lines=rules.lines,
     )
-    wishing = modes.advance(point.wishing, now, view, rules)
-    return point._replace(car=seen, control=ruled, wishing=wishing), view
+    return point._replace(car=seen, control=ruled), view
 
 
 def handed_back(point: ChargePoint) -> ChargePoint:

@@ -204,7 +204,8 @@ def _stop_changed_by_itself(
     control: Control, before: ChargerReading, reading: ChargerReading
 ) -> bool:
     state = reading.state
-    stayed = before.state.car_connected and state.car_connected
+    is_missing = reading.visit is not None and not reading.visit.plugged
+    stayed = not is_missing and before.state.car_connected and state.car_connected
     undisturbed = stayed and before.online and reading.at - control.restarted_at >= _BURST_S
     if needs_card(state):
         return bool(state.allow_charging) or not undisturbed

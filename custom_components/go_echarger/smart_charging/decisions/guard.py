@@ -16,6 +16,8 @@ class Target(NamedTuple):
     phases: int
     limit: Limit | None = None
     """What keeps it from more."""
+    ends_excess: bool = False
+    """Whether a limit stays passed until the charger has come down to it."""
 
 
 class Outlet(NamedTuple):
@@ -42,6 +44,10 @@ def guard(
     for budget in budgets:
         _end_excess(safe, outlets, budget)
     _hold_increases(safe, outlets, budgets)
+    present = {key: each.amps for key, each in outlets.items()}
+    if any(budget.excess(budget.at_worst, present) > 0 for budget in budgets):
+        # A reduction that was wanted anyway has been counted on, and so must not wait either.
+        return {key: each._replace(ends_excess=True) for key, each in safe.items()}
     return safe
 
 
@@ -113,14 +119,19 @@ def _hold_increases(
         if target.amps <= outlet.amps and not more_phases:
             continue
         uses = [budget.uses[key] for budget in budgets]
+        # What a car may draw on another phase is not its own on this one, once it takes them all.
+        unsure = [use.drawn if more_phases and not use.certain else 0 for use in uses]
         amps, limit = target.amps, target.limit
-        for budget, use, room in zip(budgets, uses, free, strict=True):
-            per_amp = use.per_new_amp[target.phases]
-            if per_amp and amps * per_amp > room + use.reserved + 1e-6:
-                amps, limit = int(max(0, room + use.reserved) / per_amp + 1e-6), budget.limit
+        for index, (budget, use) in enumerate(zip(budgets, uses, strict=True)):
+            per_amp, room = use.per_new_amp[target.phases], free[index] + use.reserved
+            # The minimum is risked, or the car could never leave its one phase.
+            room = min(room, max(room - unsure[index], outlet.minimum * per_amp))
+            if per_amp and amps * per_amp > room + 1e-6:
+                amps, limit = int(max(0, room) / per_amp + 1e-6), budget.limit
         if amps < min(outlet.minimum, target.amps) or (amps <= outlet.amps and not more_phases):
             targets[key] = Target(min(outlet.amps, target.amps), outlet.phases, limit)
             continue
         targets[key] = Target(amps, target.phases, limit)
         for index, use in enumerate(uses):
-            free[index] -= max(0, amps * use.per_new_amp[target.phases] - use.reserved)
+            own = use.reserved - unsure[index]
+            free[index] -= max(0, amps * use.per_new_amp[target.phases] - own)

@@ -103,12 +103,13 @@ def _reserved(now: float, charger: ChargerView) -> tuple[int, int]:
 
 def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> Use:
     per_new_amp = {n: float(line in charger.lines_of(charger.possible_phases(n))) for n in (1, 3)}
-    drawn = charger.on_line(charger.car.load, line).high
+    drawn = charger.on_lines[line].high
     reserved = max(drawn, amps * per_new_amp[phases])
     return Use(drawn, 1, charger.is_surely_on(line), reserved, per_new_amp)
 
 
 def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> Use:
+    volts *= charger.power_factor
     per_new_amp = {n: charger.possible_phases(n) * volts for n in (1, 3)}
     load, drawn = charger.car.load, charger.car.amps
     per_amp = sum(load.amps) / max(drawn, DRAWING_A) * volts

@@ -11,6 +11,8 @@ from ...goe.model import MAX_CURRENT, MIN_CURRENT, ChargerState, Setting
 from ...prices.slot import Slot, Sunshine
 
 HOUR = 3600.0
+SELDOM_S = 8
+"""A meter or a charger that reports no more often than this gets a step for every report."""
 
 ALLOW = Setting.ALLOW_CHARGING
 CURRENT = Setting.CHARGING_CURRENT
@@ -74,6 +76,7 @@ class Status(StrEnum):
     COMMAND_FAILED = auto()
     SETTINGS_UNKNOWN = auto()
     UNPROTECTED = auto()
+    INTERNAL_ERROR = auto()
 
 
 class PhaseOrder(StrEnum):
@@ -113,6 +116,8 @@ class Rules(NamedTuple):
     """How many grid phases are metered: 1 or 3, and 0 without a fuse."""
     dimmed_w: float = inf
     """The power cap that a signal can switch on at any time."""
+    has_cap_entity: bool = False
+    """Whether an entity switches the power cap, or gives its value."""
     import_limit_w: float = inf
     """The most that the whole house may take from the grid."""
     safe_current: int = MIN_CURRENT
@@ -129,9 +134,15 @@ class Rules(NamedTuple):
     stop_delay: float = 120
     minimum_run: float = 120
     meter_timeout: float = 90
-    """The meters are stale when none of them has reported for this long."""
+    """A meter is not stale before it has been silent for this long, whatever its pace."""
     meter_delay: float = 0
     """The least lag to assume for a meter, whatever is learned about it."""
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether there is any limit to watch."""
+        in_watts = min(self.import_limit_w, self.dimmed_w) < inf
+        return bool(self.fuse or self.has_cap_entity or in_watts)
 
 
 class Preferences(NamedTuple):
@@ -196,6 +207,8 @@ class Reading(NamedTuple):
 
     value: float
     at: float
+    is_repeat: bool = False
+    """Whether the report before had the same value."""
 
 
 class Levels(NamedTuple):
@@ -268,6 +281,8 @@ class HouseReadings(NamedTuple):
     """The most that all chargers may draw together. None is unknown."""
     sun_is_up: bool = True
     vehicles: Mapping[str, Vehicle] = NO_VEHICLES
+    confirmed_signs: frozenset[Sensor] = frozenset()
+    """The sensors of which the owner has said that their sign is right."""
 
 
 class Span(NamedTuple):

@@ -21,7 +21,7 @@ def order_for(
     """Return the order that brings a charger to its target, if one can go out now."""
     ruled, log = point.control, point.log
     by_mode = modes.mode_decides(ruled, charger)
-    protective = target.limit in _PROTECTIVE and target.amps < charger.offer
+    protective = target.amps < charger.offer and (target.ends_excess or target.limit in _PROTECTIVE)
     is_own = not by_mode and (target.amps, target.phases) == modes.personal(ruled, charger)[:2]
     wanted: Settings
     if is_own:

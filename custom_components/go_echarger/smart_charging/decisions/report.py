@@ -32,7 +32,7 @@ class Report(NamedTuple):
     charger_reason: ChargingReason | None = None
     """Why the charger itself does not charge."""
     protected: bool | None = None
-    """Whether a limit could be enforced; None where the site has none."""
+    """Whether the limits are watched, and could be enforced; None where the site has none."""
     ceiling: int | None = None
     """The most that a mode sets."""
     held_by_ceiling: bool = False
@@ -61,21 +61,21 @@ def report(
     log: WriteLog,
     ceiling: int | None,
     *,
-    limited: bool,
+    watched: bool | None,
     spare_w: float,
 ) -> Report:
-    """Return the report. `limited` says whether the site has a fuse or a cap, and
-    `spare_w` is the surplus that nobody uses.
+    """Return the report. `watched` says whether the limits' meters can be read, and is None
+    without limits. `spare_w` is the surplus that nobody uses.
     """
-    protected = (charger.can_lower or charger.can_stop) if limited else None
+    obeys = watched is None or charger.can_lower or charger.can_stop
     at_ceiling = outcome.by_mode and outcome.target.amps == ceiling and charger.car.follows_offer
     sun_allows = not outcome.wish.solar or spare_w >= charger.watts_per_amp(charger.phases)
     has_more = sun_allows and outcome.target.limit is None and (ceiling or 0) < charger.highest
+    trouble = _trouble(now, charger, outcome, log, obeys=obeys)
     return Report(
-        status=_trouble(now, charger, outcome, log, protected)
-        or _course(now, charger, outcome, log),
+        status=trouble or _course(now, charger, outcome, log),
         charger_reason=charger.own_stop,
-        protected=protected,
+        protected=watched and obeys and trouble is not Status.COMMAND_FAILED,
         ceiling=ceiling,
         vehicle=charger.parked.key if charger.parked else None,
         held_by_ceiling=at_ceiling and has_more and outcome.wish.amps == ceiling,
@@ -83,13 +83,13 @@ def report(
 
 
 def _trouble(
-    now: float, charger: ChargerView, outcome: Outcome, log: WriteLog, protected: bool | None
+    now: float, charger: ChargerView, outcome: Outcome, log: WriteLog, *, obeys: bool
 ) -> Status | None:
     if not charger.abilities.fast:
         return Status.CONNECTION_TOO_SLOW
     if log.failures and (outcome.unwritten or now < log.retry_at):
         return Status.COMMAND_FAILED
-    if protected is False:
+    if not obeys:
         return Status.UNPROTECTED
     return Status.SPARING_MEMORY if outcome.unaffordable else None
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from ...goe.model import NOMINAL_VOLTAGE
+from ...goe.model import MIN_CURRENT, NOMINAL_VOLTAGE
 from .evidence.house import House
 from .evidence.lines import FUSE_MARGIN_A, INCREASE_WAIT_S
 from .evidence.surplus import Surplus
@@ -20,6 +20,8 @@ from .wish.plan import Otherwise, Outlook
 # A car is turned down once the surplus is short by this part of a step, and up when it lacks less
 # than that.
 _LOWER_TOLERANCE, _RAISE_TOLERANCE = 0.25, 0.1
+# On one phase that part is less than a house wavers by.
+_FLICKER_W = 100
 # After a limit has paused a car; ten times as long once that happens again and again.
 _PAUSE_S = 60
 # What most cars take per phase.
@@ -103,6 +105,13 @@ def allot(
         wishes = {**wishes, **no_room_for_more_phases}
         wary = _grants(now, wishes, chargers, budgets, surplus, wary=True)
     hopeful = _grants(now, wishes, chargers, budgets, surplus, wary=False)
+    # More surplus can give a car less, because another can then afford its next step. So nobody
+    # is turned down as long as there is enough for what each has, or is about to get.
+    sun_covers_all = surplus is not None and surplus.high + _FLICKER_W >= sum(
+        max(chargers[key].offer, wary[key].amps) * chargers[key].watts_per_amp(wish.phases)
+        for key, wish in wishes.items()
+        if wish.solar
+    )
 
     targets = {}
     for key, wish in wishes.items():
@@ -112,6 +121,8 @@ def allot(
             high = Grant(min(charger.offer, charger.minimum, wish.amps))
         # A restart or a person may have raised it, and that is an increase like any other.
         kept = charger.offer if hold.granted is None else min(charger.offer, hold.granted)
+        if high.limit is Limit.SURPLUS and high.amps < kept and sun_covers_all:
+            high = Grant(kept, Limit.SURPLUS)
         if wish.phases > charger.phases:
             grant = min(low, high, key=lambda grant: grant.amps)
         elif high.amps < kept or high.amps == kept == charger.offer:
@@ -178,6 +189,7 @@ def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim
         lines=charger.lines_of(phases),
         phases=phases,
         volts=car.volts,
+        power_factor=charger.power_factor,
         solar_w=charger.watts_per_amp(wish.phases) if wish.solar else 0,
     )
 
@@ -203,7 +215,7 @@ def outlooks(
                 rivals.append(_present_claim(other))
                 continue
             cap_w -= other.car.load.watts
-            room = [left - other.on_line(other.car.load, n).high for n, left in enumerate(room)]
+            room = [left - other.on_lines[n].high for n, left in enumerate(room)]
         return share([*claims, *rivals], Headroom(room, cap_w))
 
     importable_w = rules.import_limit_w - (house.power.usual if house.power else 0)
@@ -213,7 +225,7 @@ def outlooks(
     expected, worst = shared(*usual, others), shared(busy, busy_w, others)
     alone = shared(*usual, [])
     best = shared([0] * len(house.lines), min(house.cap_w, rules.import_limit_w), [])
-    found = {}
+    found, planned = {}, [chargers[key] for key in plans]
     for n, key in enumerate(plans):
         charger = chargers[key]
         traits, phases = charger.car.traits, plans[key].phases[-1]
@@ -221,11 +233,28 @@ def outlooks(
         # A car that has not shown its speed may charge on one phase.
         measured = traits.tried_phases >= charger.supplied(phases)
         sure_per_amp = per_amp if measured else per_amp / claims[n].phases
+        drawing = [each for each in others if each.car.drawing]
+        beside_all = _group_share(charger, [*planned, *drawing])
+        beside_plans = _group_share(charger, planned)
         otherwise = Otherwise(
-            worst[n].amps * sure_per_amp, alone[n].amps * per_amp, best[n].amps * per_amp
+            dependable_w=min(worst[n].amps, beside_all) * sure_per_amp,
+            alone_w=min(alone[n].amps, beside_plans) * per_amp,
+            best_w=min(best[n].amps, beside_plans) * per_amp,
         )
-        found[key] = Outlook(expected[n].amps * per_amp, otherwise)
+        found[key] = Outlook(min(expected[n].amps, beside_all) * per_amp, otherwise)
     return found
+
+
+def _group_share(charger: ChargerView, charging: Sequence[ChargerView]) -> float:
+    """Return the current that go-e's own load management leaves a charger among these."""
+    state = charger.reading.state
+    if not (state.load_management and state.load_group_current):
+        return inf
+    states = (each.reading.state for each in charging)
+    members = sum(bool(s.load_management) and s.load_group == state.load_group for s in states)
+    share_a = state.load_group_current / members
+    # The group gives whole amps, or lets its cars take turns.
+    return int(share_a) if share_a >= MIN_CURRENT else share_a
 
 
 def _present_claim(charger: ChargerView) -> Claim:
@@ -243,14 +272,15 @@ def _present_claim(charger: ChargerView) -> Claim:
         lines=charger.lines_of(phases),
         phases=phases,
         volts=charger.car.volts,
+        power_factor=charger.power_factor,
     )
 
 
 def _planned_claim(charger: ChargerView, reach: Reach) -> Claim:
     traits, phases = charger.car.traits, charger.expected_phases(reach.phases[-1])
     # Expecting too little is put right in a minute; cheap hours that were let pass are gone.
-    fastest = traits.own_limit or max(_USUAL_CAR_A * traits.uptake, traits.peak_a)
-    maximum = max(reach.minimum, min(reach.maximum, int(fastest / traits.uptake + 0.2)))
+    fastest = round(traits.own_limit or max(_USUAL_CAR_A, traits.peak_a))
+    maximum = max(reach.minimum, min(reach.maximum, fastest))
     return Claim(
         minimum=reach.minimum,
         maximum=maximum,
@@ -259,4 +289,5 @@ def _planned_claim(charger: ChargerView, reach: Reach) -> Claim:
         lines=charger.lines_of(phases),
         phases=phases,
         volts=charger.car.volts,
+        power_factor=charger.power_factor,
     )

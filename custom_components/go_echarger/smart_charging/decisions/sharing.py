@@ -36,6 +36,7 @@ class Claim:
     """The grid phases that it may load."""
     phases: int = 3
     volts: float = NOMINAL_VOLTAGE
+    power_factor: float = 1
     solar_w: float = 0
     """Surplus used per amp; 0 for a charger that does not follow the surplus."""
 
@@ -46,7 +47,7 @@ class Claim:
         leave 6 A on three phases.
         """
         volts = max(self.volts, NOMINAL_VOLTAGE) if amps > self.minimum else NOMINAL_VOLTAGE
-        return amps * self.phases * volts
+        return amps * self.phases * volts * self.power_factor
 
 
 @dataclass(slots=True)

@@ -1,4 +1,9 @@
-"""One decision for the whole site, from the readings to the orders. Begin reading here."""
+"""One decision for the whole site, from the readings to the orders. Begin reading here.
+
+The guard needs only the chargers, the house's meters and the orders. Everything else runs in a
+`with faults` block, and a fault there costs only that part. If `decide` itself raises, the guard
+has not run, and the caller turns to last_resort.py.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -7,17 +12,17 @@ from . import share
 from .charge_point import ChargePoint, bay, look_at
 from .evidence import house as evidence
 from .evidence import vehicles
+from .faults import Faults
 from .guard import Target, guard
 from .limits import budgets
-from .model import Forecast, HouseReadings, Order, Rules
+from .model import Forecast, HouseReadings, Order, Rules, Status
 from .orders import order_for
 from .report import Outcome, Report, report
 from .situation import Situation
 from .targets import outlet, shared_targets
-from .view import ChargerView
 from .wish import modes
-from .wish.base import ceiling, reach
-from .wishes import gather_wishes, renew_plans
+from .wish.base import Wish, ceiling, reach
+from .wishes import advance_goals, gather_wishes, renew_plans, wishes_without_modes
 
 
 class SiteState(NamedTuple):
@@ -40,16 +45,19 @@ class Decision(NamedTuple):
     """The vehicles that are to be woken now."""
     buys_power: bool
     """Whether a car charges from the grid on purpose."""
+    errors: Sequence[Exception]
+    """What the stages beside the guard have raised."""
 
 
 def decide(
     state: SiteState, now: float, readings: HouseReadings, forecast: Forecast, rules: Rules
 ) -> Decision:
     """Run the stages in turn."""
-    state, seen = _evidence_and_control(state, now, readings, forecast, rules)
+    faults = Faults()
+    state, seen = _evidence_and_control(state, now, readings, forecast, rules, faults)
     chargers = seen.chargers
-    points, wishes = gather_wishes(renew_plans(state.points, seen), seen)
-    targets = shared_targets(points, wishes, seen)
+    points, wishes = _wishes(state.points, seen, faults)
+    targets = _targets(points, wishes, seen, faults)
     outlets = {key: outlet(chargers[key], wishes[key], seen) for key in targets}
     targets = guard(targets, outlets, seen.budgets)
 
@@ -62,34 +70,49 @@ def decide(
             )
             if order:
                 orders[key] = order
-        wishing, shortfall_wh = modes.warn(point.wishing, now, point.control, charger)
-        if shortfall_wh is not None:
-            shortfalls[key] = shortfall_wh
+        wishing, told = point.wishing, Report(Status.INTERNAL_ERROR, protected=False)
+        with faults:
+            told = _report(point, key, outcome, seen)
+        with faults:
+            wishing, shortfall_wh = modes.warn(wishing, now, point.control, charger)
+            if shortfall_wh is not None:
+                shortfalls[key] = shortfall_wh
         if charger.parked and wishing.waker.tries > state.points[key].wishing.waker.tries:
             wake.append(charger.parked.key)
-        decided[key] = point._replace(
-            wishing=wishing, report=_report(point, charger, outcome, seen)
-        )
+        decided[key] = point._replace(wishing=wishing, report=told)
     buys_power = any(
-        wishes[key].from_grid
-        and target.amps
-        and chargers[key].plugged
-        and not chargers[key].car.traits.declined
+        wishes[key].from_grid and target.amps and chargers[key].may_take_power
         for key, target in targets.items()
     )
-    return Decision(state._replace(points=decided), orders, shortfalls, wake, buys_power)
+    return Decision(
+        state=state._replace(points=decided),
+        orders=orders,
+        shortfalls=shortfalls,
+        wake=wake,
+        buys_power=buys_power,
+        errors=faults.errors,
+    )
 
 
 def _evidence_and_control(
-    state: SiteState, now: float, readings: HouseReadings, forecast: Forecast, rules: Rules
+    state: SiteState,
+    now: float,
+    readings: HouseReadings,
+    forecast: Forecast,
+    rules: Rules,
+    faults: Faults,
 ) -> tuple[SiteState, Situation]:
-    bays = {key: bay(point) for key, point in state.points.items()}
-    records, parked = vehicles.follow(state.vehicles, now, readings.vehicles, bays)
+    records, parked = state.vehicles, dict[str, vehicles.Parked]()
+    with faults:
+        bays = {key: bay(point) for key, point in state.points.items()}
+        records, parked = vehicles.follow(records, now, readings.vehicles, bays)
     points, chargers = {}, {}
     for key, point in state.points.items():
         points[key], chargers[key] = look_at(point, key, now, parked.get(key), rules)
     views = list(chargers.values())
     memory = evidence.gather(state.memory, now, readings, views, rules)
+    with faults:
+        memory = evidence.with_surplus(memory, now, readings, views, rules)
     house = memory.house
     room_w = min(
         house.lasting_cap_w, rules.import_limit_w - (house.power.usual if house.power else 0)
@@ -102,19 +125,38 @@ def _evidence_and_control(
     return SiteState(points, memory, records), seen
 
 
-def _report(
-    point: ChargePoint, charger: ChargerView, outcome: Outcome | None, seen: Situation
-) -> Report:
+def _wishes(
+    points: Mapping[str, ChargePoint], seen: Situation, faults: Faults
+) -> tuple[Mapping[str, ChargePoint], Mapping[str, Wish]]:
+    with faults:
+        return gather_wishes(renew_plans(advance_goals(points, seen), seen, faults), seen)
+    return points, wishes_without_modes(points, seen)
+
+
+def _targets(
+    points: Mapping[str, ChargePoint], wishes: Mapping[str, Wish], seen: Situation, faults: Faults
+) -> Mapping[str, Target]:
+    with faults:
+        return shared_targets(points, wishes, seen)
+    # Without the sharing, nobody gets more than now.
+    return {
+        key: Target(min(wish.amps, seen.chargers[key].offer), seen.chargers[key].phases)
+        for key, wish in wishes.items()
+    }
+
+
+def _report(point: ChargePoint, key: str, outcome: Outcome | None, seen: Situation) -> Report:
+    charger, house = seen.chargers[key], seen.house
     if outcome is None:
         as_it_is = Target(charger.offer, charger.phases)
         outcome = Outcome(modes.personal(point.control, charger), as_it_is, by_mode=False)
-    unused = share.surplus_left(seen.house, seen.chargers, followers=())
+    unused = share.surplus_left(house, seen.chargers, followers=())
     return report(
         seen.now,
         charger,
         outcome,
         point.log,
         ceiling(charger, point.control.own),
-        limited=bool(seen.budgets),
+        watched=not (house.blind or house.limits_awaited) if seen.rules.has_limits else None,
         spare_w=unused.low if unused else 0,
     )

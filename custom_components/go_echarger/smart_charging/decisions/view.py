@@ -5,7 +5,7 @@ from functools import cached_property
 from math import ceil
 
 from ...goe.enums import ChargingReason
-from ...goe.model import MIN_CURRENT
+from ...goe.model import MIN_CURRENT, ChargerState
 from .evidence.car import DRAWING_A, Car, Load, Offer
 from .evidence.vehicles import Parked
 from .model import (
@@ -26,6 +26,8 @@ _WIRING: dict[PhaseOrder, tuple[int, ...]] = {
     for order in PhaseOrder
     if order is not PhaseOrder.UNSPECIFIED
 }
+# Above this, the difference is no more than the error of the charger's measurement.
+_POOR_POWER_FACTOR = 0.85
 _OWN_STOPS = {
     ChargingReason.AUTHORIZATION_NEEDED,
     ChargingReason.OVERHEATED,
@@ -52,6 +54,12 @@ def highest_current(reading: ChargerReading) -> int:
     return max(MIN_CURRENT, min(maximum, reading.state.cable_current or maximum))
 
 
+def own_stop_of(state: ChargerState, car: Car) -> ChargingReason | None:
+    """Return a charger's own reason for not charging, if it has one."""
+    holds = state.charging_reason in _OWN_STOPS and not state.charging_allowed
+    return state.charging_reason if holds and not car.drawing else None
+
+
 def offer_of(settings: Settings, reading: ChargerReading) -> Offer:
     """Return what settings let a car draw. One that is unknown counts at its worst."""
     highest = highest_current(reading)
@@ -72,7 +80,7 @@ class ChargerView:
     reported: Settings
     """What it last said that it holds."""
     refused: frozenset[str]
-    """Settings with which a reduction has just failed."""
+    """Settings with which a reduction has just failed, or is overdue."""
     parked: Parked | None
     """The vehicle that is plugged in; None for a guest."""
     lines: int
@@ -100,11 +108,14 @@ class ChargerView:
         return (visit is not None and visit.plugged) or self.car.drawing
 
     @property
+    def may_take_power(self) -> bool:
+        """Whether an offer can be expected to be used."""
+        return self.plugged and not (self.car.traits.declined or self.own_stop)
+
+    @property
     def own_stop(self) -> ChargingReason | None:
         """The charger's own reason for not charging, if it has one."""
-        state = self.reading.state
-        holds = state.charging_reason in _OWN_STOPS and not state.charging_allowed
-        return state.charging_reason if holds and not self.car.drawing else None
+        return own_stop_of(self.reading.state, self.car)
 
     @cached_property
     def highest(self) -> int:
@@ -149,7 +160,8 @@ class ChargerView:
         """The numbers of phases that a mode may offer."""
         traits = self.car.traits
         one_phase_car = traits.phases == 1 and traits.tried_phases == 3
-        pointless = one_phase_car or self.reading.state.supply_phases == 1
+        stays_on_all = self.phases == 1 and traits.phases_on_one > 1
+        pointless = one_phase_car or stays_on_all or self.reading.state.supply_phases == 1
         switches = self.abilities.switches_phases and self.preferences.phase_switching
         return (1, 3) if switches and not pointless else (self.phases,)
 
@@ -159,17 +171,34 @@ class ChargerView:
 
     def expected_phases(self, offered: int) -> int:
         """Return how many of the phases on offer the car is expected to use."""
+        if offered == 1:
+            return self.car.traits.phases_on_one
         guess = None if len(self.phase_choices) > 1 else self.car.last_phases
         return min(self.supplied(offered), self.car.traits.phases or guess or 3)
 
     def possible_phases(self, offered: int) -> int:
         """Return how many it may use, if it has yet to show them all."""
-        shown = self.car.traits.tried_phases == 3
+        shown = offered == 1 or self.car.traits.tried_phases == 3
         return self.expected_phases(offered) if shown else self.supplied(offered)
 
     def watts_per_amp(self, offered: int) -> float:
         """Return the power that one more amp is expected to bring."""
         return self.expected_phases(offered) * self.car.volts * self.car.traits.uptake
+
+    @property
+    def phases_are_unknown(self) -> bool:
+        """Whether the car has shown no phases yet, on a charger that always offers all three."""
+        return self.car.traits.phases is None and self.phase_choices == (3,)
+
+    def least_watts_per_amp(self, offered: int) -> float:
+        """Return the power of an amp for a start. An unknown car may need only one phase."""
+        return self.car.volts if self.phases_are_unknown else self.watts_per_amp(offered)
+
+    @cached_property
+    def power_factor(self) -> float:
+        """The part of current times voltage that counts against a limit in watts."""
+        measured = self.car.traits.power_factor or 1
+        return measured if measured < _POOR_POWER_FACTOR else 1
 
     @cached_property
     def _wiring(self) -> tuple[int, ...] | None:
@@ -188,7 +217,12 @@ class ChargerView:
         most = max(load.amps)
         return Span(most if self.lines == 1 else min(sure), max(most, load.unmeasured_a))
 
+    @cached_property
+    def on_lines(self) -> list[Span]:
+        """The same for its present load, on each grid phase."""
+        return [self.on_line(self.car.load, line) for line in range(self.lines)]
+
     def is_surely_on(self, line: int) -> bool:
         """Return whether it is certain what the charger draws on a grid phase."""
-        low, high = self.on_line(self.car.load, line)
+        low, high = self.on_lines[line]
         return low > DRAWING_A or high <= DRAWING_A

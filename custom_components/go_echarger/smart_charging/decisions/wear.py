@@ -1,14 +1,13 @@
 """How often a charger's relays and memory may be used."""
 
-from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
 from .model import HOUR
 
 STARTS_PER_HOUR = 4
-SWITCHES_PER_HOUR = 3
-"""No switch to more phases beyond this. The way back down is always free."""
+SWITCHES_PER_HOUR = 4
+"""The aim. No switch is ever ruled out, but each one makes the next harder to earn."""
 WRITES_FOR_A_START = 6
 """A start must be followed by a stop, and something is kept for a plan or a hand-back."""
 SWITCH_S = 20
@@ -17,10 +16,6 @@ SWITCH_S = 20
 _KEPT = 8
 # A write takes effect some seconds after it is ordered.
 _SLACK_S = 30
-
-
-def _next_allowed(times: Sequence[float], per_hour: int) -> float:
-    return times[-per_hour] + HOUR + _SLACK_S if len(times) >= per_hour else -inf
 
 
 class Wear(NamedTuple):
@@ -32,12 +27,12 @@ class Wear(NamedTuple):
     @property
     def next_start(self) -> float:
         """From when one more start keeps within the hour's."""
-        return _next_allowed(self.starts, STARTS_PER_HOUR)
+        has_spent = len(self.starts) >= STARTS_PER_HOUR
+        return self.starts[-STARTS_PER_HOUR] + HOUR + _SLACK_S if has_spent else -inf
 
-    @property
-    def next_switch_up(self) -> float:
-        """From when one more switch keeps within the hour's."""
-        return _next_allowed(self.switches, SWITCHES_PER_HOUR)
+    def recent_switches(self, now: float) -> int:
+        """Return how often the phases were switched in the last hour."""
+        return sum(now - at < HOUR + _SLACK_S for at in self.switches)
 
     def since_switch(self, now: float) -> float:
         """Return the time since the last phase switch."""

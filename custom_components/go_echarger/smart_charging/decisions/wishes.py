@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 from . import share
 from .charge_point import ChargePoint
+from .faults import Faults
+from .model import Status
 from .sharing import split
 from .situation import Situation
-from .wish import modes, solar
+from .wish import modes, plan, solar
 from .wish.base import Wish
 from .wish.sunshine import expected_surplus
 
@@ -16,16 +18,38 @@ _PLANS_PER_STEP = 2
 type Points = Mapping[str, ChargePoint]
 
 
-def renew_plans(points: Points, seen: Situation) -> Points:
+def advance_goals(points: Points, seen: Situation) -> Points:
+    """Bring what the modes remember up to the present visit and time."""
+    return {
+        key: point._replace(
+            wishing=modes.advance(point.wishing, seen.now, seen.chargers[key], seen.rules)
+        )
+        for key, point in points.items()
+    }
+
+
+def renew_plans(points: Points, seen: Situation, faults: Faults) -> Points:
+    """Renew the plans. If that fails, their cars charge at once: late is worse than dear."""
+    with faults:
+        return _renewed(points, seen)
+    return {
+        key: point._replace(
+            wishing=point.wishing._replace(plan=plan.at_once(point.wishing.plan, seen.now))
+        )
+        for key, point in points.items()
+    }
+
+
+def _renewed(points: Points, seen: Situation) -> Points:
     """Renew the plans that are most out of date, also for a charger that is offline."""
     prices, export_prices, sunshine, _ = seen.forecast
     if prices is None or seen.house.chargers_awaited:
         return points
     plans = {key: point.wishing.plan for key, point in points.items()}
-    outdated = [key for key, plan in plans.items() if plan.is_outdated(seen.now, prices)]
+    outdated = [key for key, each in plans.items() if each.is_outdated(seen.now, prices)]
     if not outdated:
         return points
-    under_way = {key: seen.reaches[key] for key, plan in plans.items() if plan.missing_wh}
+    under_way = {key: seen.reaches[key] for key, each in plans.items() if each.missing_wh}
     sharers = [
         key
         for key, point in points.items()
@@ -81,3 +105,14 @@ def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wi
         )
         updated[key] = points[key]._replace(wishing=wishing)
     return updated, wishes
+
+
+def wishes_without_modes(points: Points, seen: Situation) -> dict[str, Wish]:
+    """Return the wishes for when the modes have failed: a mode's charger keeps what it has."""
+    return {
+        key: Wish(charger.offer, charger.phases, Status.INTERNAL_ERROR)
+        if modes.mode_decides(points[key].control, charger)
+        else modes.personal(points[key].control, charger)
+        for key, charger in seen.chargers.items()
+        if charger.reachable
+    }

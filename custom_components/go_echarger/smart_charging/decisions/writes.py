@@ -9,17 +9,21 @@ from ...goe.model import Setting
 from .guard import Target
 from .model import ALLOW, CURRENT, FORCE, PHASES, STORED, Order, Settings, Value, phases_of
 from .view import ChargerView
-from .wear import SWITCH_S, WRITES_FOR_A_START, Wear
+from .wear import SWITCH_S, SWITCHES_PER_HOUR, WRITES_FOR_A_START, Wear
 
 # A write that was not confirmed may still show up this much later.
 _LATE_S = 60
+# Old hardware on MQTT, which is the slowest, confirms a write within 8 s.
+_CONFIRMATION_S = 10
 _RETRY_S = 5
 _LONGEST_RETRY_S = 300
+# The surplus is followed no more often than this. A reduction saves money, so it waits less.
+_RAISE_REST_S, _LOWER_REST_S = 20, 10
 # Where every change of current wears the charger's memory, the surplus is followed this seldom.
 _WEARING_RAISE_S = 900
 _WEARING_LOWER_S = 300
 _WEARING_STEP_A = 2
-# A plan cannot wait out the hour's switches, but a wavering cap must not wear the relays.
+# A wavering cap or price must not wear the relays.
 _SWITCH_REST_S = 600
 
 type Writes = tuple[tuple[Setting, Value], ...]
@@ -30,6 +34,8 @@ class WriteLog(NamedTuple):
 
     order: Order | None = None
     """The one under way."""
+    waiting_since: float = inf
+    """Since when the charger has owed a confirmation. Trying again does not begin that anew."""
     unconfirmed: Mapping[tuple[Setting, Value], float] = {}
     """Writes that were given up on, and when."""
     failures: int = 0
@@ -44,6 +50,10 @@ class WriteLog(NamedTuple):
     def pending(self) -> Settings:
         """Return the values that are being written."""
         return dict(self.order.writes) if self.order else {}
+
+    def is_overdue(self, now: float) -> bool:
+        """Return whether the order under way should have been confirmed by now."""
+        return self.order is not None and now - self.waiting_since >= _CONFIRMATION_S
 
     def is_ours(self, now: float, setting: Setting, value: Value) -> bool:
         """Return whether a value stems from one of our own writes."""
@@ -67,11 +77,19 @@ def sent(log: WriteLog, now: float, order: Order) -> WriteLog:
     """Note an order that is going out, in place of any that is under way."""
     values = dict(order.writes)
     switch = PHASES in values and values[PHASES] != log.pending().get(PHASES)
+    # An order that protects nothing may spend its time on the disk, or on a reading before it.
+    is_owing = log.order.protective if log.order else log.failures and not log.is_quiet(now)
     return abandon(log, now)._replace(
         order=order,
+        waiting_since=min(now, log.waiting_since) if is_owing else now,
         wear=log.wear.after(now, start=bool(values.get(ALLOW)), switch=switch),
         current_set_at=now if CURRENT in values else log.current_set_at,
     )
+
+
+def progressed(log: WriteLog, now: float) -> WriteLog:
+    """Note that the charger has taken a write. The order's next one has its own time."""
+    return log._replace(waiting_since=now) if log.order else log
 
 
 def ended(log: WriteLog, now: float, order: Order, failed: Setting | None) -> WriteLog:
@@ -80,7 +98,8 @@ def ended(log: WriteLog, now: float, order: Order, failed: Setting | None) -> Wr
         return log
     if failed is None:
         # One control that works says nothing about another that has just failed.
-        return log._replace(order=None, failures=log.failures if refused(log, now) else 0)
+        failures = log.failures if refused(log, now) else 0
+        return log._replace(order=None, waiting_since=inf, failures=failures)
     wear = log.wear
     if log.pending().get(ALLOW):
         wear = wear._replace(starts=wear.starts[:-1])
@@ -95,8 +114,14 @@ def ended(log: WriteLog, now: float, order: Order, failed: Setting | None) -> Wr
 
 
 def refused(log: WriteLog, now: float) -> frozenset[Setting]:
-    """Return the settings that cannot be counted on for a reduction."""
+    """Return the settings that have failed, and are not tried again yet."""
     return log.refused if now < log.retry_at else frozenset()
+
+
+def unreliable(log: WriteLog, now: float) -> frozenset[Setting]:
+    """Return the settings that cannot be counted on for a reduction."""
+    is_silent = log.order and log.order.protective and log.is_overdue(now)
+    return frozenset((ALLOW, CURRENT)) if is_silent else refused(log, now)
 
 
 def paced(
@@ -108,20 +133,24 @@ def paced(
     """
     amps, phases, offer = target.amps, target.phases, charger.offer
     since_switch = log.wear.since_switch(now)
-    restless = now < log.wear.next_switch_up and since_switch < _SWITCH_REST_S
-    if phases > charger.phases and restless:
+    restless = log.wear.recent_switches(now) >= SWITCHES_PER_HOUR and since_switch < _SWITCH_REST_S
+    if phases > charger.phases and restless and not optional:
         phases = charger.phases
     if offer and (phases != charger.phases or since_switch < SWITCH_S):
         # The car must be off the old phases before it gets the current meant for the new ones.
         amps = min(amps, offer)
     abilities = charger.abilities
-    if abilities.free_current or not (optional and amps and offer):
+    if not (optional and amps and offer):
+        return log, target._replace(amps=amps, phases=phases)
+    rested_s = now - log.current_set_at
+    if abilities.free_current:
+        is_due = rested_s >= (_RAISE_REST_S if amps > offer else _LOWER_REST_S)
+        amps = amps if is_due or phases != charger.phases else offer
         return log, target._replace(amps=amps, phases=phases)
 
     log = log._replace(
         spare_since=min(log.spare_since, now) if amps - offer >= _WEARING_STEP_A else inf
     )
-    rested_s = now - log.current_set_at
     if amps < offer and rested_s >= _WEARING_LOWER_S:
         amps = amps if abilities.writes_left >= WRITES_FOR_A_START else min(amps, charger.minimum)
     elif not (

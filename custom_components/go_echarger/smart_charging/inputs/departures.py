@@ -1,19 +1,17 @@
 """A vehicle's departures, from a schedule or a calendar."""
 
-import asyncio
 import logging
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from math import inf
 from typing import Any
 
-import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, State
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
 from ...clock import local
+from ...foreign import ForeignError, async_foreign
 from ..decisions.model import Departure
 
 _LOGGER = logging.getLogger(__name__)
@@ -22,8 +20,6 @@ _DAYS_AHEAD = 8
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _REFRESH_S = 300
 _RETRY_S = 30
-_TIMEOUT_S = 30
-_FAILURES = (HomeAssistantError, TimeoutError, vol.Invalid, KeyError, TypeError, ValueError)
 
 
 class Departures:
@@ -47,27 +43,28 @@ class Departures:
         return self._known
 
     async def _fetch(self, now: float) -> None:
-        today = local(now).date()
         try:
-            if self._entity_id.startswith("schedule."):
-                found = _from_schedule(await self._call("get_schedule"), today)
-            else:
-                start = dt_util.start_of_local_day(today)
-                period = {"start_date_time": start, "duration": timedelta(days=_DAYS_AHEAD)}
-                found = _from_events((await self._call("get_events", **period))["events"])
-            self._known = tuple(sorted(found, key=lambda departure: departure.at))
-        except _FAILURES as error:
-            _LOGGER.debug("No departures from %s: %r", self._entity_id, error)
+            self._known = await async_foreign(self._read(local(now).date()))
+        except ForeignError as error:
+            _LOGGER.debug("No departures from %s: %s", self._entity_id, error)
             self.failed, self._fetch_at = True, now + _RETRY_S
         else:
             self.failed = False
 
+    async def _read(self, today: date) -> tuple[Departure, ...]:
+        if self._entity_id.startswith("schedule."):
+            found = _from_schedule(await self._call("get_schedule"), today)
+        else:
+            start = dt_util.start_of_local_day(today)
+            period = {"start_date_time": start, "duration": timedelta(days=_DAYS_AHEAD)}
+            found = _from_events((await self._call("get_events", **period))["events"])
+        return tuple(sorted(found, key=lambda departure: departure.at))
+
     async def _call(self, action: str, **data: Any) -> Any:
         domain, target = self._entity_id.partition(".")[0], {"entity_id": self._entity_id}
-        async with asyncio.timeout(_TIMEOUT_S):
-            answer = await self._hass.services.async_call(
-                domain, action, data | target, blocking=True, return_response=True
-            )
+        answer = await self._hass.services.async_call(
+            domain, action, data | target, blocking=True, return_response=True
+        )
         return (answer or {})[self._entity_id]
 
 

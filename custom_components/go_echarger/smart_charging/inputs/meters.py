@@ -5,10 +5,12 @@ from math import inf, isfinite
 from homeassistant.const import (
     ATTR_UNIT_OF_MEASUREMENT,
     STATE_OFF,
+    STATE_UNAVAILABLE,
+    STATE_UNKNOWN,
     UnitOfElectricCurrent,
     UnitOfPower,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.core import EventStateChangedData, HomeAssistant
 from homeassistant.util.unit_conversion import (
     BaseUnitConverter,
     ElectricCurrentConverter,
@@ -16,13 +18,14 @@ from homeassistant.util.unit_conversion import (
 )
 
 from ..config import SiteConfig
-from ..decisions.model import LINE_SENSORS, HouseReadings, Reading, Sensor
+from ..decisions.model import LINE_SENSORS, SELDOM_S, HouseReadings, Reading, Sensor
 from .sun import Sun
 
 type Quantity = tuple[type[BaseUnitConverter], str]
 
 POWER: Quantity = (PowerConverter, UnitOfPower.WATT)
 CURRENT: Quantity = (ElectricCurrentConverter, UnitOfElectricCurrent.AMPERE)
+_NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
 class MeterReader:
@@ -33,40 +36,62 @@ class MeterReader:
         self._config = config
         self._sun = Sun(hass)
         self._last_cap_w: float | None = None
+        self._sensors = config.sensors
+        self._sensor_of = {each: key for key, ids in self._sensors.items() for each in ids}
+        self._limits = dict.fromkeys(LINE_SENSORS, config.rules.fuse or inf)
+        self._limits[Sensor.GRID] = config.rules.import_limit_w
+        self._above: dict[Sensor, bool] = {}
 
     @property
     def entity_ids(self) -> list[str]:
-        """The entities whose changes call for a new decision at once."""
-        config = self._config
-        cap = [config.cap_entity] if config.cap_entity else []
-        return [*config.power_sensors, *config.currents, *cap]
+        """The entities whose changes may call for a step."""
+        meters = (each for each, key in self._sensor_of.items() if key is not Sensor.SOLAR)
+        return [*meters, *filter(None, [self._config.cap_entity])]
+
+    def calls_for_a_step(self, change: EventStateChangedData) -> bool:
+        """Return whether a change cannot wait for the next regular step.
+
+        This runs on every message of every meter, so it does next to nothing.
+        """
+        sensor = self._sensor_of.get(change["entity_id"])
+        old, new = change["old_state"], change["new_state"]
+        if sensor is None or old is None or new is None:
+            return True
+        if self._is_excess(sensor) or old.state in _NO_VALUE or new.state in _NO_VALUE:
+            return True
+        return new.last_reported_timestamp - old.last_reported_timestamp >= SELDOM_S
+
+    def _is_excess(self, sensor: Sensor) -> bool:
+        """Take in a report. The one that ends an excess counts too: it sets the next one apart."""
+        if (limit := self._limits.get(sensor, inf)) == inf:
+            return False
+        reading, was_above = self._read(sensor), self._above.get(sensor, False)
+        # Either sign, since a current has none and the grid power's may be wrong.
+        self._above[sensor] = reading is None or abs(reading.value) > limit
+        return was_above or self._above[sensor]
 
     def read(self) -> HouseReadings:
         """Return the present readings."""
-        config = self._config
-        sensors = {
-            line: read_number(self._hass, entity, CURRENT)
-            for line, entity in zip(LINE_SENSORS, config.currents, strict=False)
-        }
-        if config.grid_power:
-            sensors[Sensor.GRID] = read_number(
-                self._hass, config.grid_power, POWER, config.grid_inverted
-            )
-        elif config.grid_import:
-            sensors[Sensor.GRID] = self._import_less_export()
-        if config.battery_power:
-            sensors[Sensor.BATTERY] = read_number(
-                self._hass, config.battery_power, POWER, config.battery_inverted
-            )
-        if config.solar_power:
-            sensors[Sensor.SOLAR] = read_number(self._hass, config.solar_power, POWER)
-        level = read_number(self._hass, config.battery_level)
+        level = read_number(self._hass, self._config.battery_level)
         return HouseReadings(
-            sensors,
+            {sensor: self._read(sensor) for sensor in self._sensors},
             battery_level=level.value if level else None,
             cap_w=self._cap(),
             sun_is_up=self._sun.is_up(),
         )
+
+    def _read(self, sensor: Sensor) -> Reading | None:
+        config, entity_id = self._config, self._sensors[sensor][0]
+        match sensor:
+            case Sensor.GRID if config.grid_import:
+                return self._import_less_export()
+            case Sensor.GRID:
+                return read_number(self._hass, entity_id, POWER, config.grid_inverted)
+            case Sensor.BATTERY:
+                return read_number(self._hass, entity_id, POWER, config.battery_inverted)
+            case Sensor.SOLAR:
+                return read_number(self._hass, entity_id, POWER)
+        return read_number(self._hass, entity_id, CURRENT)
 
     def _import_less_export(self) -> Reading | None:
         bought = read_number(self._hass, self._config.grid_import, POWER)
@@ -74,9 +99,8 @@ class MeterReader:
         if bought is None or sold is None:
             return None
         # The one that rests at 0 has nothing to report.
-        times = [reading.at for reading in (bought, sold) if reading.value]
-        at = min(times, default=max(bought.at, sold.at))
-        return Reading(abs(bought.value) - abs(sold.value), at)
+        older, newer = sorted((bought, sold), key=lambda reading: reading.at)
+        return (older if older.value else newer)._replace(value=abs(bought.value) - abs(sold.value))
 
     def _cap(self) -> float | None:
         config = self._config
@@ -112,4 +136,5 @@ def read_number(
         value = converter.convert(value, unit, wanted)
     if not isfinite(value):
         return None
-    return Reading(-value if inverted else value, state.last_reported_timestamp)
+    at = state.last_reported_timestamp
+    return Reading(-value if inverted else value, at, is_repeat=at > state.last_updated_timestamp)

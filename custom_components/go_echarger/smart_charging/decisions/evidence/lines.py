@@ -11,9 +11,10 @@ from typing import NamedTuple
 from ..model import LINE_SENSORS, Reading, Rules, Sensor
 from ..view import ChargerView
 from .car import DRAWING_A
-from .meters import Meters, all_is_export
+from .meters import Meters
 from .recent import Average, Recent
-from .sensor import Record
+from .sensor import SensorHistory
+from .signs import Sign
 
 FUSE_MARGIN_A = 0.5
 """Increases leave this much of the fuse unused, for the house's ordinary flicker."""
@@ -23,6 +24,8 @@ INCREASE_WAIT_S = 30
 """An increase needs room that has been there for this long."""
 
 _HIGHEST_VOLTS = 253
+# At the lowest mains voltage, and a power factor of 0.9.
+_LEAST_WATTS_PER_AMP = 186
 _AVERAGE_S = 900
 # As a part of the limit.
 _FALL = 0.04
@@ -83,12 +86,13 @@ def read(
     index: int,
     now: float,
     meters: Meters,
+    grid_sign: Sign,
     chargers: Sequence[ChargerView],
     rules: Rules,
 ) -> Line:
     """Take in a grid phase's sensor, which has to be believed."""
-    sensor = meters.records[LINE_SENSORS[index]]
-    meter = Reading(_imported(sensor, now, meters, chargers, rules), sensor.reported_at)
+    sensor = meters.histories[LINE_SENSORS[index]]
+    meter = Reading(_imported(sensor, now, meters, grid_sign, chargers, rules), sensor.reported_at)
 
     def drawn_since(start: float) -> _Drawn:
         low = high = remaining = unproven = 0.0
@@ -110,22 +114,28 @@ def read(
 
 
 def read_power(
-    line: Line, now: float, grid: Record, chargers: Sequence[ChargerView], rules: Rules
+    line: Line,
+    now: float,
+    grid: SensorHistory,
+    grid_sign: Sign,
+    chargers: Sequence[ChargerView],
+    rules: Rules,
 ) -> Line:
     """Take in the grid power for the import limit. This line is in W, and the roof counts."""
-    meter = Reading(grid.value, grid.reported_at)
+    watts = abs(grid.value) if grid_sign.is_mirrored else grid.value
+    meter = Reading(watts, grid.reported_at)
 
     def drawn_since(start: float) -> _Drawn:
         low = high = remaining = unproven = 0.0
         for charger in chargers:
-            watts = [load.watts for load in charger.car.loads_between(start, meter.at)]
-            low, high = low + min(watts), high + max(watts)
-            remaining += min(max(watts), charger.offer * charger.watts_per_amp(charger.phases))
+            watts = charger.car.watts_between(start, meter.at)
+            low, high = low + watts.low, high + watts.high
+            remaining += min(watts.high, charger.offer * charger.watts_per_amp(charger.phases))
             unproven += _unproven_a(charger) * charger.watts_per_amp(charger.phases)
         return _Drawn(low, high, remaining, unproven)
 
     # Export makes room only once it is certain that it is export.
-    floor = -inf if grid.sign_is_proven else 0
+    floor = -inf if grid_sign.is_proven else 0
     found = _without_chargers(
         line, now, meter, grid, drawn_since, rules.import_limit_w, floor, rules
     )
@@ -141,7 +151,7 @@ def _without_chargers(
     line: Line,
     now: float,
     meter: Reading,
-    sensor: Record,
+    sensor: SensorHistory,
     drawn_since: Callable[[float], _Drawn],
     limit: float,
     floor: float,
@@ -164,38 +174,41 @@ def _without_chargers(
             least = max(least, line.least + moved)
             feared = max(line.feared + moved, meter.value - drawn_since(usual_start).high, least)
             excess_from = max(excess_from, line.excess_from)
+    elif before:
+        # While a car ramps, the house is as it was for all that the meter can say. The last
+        # reading alone will not do, since it may have shown the car before its charger did.
+        least = feared = max(least, min(line.least, line.peaks.lowest, meter.value - low))
     peaks = line.peaks.add(now, max(floor, feared, meter.value - low), meter.at, INCREASE_WAIT_S)
     # A car that has started shows on the meter before its charger reports it.
     average = line.average.add(now, max(0, min(least, peaks.lowest)), _AVERAGE_S)
     return Line(least, feared, peaks.highest, average, meter, peaks, excess_from)
 
 
-def _size(record: Record) -> float:
-    """Meters disagree on the sign of a current, and most have none."""
-    return abs(record.value)
-
-
 def _imported(
-    record: Record, now: float, meters: Meters, chargers: Sequence[ChargerView], rules: Rules
+    line: SensorHistory,
+    now: float,
+    meters: Meters,
+    grid_sign: Sign,
+    chargers: Sequence[ChargerView],
+    rules: Rules,
 ) -> float:
-    """Return the current that a phase takes from the grid, checked against the grid power."""
-    amps, fuse = _size(record), rules.fuse or inf
-    grid = meters.believed(Sensor.GRID)
+    """Return the current that a phase takes from the grid. Most sensors give it no sign."""
+    amps, fuse, grid = abs(line.value), rules.fuse or inf, meters.believed(Sensor.GRID)
     lines = [meters.believed(sensor) for sensor in LINE_SENSORS[: rules.lines]]
-    if grid is None or not all(lines):
+    if grid is None or not all(lines) or grid_sign.is_mirrored:
         return amps
-    total = sum(_size(line) for line in lines if line)
+    total, is_certain = sum(abs(each.value) for each in lines if each), grid_sign.is_certain
 
     exporting = grid.value < -_HIGHEST_VOLTS * (total - amps + 1)
-    if not exporting or grid.as_of(now) < record.reported_at - 1:
+    if not exporting or grid.as_of(now) < line.reported_at - 1:
         return amps
     if amps > fuse:
         # Import read the wrong way round looks just like this, so it takes every proof.
-        fresh = grid.reported_at >= record.reported_at - 1
-        return 0 if grid.sign_is_proven and fresh and all_is_export(grid, total) else amps
-    if grid.sign_is_proven:
+        is_fresh = grid.reported_at >= line.reported_at - 1
+        return 0 if is_certain and is_fresh and grid.value < -_LEAST_WATTS_PER_AMP * total else amps
+    if is_certain:
         return 0
-    # Leave room for one car at its minimum. The answer to that will prove the sign.
+    # Leave room for one car at its minimum. As it draws, the export falls and frees more.
     minimum = max((charger.minimum for charger in chargers), default=0)
-    drawn = record.own.drawn
+    drawn = max((charger.car.amps for charger in chargers), default=0)
     return min(amps, fuse - FUSE_MARGIN_A - max(0, minimum - drawn))

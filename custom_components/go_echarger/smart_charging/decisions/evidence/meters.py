@@ -1,60 +1,51 @@
 """The house's sensors judged together: which of them can be believed."""
 
 from collections.abc import Mapping, Sequence
-from enum import StrEnum, auto
 from math import inf
 from typing import NamedTuple
 
+from ....goe.model import NOMINAL_VOLTAGE
 from ..model import LINE_SENSORS, Reading, Rules, Sensor
 from ..view import ChargerView
-from .sensor import OwnLoad, Record, follow, start_over, turned_round
+from .sensor import SLOWEST_PACE_S, ChargerLoad, SensorHistory, Trial, start_over, update_history
 
 BALANCED_W = 150
 """Grid power within this of 0 may be held there by a battery or a throttled inverter."""
+AT_ZERO_W = 100
+"""The same, for one that has had time to settle."""
+STANDSTILL_S = 600
+"""Neither the sun nor a house keeps the very same power for this long."""
 
 _NOTICEABLE_W = 400
 _NOTICEABLE_A = 1.8
 _RESTING_W = 25
 # Well beyond the errors of the sensors.
 _UNEXPLAINED_A, _UNEXPLAINED_S = 3, 20
-# At the lowest mains voltage, and a power factor of 0.9.
-_LEAST_WATTS_PER_AMP = 186
-# A meter that is known to drop repeats may be silent this many times as long.
+# A sensor that is known to rest may be silent this many times as long.
 _PATIENCE = 10
-# A battery does not go on charging at the very same power while the house buys.
-_CONTRADICTION_S = 300
 
-
-class Defect(StrEnum):
-    """What is wrong with a sensor. The values name repair notices."""
-
-    WRONG_SIGN = auto()
-    FROZEN = auto()
+type _Histories = Mapping[Sensor, SensorHistory]
 
 
 class Meters(NamedTuple):
-    """A record for each sensor that the site has."""
+    """What is known about each sensor that the site has."""
 
-    records: Mapping[Sensor, Record] = {}
+    histories: Mapping[Sensor, SensorHistory] = {}
     chargers: tuple[str, ...] = ()
     """Those whose load was known at the last step."""
-    plausible_at: float | None = None
-    """When the battery's power last agreed with the grid's."""
-    silent: bool = False
-    """Whether no sensor at all has reported in time. One that merely rests is not stale."""
+    stale: frozenset[Sensor] = frozenset()
+    stuck_since: Mapping[Sensor, float] = {}
+    """When each of these sensors failed to move as it had to. That ends with its next change."""
 
-    def believed(self, sensor: Sensor) -> Record | None:
-        """Return a sensor's record, unless it is missing, unavailable, stale or frozen."""
-        record = self.records.get(sensor)
-        return record if record and record.values and not (self.silent or record.frozen) else None
+    def believed(self, sensor: Sensor) -> SensorHistory | None:
+        """Return a sensor's history, unless it is missing, unavailable, stale or stuck."""
+        history = self.histories.get(sensor)
+        is_out = sensor in self.stale or sensor in self.stuck_since
+        return history if history and history.values and not is_out else None
 
-    def defects(self) -> dict[Sensor, Defect]:
-        """Return what the owner should put right."""
-        return {
-            sensor: Defect.FROZEN if record.frozen else Defect.WRONG_SIGN
-            for sensor, record in self.records.items()
-            if record.frozen or (record.sign < 0 and sensor not in LINE_SENSORS)
-        }
+    def frozen(self, now: float) -> list[Sensor]:
+        """Return the sensors that have been stuck for longer than the slowest takes to report."""
+        return [key for key, since in self.stuck_since.items() if now - since >= SLOWEST_PACE_S]
 
 
 def judge(
@@ -65,121 +56,116 @@ def judge(
     rules: Rules,
 ) -> Meters:
     """Take in the sensors, and the chargers that can be read."""
-    keys = tuple(charger.key for charger in chargers)
-    records = {}
+    keys, loads, histories = tuple(each.key for each in chargers), _loads(chargers), {}
     for sensor, reading in readings.items():
-        record, own = meters.records.get(sensor, Record()), _own_load(sensor, chargers)
+        history = meters.histories.get(sensor) or SensorHistory()
         if keys != meters.chargers:
-            record = start_over(record, own)
-        records[sensor] = follow(record, now, reading, own, rules)
+            history = start_over(history, loads[sensor])
+        histories[sensor] = update_history(history, now, reading, loads[sensor], rules)
 
-    records |= {
-        sensor: record._replace(
-            trial=None, frozen=record.frozen or not _excused(sensor, records, rules)
-        )
-        for sensor, record in records.items()
-        if record.ignores_change(now, rules)
-    }
-
-    for sensor in _hiding_current(records, now, chargers, rules):
-        records[sensor] = records[sensor]._replace(frozen=True)
-    if _export_is_impossible(records, rules):
-        records[Sensor.GRID] = turned_round(records[Sensor.GRID])
-
-    plausible_at = meters.plausible_at
-    if plausible_at is None or not _battery_is_contradicted(records):
-        plausible_at = now
-    elif now - max(plausible_at, records[Sensor.BATTERY].changed_at) >= _CONTRADICTION_S:
-        records[Sensor.BATTERY] = records[Sensor.BATTERY]._replace(frozen=True)
-
-    silent = all(
-        now - record.reported_at > rules.meter_timeout * (_PATIENCE if record.drops_repeats else 1)
-        for record in records.values()
+    stuck_since = dict.fromkeys(_hiding_current(histories, now, chargers, rules), now)
+    for sensor, history in histories.items():
+        since = meters.stuck_since.get(sensor, -inf)
+        if history.values and history.changed_at <= since:
+            stuck_since[sensor] = since
+        elif trial := history.ignored_trial(now, _patience_s(sensor, history, rules)):
+            histories[sensor] = history._replace(trial=None)
+            if not _is_excused(sensor, trial, histories, rules):
+                stuck_since[sensor] = trial.began
+        elif sensor is Sensor.GRID and _has_stalled(history, now, rules):
+            stuck_since[sensor] = now
+    return Meters(
+        histories=histories,
+        chargers=keys,
+        stale=_stale(histories, now, rules),
+        stuck_since=stuck_since,
     )
-    return Meters(records, keys, plausible_at, silent)
 
 
-def _own_load(sensor: Sensor, chargers: Sequence[ChargerView]) -> OwnLoad:
-    if sensor is Sensor.SOLAR:
-        return OwnLoad()
-    offered = sum(charger.car.offer.amps * charger.car.offer.phases for charger in chargers)
+def _loads(chargers: Sequence[ChargerView]) -> dict[Sensor, ChargerLoad]:
     busy = [charger.car.loads[-2:] for charger in chargers if charger.has_car]
-    read = [min((loads[end].at for loads in busy), default=inf) for end in (-1, 0)]
-    if sensor in LINE_SENSORS:
-        line = LINE_SENSORS.index(sensor)
-        drawn = sum(charger.on_line(charger.car.load, line).low for charger in chargers)
-        return OwnLoad(drawn, offered, _NOTICEABLE_A, *read)
-    return OwnLoad(
-        sum(charger.car.load.watts for charger in chargers), offered, _NOTICEABLE_W, *read
+    power = ChargerLoad(
+        drawn=sum(charger.car.load.watts for charger in chargers),
+        offered=sum(charger.car.offer.amps * charger.car.offer.phases for charger in chargers),
+        noticeable=_NOTICEABLE_W,
+        read_at=min((loads[-1].at for loads in busy), default=inf),
+        read_before=min((loads[0].at for loads in busy), default=inf),
     )
+    found = {Sensor.GRID: power, Sensor.BATTERY: power, Sensor.SOLAR: ChargerLoad()}
+    for line, sensor in enumerate(LINE_SENSORS):
+        drawn = sum(each.on_lines[line].low for each in chargers if line < each.lines)
+        found[sensor] = power._replace(drawn=drawn, noticeable=_NOTICEABLE_A)
+    return found
 
 
-def _excused(sensor: Sensor, records: Mapping[Sensor, Record], rules: Rules) -> bool:
-    """Return whether something else may have taken up the change that a sensor does not show."""
-    record, grid, battery = records[sensor], records.get(Sensor.GRID), records.get(Sensor.BATTERY)
-    assert record.trial
-    began = record.trial.began
-    battery_moved = bool(battery and battery.values and battery.changed_at > began)
-    if grid is None or not grid.values:
-        return sensor is Sensor.BATTERY or battery_moved
-    if sensor is Sensor.BATTERY:
-        return abs(record.value) <= _RESTING_W or abs(grid.value) > BALANCED_W
-    held_at_limit = rules.export_limited and grid.value < 0
+def _patience_s(sensor: Sensor, history: SensorHistory, rules: Rules) -> float:
+    """Until its pace is known, a sensor may be the slowest of all. No limit waits for that."""
+    guards = sensor in LINE_SENSORS or (sensor is Sensor.GRID and rules.import_limit_w < inf)
+    is_new = len(history.gaps) < 2
+    return max(history.patience(rules), SLOWEST_PACE_S if is_new and not guards else 0)
+
+
+def _stale(histories: _Histories, now: float, rules: Rules) -> frozenset[Sensor]:
+    """Return the sensors that are overdue by their own pace.
+
+    One that reports only changes may have nothing to say, as long as another one still reports.
+    """
+    overdue = set()
+    for sensor, history in histories.items():
+        # The second longest gap, since the longest may have been an outage.
+        usual_gap_s = min(sorted(history.gaps)[-2:], default=0)
+        patience_s = max(_patience_s(sensor, history, rules), 2 * usual_gap_s)
+        patience_s *= _PATIENCE if history.rests else 1
+        if now - history.reported_at > patience_s:
+            overdue.add(sensor)
+    all_silent = len(overdue) == len(histories)
+    return frozenset(sensor for sensor in overdue if all_silent or histories[sensor].is_polled)
+
+
+def _has_stalled(grid: SensorHistory, now: float, rules: Rules) -> bool:
+    """Return whether a grid power that used to change all the time stands still under a car."""
+    if not grid.values or grid.rests or min(abs(grid.value), grid.load.drawn) <= BALANCED_W:
+        return False
+    is_silent = now - grid.reported_at > grid.patience(rules)
+    return (is_silent or now - grid.changed_at > STANDSTILL_S) and grid.was_restless
+
+
+def _is_excused(sensor: Sensor, trial: Trial, histories: _Histories, rules: Rules) -> bool:
+    """Return whether a sound sensor might have stayed as it is, although the load has changed."""
+    history, grid = histories[sensor], histories.get(Sensor.GRID)
+    moved = {
+        key for key, each in histories.items() if each.values and each.changed_at > trial.began
+    }
     if sensor is Sensor.GRID:
-        held_by_battery = battery_moved and abs(grid.value) <= BALANCED_W
-        return abs(grid.value) <= _RESTING_W or held_by_battery or held_at_limit
-    # A current has no sign, so it can read the same on either side of 0.
-    turned = grid.value * grid.value_at(began) < 0
-    return abs(grid.value) <= BALANCED_W or turned or held_at_limit
+        is_held = abs(history.value) <= (BALANCED_W if Sensor.BATTERY in moved else AT_ZERO_W)
+        return is_held or (rules.export_limited and history.value < 0)
+    grid_values = grid.values_since(trial.began - grid.interval) if grid and grid.values else []
+    if sensor is Sensor.BATTERY:
+        # One that is full, empty or at its limit leaves the change to the grid.
+        grid_w = max(map(abs, grid_values), default=inf)
+        return abs(history.value) <= _RESTING_W or grid_w > BALANCED_W
+    # A current has no sign, so it reads the same on either side of 0. And the sun or a battery
+    # may have made up for the car, in which case the grid power does not follow it either.
+    change_a = history.load.drawn - trial.drawn
+    has_turned = abs(abs(change_a) - 2 * abs(history.value)) < _NOTICEABLE_A
+    grid_w_per_a = (grid_values[-1] - grid_values[0]) / change_a if grid_values else inf
+    is_made_up = bool(moved & {Sensor.BATTERY, Sensor.SOLAR}) or grid_w_per_a < NOMINAL_VOLTAGE / 2
+    return has_turned or is_made_up
 
 
 def _hiding_current(
-    records: Mapping[Sensor, Record], now: float, chargers: Sequence[ChargerView], rules: Rules
+    histories: _Histories, now: float, chargers: Sequence[ChargerView], rules: Rules
 ) -> list[Sensor]:
-    """Return the silent current sensors, if no current accounts for the power imported."""
-    grid, lines = records.get(Sensor.GRID), [records.get(sensor) for sensor in LINE_SENSORS]
-    known = [line for line in lines if line and line.values]
-    silent = [
-        s
-        for s in LINE_SENSORS
-        if s in records and now - records[s].reported_at > rules.meter_timeout
-    ]
-    if not (silent and chargers and grid and grid.values) or len(known) < len(lines):
+    """Return the current sensors that stand still, if the currents fall short of the import."""
+    grid, lines = histories.get(Sensor.GRID), {k: histories.get(k) for k in LINE_SENSORS}
+    known = {sensor: line for sensor, line in lines.items() if line and line.values}
+    still = [key for key, line in known.items() if now - line.changed_at > line.patience(rules)]
+    if not (still and chargers and grid and grid.values) or len(known) < len(lines):
         return []
-    # The other sensors must have had their turn to show it.
-    slowest_s = max(line.interval + line.lag(rules) for line in known)
-    moments = (now - _UNEXPLAINED_S - slowest_s, now - slowest_s, now)
-    volts = max(charger.car.volts for charger in chargers)
-    lasting_a = min(map(grid.value_at, moments)) / volts
-    is_fresh = now - grid.reported_at <= rules.meter_timeout
-    unexplained_a = lasting_a - sum(abs(line.value) for line in known)
-    return silent if is_fresh and unexplained_a > _UNEXPLAINED_A + lasting_a / 20 else []
-
-
-def _export_is_impossible(records: Mapping[Sensor, Record], rules: Rules) -> bool:
-    """Return whether a sensor of unproven sign claims that more than the fuse is exported.
-
-    No roof is built to do that, least of all beside a car that draws.
-    """
-    grid = records.get(Sensor.GRID)
-    lines = [records[sensor] for sensor in LINE_SENSORS[: rules.lines]]
-    if not (grid and lines and all(record.values for record in (grid, *lines))):
-        return False
-    amps = [abs(line.value) for line in lines]
-    claimed = max(amps) > (rules.fuse or inf) and all_is_export(grid, sum(amps))
-    fresh = grid.reported_at >= max(line.reported_at for line in lines) - 1
-    return claimed and fresh and grid.own.drawn > BALANCED_W and not grid.sign_is_proven
-
-
-def all_is_export(grid: Record, total_a: float) -> bool:
-    """Return whether the export accounts for the currents of all grid phases."""
-    return grid.value < -_LEAST_WATTS_PER_AMP * total_a
-
-
-def _battery_is_contradicted(records: Mapping[Sensor, Record]) -> bool:
-    """Return whether the battery is said to charge, while the house alone has to buy power."""
-    grid, battery = records.get(Sensor.GRID), records.get(Sensor.BATTERY)
-    if not (grid and grid.values and battery and battery.values):
-        return False
-    # A battery that is charged from the grid on purpose shows in the import.
-    return BALANCED_W < grid.value - grid.own.drawn < -battery.value / 2
+    # Every sensor must have had its turn to show the same moment.
+    slowest_s = max(each.interval + each.lag(rules) for each in (grid, *known.values()))
+    since = now - _UNEXPLAINED_S - slowest_s
+    imported_a = min(grid.values_since(since)) / max(charger.car.volts for charger in chargers)
+    metered_a = sum(max(map(abs, line.values_since(since))) for line in known.values())
+    is_fresh = now - grid.reported_at <= grid.patience(rules)
+    return still if is_fresh and imported_a * 0.95 - metered_a > _UNEXPLAINED_A else []

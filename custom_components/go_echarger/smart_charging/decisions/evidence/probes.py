@@ -1,79 +1,57 @@
-"""Finding the surplus by trying, where the grid meter stays the same whatever the chargers do."""
+"""Finding the surplus by trying, in the two set-ups whose meters cannot show it."""
 
 from math import inf
 from typing import NamedTuple
 
-from ..model import Rules
-from .meters import BALANCED_W
-from .sensor import Record
+from .meters import AT_ZERO_W
 
-_FLAT_W = 100
-# A battery needs some seconds to take up a change, and that is no move of the grid power.
-_MOVED_S = 15
-_BALANCED_S = 180
-_UNCHANGED_S = 600
+# An inverter or a battery needs some seconds to take up a change.
+_CATCH_UP_S = 15
+_USUAL_PACE_S = 30
+
 _REST_S = 600
-_FIRST_STEP_W = 200
-_DOUBLING_S = 30
+_FADE_PACES = 5
 
 _RISE_W_PER_S = 25
 _FURTHEST_AHEAD_W = 5000
-_IMPORT_W = 100
 _SHORTEST_HOLD_S, _LONGEST_HOLD_S = 120, 900
 _GAIN_W = 700
 
 
 class Down(NamedTuple):
-    """Checks a surplus by taking less. Real sun then shows as export; a battery's does not."""
+    """For a site with no sensor that tells the sun from a battery that holds the grid at 0.
 
-    level_w: float = inf
-    """Where the grid power has been resting."""
-    level_since: float = inf
-    at_level_at: float = -inf
-    """When it was last seen there."""
-    began: float | None = None
+    The car takes less. Real sun then shows as export, and a battery's power does not.
+    """
+
+    at_zero_since: float = inf
+    at_zero_at: float = -inf
+    """When the grid power was last seen there."""
+    began: float = inf
     drawn_w: float = 0
     """What the chargers drew when the probe began."""
     not_before: float = -inf
-    allowed_w: float = inf
-    """The most surplus that is believed for now."""
+
+    def believed_w(self, pace_s: float) -> float:
+        """Return the most surplus that is believed, which fades to nothing."""
+        faded = (self.at_zero_at - self.began) / (_FADE_PACES * max(_USUAL_PACE_S, pace_s))
+        return self.drawn_w * max(0, 1 - faded) if self.began < inf else inf
 
 
-def probe_down(
-    probe: Down, now: float, grid: Record, battery: Record | None, pace_s: float, rules: Rules
-) -> Down:
-    """Believe less and less of the surplus while the meter is suspiciously still."""
-    watts = grid.value + (battery.value if battery else 0)
-    if abs(watts - probe.level_w) <= _FLAT_W:
-        probe = probe._replace(at_level_at=now)
-    elif now - probe.at_level_at >= _MOVED_S:
-        if probe.began is not None and watts < probe.level_w:
-            probe = Down(not_before=now + _REST_S)
-        probe = probe._replace(level_w=watts, level_since=now, at_level_at=now)
-
-    if probe.began is None:
-        may_begin = grid.own.drawn > BALANCED_W and now >= probe.not_before
-        if not (may_begin and _is_suspicious(now, probe.level_since, grid, battery, rules)):
-            return probe
-        probe = probe._replace(began=now, drawn_w=grid.own.drawn)
-    doublings = (probe.at_level_at - (probe.began or 0)) / max(_DOUBLING_S, pace_s)
-    withheld_w = _FIRST_STEP_W * 2 ** min(10, doublings)
-    return probe._replace(allowed_w=max(0, probe.drawn_w - withheld_w))
-
-
-def _is_suspicious(
-    now: float, level_since: float, grid: Record, battery: Record | None, rules: Rules
-) -> bool:
-    witness = battery if abs(grid.value) <= BALANCED_W else grid
-    if witness is None:
-        # A battery without a sensor may be holding the grid at 0.
-        return now - level_since >= _BALANCED_S
-    silent = now - witness.reported_at > rules.meter_timeout
-    return silent or now - witness.changed_at >= _UNCHANGED_S
+def probe_down(probe: Down, now: float, grid_w: float, drawn_w: float, wait_s: float) -> Down:
+    """Begin once the grid power has stayed at 0 for some time, and end as soon as it leaves."""
+    if abs(grid_w) <= AT_ZERO_W:
+        probe = probe._replace(at_zero_since=min(probe.at_zero_since, now), at_zero_at=now)
+    elif now - probe.at_zero_at >= _CATCH_UP_S:
+        found_sun = probe.began < inf and grid_w < 0
+        return Down(not_before=now + _REST_S if found_sun else probe.not_before)
+    if now < max(probe.not_before, probe.at_zero_since + wait_s):
+        return probe._replace(began=inf)
+    return probe if probe.began < inf else probe._replace(began=now, drawn_w=drawn_w)
 
 
 class Up(NamedTuple):
-    """Finds what a throttled roof could give, by taking more until the house imports."""
+    """For an inverter that throttles: the car takes more until the house imports."""
 
     assumed_w: float = -inf
     """The surplus that is being tried."""
@@ -92,14 +70,13 @@ def probe_up(
     """Assume more and more surplus. `low` and `high` bound the one that the meter shows."""
     elapsed = 0 if probe.at is None else min(now - probe.at, pace_s)
     probe = probe._replace(at=now)
-    if deficit_w <= _IMPORT_W:
+    if deficit_w <= AT_ZERO_W:
         if now < probe.not_before:
             return probe._replace(balanced_at=now)
-        rate = _RISE_W_PER_S * min(1, _DOUBLING_S / pace_s)
+        rate = _RISE_W_PER_S * min(1, _USUAL_PACE_S / pace_s)
         assumed_w = min(max(probe.assumed_w, low) + rate * elapsed, drawn_w + _FURTHEST_AHEAD_W)
         return probe._replace(assumed_w=assumed_w, balanced_at=now)
-    if now - probe.balanced_at < _MOVED_S or probe.assumed_w == -inf:
-        # The inverter may still be catching up.
+    if now - probe.balanced_at < _CATCH_UP_S or probe.assumed_w == -inf:
         return probe
     # Tries that find nothing new become rarer, since each of them buys a little.
     gained = high > probe.found_w + _GAIN_W

@@ -1,20 +1,24 @@
-"""One sensor of the house, judged by how it reports and how it answers the chargers' changes.
+"""One sensor of the house: the pace at which it reports, and how late it shows a change.
 
-Each change of the chargers' load is a trial. A sound sensor follows it after its lag, one with
-the wrong sign moves the other way, and a frozen one does not move at all.
+Each change of the chargers' load is a trial, which a sound sensor answers after its lag.
 """
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
 from ..model import Reading, Rules
 
+SLOWEST_PACE_S = 330
+"""A cloud has news every 5 minutes, and is not always on time."""
 LONGEST_LAG_S = 150
 
 _ASSUMED_LAG_S = 10
 _LAG_MARGIN_S = 3
 _LATE_S = 45
 _SAMPLES = 8
+# A report may come this many times its pace after the last.
+_LATEST_TURN = 1.25
 _ENOUGH_SAMPLES = 3
 # A charger's reading can be this old when it arrives.
 _REPORT_LAG_S = 5
@@ -23,12 +27,10 @@ _STEADY_S = 4
 # A change of the offer that has not moved the load by then never will.
 _NO_EFFECT_S = 30
 # How far an answer may be off, as a part of the change. The house moves too.
-_LOOSE, _CLOSE = 0.3, 0.1
-_MOST_VOTES = 6
-_REVERSED_VOTES = -2
+_TOLERANCE = 0.3
 
 
-class OwnLoad(NamedTuple):
+class ChargerLoad(NamedTuple):
     """The chargers' load as one sensor should see it, in that sensor's unit."""
 
     drawn: float = 0
@@ -53,7 +55,7 @@ class Trial(NamedTuple):
     """The latest report that did not show it."""
 
 
-class Record(NamedTuple):
+class SensorHistory(NamedTuple):
     """All that is remembered about a sensor. Values are as it reports them."""
 
     values: tuple[Reading, ...] = ()
@@ -62,52 +64,63 @@ class Record(NamedTuple):
     gaps: tuple[float, ...] = ()
     """Recent times between reports."""
     interval: float = 0
-    """The time between reports when it has something to say."""
-    drops_repeats: bool = False
+    """Its pace: the time between reports when it has something to say. 0 until that is known."""
+    repeats: int = 0
+    """How often it has reported a value again, since it was last silent for long."""
+    rests: bool = False
     """Whether it has answered a change after a silence that had looked like an outage."""
     lags: tuple[float, ...] = ()
-    votes: int = 0
-    """Answers in the right direction, less those in the wrong one."""
-    frozen: bool = False
-    own: OwnLoad = OwnLoad()
-    own_level: float = 0
-    own_moved_at: float = -inf
+    load: ChargerLoad = ChargerLoad()
+    load_level: float = 0
+    load_moved_at: float = -inf
     trial: Trial | None = None
     answered: float = -inf
     """The time of the latest change that it is known to show."""
 
     @property
-    def sign(self) -> int:
-        """-1 once the sensor has shown that it counts the wrong way round."""
-        return -1 if self.votes <= _REVERSED_VOTES else 1
-
-    @property
-    def sign_is_proven(self) -> bool:
-        """Whether its answers have shown which way it counts."""
-        return self.votes > 0 or self.sign < 0
-
-    @property
     def value(self) -> float:
-        """Its latest value, with the sign put right."""
-        return self.values[-1].value * self.sign
+        """Its latest value."""
+        return self.values[-1].value
 
     @property
     def changed_at(self) -> float:
         """When its value last changed."""
         return self.values[-1].at
 
+    @property
+    def is_polled(self) -> bool:
+        """Whether it reports when it has no news too, so that its silence is an outage."""
+        return self.repeats >= _ENOUGH_SAMPLES
+
+    @property
+    def was_restless(self) -> bool:
+        """Whether it changed at least with every third report, up to its last change."""
+        span_s = self.changed_at - self.values[-_SAMPLES:][0].at
+        return len(self.values) >= _SAMPLES and span_s <= 3 * _SAMPLES * max(self.interval, 5)
+
     def value_at(self, moment: float) -> float:
-        """Return what it said at an earlier time, with the sign put right."""
-        return _raw_at(self, moment) * self.sign
+        """Return what it said at an earlier time."""
+        earlier = (reading for reading in reversed(self.values) if reading.at <= moment)
+        return next(earlier, self.values[0]).value
+
+    def values_since(self, moment: float) -> list[float]:
+        """Return all that it has said from an earlier time on."""
+        return [self.value_at(moment), *(each.value for each in self.values if each.at > moment)]
 
     def as_of(self, now: float) -> float:
         """Return the time at which its value held. One that is overdue had nothing new to say."""
-        return self.reported_at if now - self.reported_at < 1.25 * self.interval + 1 else now
+        return (
+            self.reported_at if now - self.reported_at < _LATEST_TURN * self.interval + 1 else now
+        )
+
+    def patience(self, rules: Rules) -> float:
+        """Return how long it may take to report or to answer. It may miss one turn."""
+        return max(rules.meter_timeout, 2 * self.interval + self.lag(rules))
 
     def is_steady(self, now: float) -> bool:
         """Return whether it has had its turn to move on, and has hardly done so."""
-        earlier = _raw_at(self, now - max(_STEADY_S, self.interval))
-        return abs(self.values[-1].value - earlier) < self.own.noticeable / 4
+        earlier = self.value_at(now - max(_STEADY_S, self.interval))
+        return abs(self.value - earlier) < self.load.noticeable / 4
 
     def lag(self, rules: Rules) -> float:
         """Return how long before a report its value may have been measured."""
@@ -133,117 +146,117 @@ class Record(NamedTuple):
         )
         return trial.began if may_be_late or self.changed_at <= trial.began else inf
 
-    def ignores_change(self, now: float, rules: Rules) -> bool:
-        """Return whether it has not moved at all, long after a noticeable change."""
+    def ignored_trial(self, now: float, patience_s: float) -> Trial | None:
+        """Return a noticeable change after which it has long not moved at all."""
         trial = self.trial
-        return (
-            trial is not None
-            and self.changed_at <= trial.began
-            and abs(self.own.drawn - trial.drawn) >= self.own.noticeable
-            and now - trial.began >= max(rules.meter_timeout, 2 * self.interval + self.lag(rules))
-        )
+        if trial is None or self.changed_at > trial.began:
+            return None
+        is_noticeable = abs(self.load.drawn - trial.drawn) >= self.load.noticeable
+        return trial if is_noticeable and now - trial.began >= patience_s else None
 
 
-def _raw_at(record: Record, moment: float) -> float:
-    earlier = (reading for reading in reversed(record.values) if reading.at <= moment)
-    return next(earlier, record.values[0]).value
+def shown_since(sensors: Sequence[SensorHistory], now: float, rules: Rules) -> float:
+    """Return the earliest time that some sensors may show, if any of them may take up a change."""
+    earliest = min(sensor.measured_from(sensor.as_of(now), rules) for sensor in sensors)
+    return min(earliest, max(sensor.behind_since(now) for sensor in sensors))
 
 
-def _has_moved(record: Record, trial: Trial) -> bool:
+def _has_moved(history: SensorHistory, trial: Trial) -> bool:
     """Return whether the sensor shows most of the change, or something else altogether."""
-    change, moved = record.own.drawn - trial.drawn, record.values[-1].value - trial.value
-    if abs(change) < record.own.noticeable / 4:
-        return abs(moved) > record.own.noticeable
-    return not -_LOOSE < moved / change < 1 - _LOOSE
+    change, moved = history.load.drawn - trial.drawn, history.value - trial.value
+    if abs(change) < history.load.noticeable / 4:
+        return abs(moved) > history.load.noticeable
+    return not -_TOLERANCE < moved / change < 1 - _TOLERANCE
 
 
-def follow(
-    record: Record, now: float, reading: Reading | None, own: OwnLoad, rules: Rules
-) -> Record:
+def update_history(
+    history: SensorHistory, now: float, reading: Reading | None, load: ChargerLoad, rules: Rules
+) -> SensorHistory:
     """Take in the sensor's state and the chargers' load."""
     if reading is None:
-        return start_over(record._replace(values=(), frozen=False), own)
-    if record.trial is None and record.values:
-        record = _open_trial(record, now, own, rules)
-    if own != record.own:
-        record = record._replace(own=own)
-        if abs(own.drawn - record.own_level) > own.noticeable / 4:
-            record = record._replace(own_level=own.drawn, own_moved_at=now)
-    if not record.values or reading != (record.values[-1].value, record.reported_at):
-        record = _note_report(record, reading, rules)
-    return _judge(record, record.trial, now) if record.trial else record
+        return start_over(history._replace(values=()), load)
+    if history.trial is None and history.values:
+        history = _open_trial(history, now, load, rules)
+    if abs(load.drawn - history.load_level) > load.noticeable / 4:
+        history = history._replace(load=load, load_level=load.drawn, load_moved_at=now)
+    elif load != history.load:
+        history = history._replace(load=load)
+    if not history.values or (reading.value, reading.at) != (history.value, history.reported_at):
+        history = _note_report(history, reading, rules)
+    return _learn_lag(history, history.trial, now) if history.trial else history
 
 
-def start_over(record: Record, own: OwnLoad) -> Record:
+def start_over(history: SensorHistory, load: ChargerLoad) -> SensorHistory:
     """Take the chargers' load as it is, without expecting an answer to it."""
-    return record._replace(own=own, own_level=own.drawn, trial=None)
+    return history._replace(load=load, load_level=load.drawn, trial=None)
 
 
-def turned_round(record: Record) -> Record:
-    """Take it for proven that the sensor has the wrong sign. Its answers can still outvote that."""
-    return record._replace(votes=_REVERSED_VOTES)
-
-
-def _open_trial(record: Record, now: float, own: OwnLoad, rules: Rules) -> Record:
-    if abs(own.drawn - record.own_level) >= own.noticeable:
-        began = min(now, own.read_before) - _REPORT_LAG_S
-    elif own.offered != record.own.offered:
+def _open_trial(
+    history: SensorHistory, now: float, load: ChargerLoad, rules: Rules
+) -> SensorHistory:
+    if abs(load.drawn - history.load_level) >= load.noticeable:
+        began = min(now, load.read_before) - _REPORT_LAG_S
+    elif load.offered != history.load.offered:
         began = now
     else:
-        return record
+        return history
     # An answer to the change before would be taken for one to this.
-    if record.measured_from(record.as_of(now), rules) < record.own_moved_at - _REPORT_LAG_S:
-        return record
-    return record._replace(trial=Trial(began, record.own_level, _raw_at(record, began)))
+    if history.measured_from(history.as_of(now), rules) < history.load_moved_at - _REPORT_LAG_S:
+        return history
+    return history._replace(trial=Trial(began, history.load_level, history.value_at(began)))
 
 
-def _note_report(record: Record, reading: Reading, rules: Rules) -> Record:
-    gap, values, trial = reading.at - record.reported_at, record.values, record.trial
-    if 0 < gap <= rules.meter_timeout:
-        gaps = (*record.gaps[1 - _SAMPLES :], gap)
-        record = record._replace(gaps=gaps, interval=sorted(gaps)[len(gaps) // 4])
-    elif gap > 0 and values and trial and reading.at - trial.began < _NO_EFFECT_S:
-        record = record._replace(drops_repeats=True)
-    if not values or reading.value != values[-1].value:
-        while len(values) > 1 and values[1].at < reading.at - LONGEST_LAG_S:
+def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> SensorHistory:
+    gap, values, trial = reading.at - history.reported_at, history.values, history.trial
+    if values and reading.value == history.value:
+        if reading.at - history.changed_at < _LATEST_TURN * (pace_s := _pace_of_news(values)):
+            return history._replace(gaps=(pace_s,), interval=pace_s)
+    else:
+        while len(values) >= _SAMPLES and values[1].at < reading.at - LONGEST_LAG_S:
             values = values[1:]
-        record = record._replace(values=(*values, reading), frozen=False)
-    if trial and not _has_moved(record, trial):
-        trial = trial._replace(unanswered_at=reading.at)
-    return record._replace(reported_at=reading.at, trial=trial)
-
-
-def _judge(record: Record, trial: Trial, now: float) -> Record:
-    """End a trial once the chargers are steady and the sensor has moved, or it takes too long."""
-    change, age = record.own.drawn - trial.drawn, now - trial.began
-    steady = min(now, record.own.read_at) - record.own_moved_at >= _STEADY_S
-    if abs(change) < record.own.noticeable:
-        shown = record.own_moved_at > trial.began and _has_moved(record, trial)
-        is_over = (shown and steady) or age > _NO_EFFECT_S
-        return record._replace(trial=None) if is_over else record
-    # The sensor may show a further change that the chargers have yet to report.
-    confirmed = steady and record.own.read_at >= _first_move(record, trial)
-    if not (confirmed and _has_moved(record, trial)):
-        is_over = age > LONGEST_LAG_S and record.changed_at > trial.began
-        return record._replace(trial=None) if is_over else record
-
-    answer = (record.values[-1].value - trial.value) / change
-    record = record._replace(trial=None)
-    if abs(abs(answer) - 1) > _LOOSE or age > LONGEST_LAG_S:
-        return record
-    # A large change that is mirrored closely is hardly chance, and counts double.
-    striking = abs(abs(answer) - 1) <= _CLOSE and abs(change) >= 3 * record.own.noticeable
-    votes = record.votes + (2 if striking else 1) * (1 if answer > 0 else -1)
-    behind_at = max(trial.unanswered_at, _first_move(record, trial) - record.interval)
-    lag = max(0, behind_at - record.own_moved_at)
-    return record._replace(
-        answered=record.own_moved_at,
-        votes=max(-_MOST_VOTES, min(_MOST_VOTES, votes)),
-        lags=(*record.lags[1 - _SAMPLES :], lag),
+        values = (*values, reading)
+    repeats, rests = history.repeats + reading.is_repeat, history.rests
+    if gap > history.patience(rules):
+        repeats, rests = 0, rests or bool(trial and reading.at - trial.began < _NO_EFFECT_S)
+    gaps = (*history.gaps[1 - _SAMPLES :], gap) if 0.5 < gap <= SLOWEST_PACE_S else history.gaps
+    history = history._replace(
+        values=values,
+        reported_at=reading.at,
+        gaps=gaps,
+        interval=sorted(gaps)[len(gaps) // 4] if gaps else 0,
+        repeats=repeats,
+        rests=rests,
     )
+    if trial and not _has_moved(history, trial):
+        return history._replace(trial=trial._replace(unanswered_at=reading.at))
+    return history
 
 
-def _first_move(record: Record, trial: Trial) -> float:
-    """Return when the answer came."""
+def _pace_of_news(values: tuple[Reading, ...]) -> float:
+    """Return how often a cloud has news that is asked more often than that, or else 0."""
+    if len(values) <= _ENOUGH_SAMPLES:
+        return 0
+    *_, first, second, third = (each.at for each in values)
+    pace_s = third - second
+    is_regular = abs(second - first - pace_s) <= pace_s / 10
+    return pace_s if is_regular and 60 <= pace_s <= SLOWEST_PACE_S else 0
+
+
+def _learn_lag(history: SensorHistory, trial: Trial, now: float) -> SensorHistory:
+    """End a trial once the chargers are steady and the sensor has moved, or it takes too long."""
+    load, age = history.load, now - trial.began
+    change, ended = load.drawn - trial.drawn, history._replace(trial=None)
+    steady = min(now, load.read_at) - history.load_moved_at >= _STEADY_S
+    if abs(change) < load.noticeable:
+        shown = history.load_moved_at > trial.began and _has_moved(history, trial)
+        return ended if (shown and steady) or age > _NO_EFFECT_S else history
     since = max(trial.began, trial.unanswered_at)
-    return next((reading.at for reading in record.values if reading.at > since), since)
+    moved_at = next((each.at for each in history.values if each.at > since), since)
+    # The sensor may show a further change that the chargers have yet to report.
+    if not (steady and load.read_at >= moved_at and _has_moved(history, trial)):
+        return ended if age > LONGEST_LAG_S and history.changed_at > trial.began else history
+    # Either direction is an answer, since a current has no sign.
+    if abs(abs((history.value - trial.value) / change) - 1) > _TOLERANCE or age > LONGEST_LAG_S:
+        return ended
+    lag = max(0, max(trial.unanswered_at, moved_at - history.interval) - history.load_moved_at)
+    return ended._replace(answered=history.load_moved_at, lags=(*history.lags[1 - _SAMPLES :], lag))

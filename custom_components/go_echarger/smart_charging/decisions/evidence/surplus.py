@@ -7,19 +7,23 @@ from typing import NamedTuple
 from ..model import HouseReadings, Rules, Sensor
 from ..view import ChargerView
 from . import probes
-from .meters import BALANCED_W, Meters
+from .meters import BALANCED_W, STANDSTILL_S, Meters
 from .recent import Recent
-from .sensor import Record
+from .sensor import SensorHistory, shown_since
+from .signs import Signs
 
 # Long enough for a poll to show whether a new surplus is only a car that has stopped.
 _LASTING_S = 6
 _BATTERY_HYSTERESIS = 2
 # While the house battery comes first, a car runs only as long as this much is still exported.
-# No meter says whether the battery could take more; export proves that it cannot.
-_BATTERY_FIRST_EXPORT_W = 150
+# No meter says whether the battery could take more; export proves that it cannot. This has to be
+# more than the shortfall that share.py tolerates, or a car would never give way.
+_BATTERY_FIRST_EXPORT_W = 250
+# Even a slow battery has all but given way to a car by then.
 _LASTING_IMPORT_S = 30
-_BATTERY_KEEPS_S = 900
+_RELEASE_W_PER_S = 4
 _DAYLIGHT_W = 50
+_UNEXPLAINED_S = 60
 
 
 class Surplus(NamedTuple):
@@ -41,19 +45,34 @@ class Surplus(NamedTuple):
 
     def without(self, watts: float) -> Surplus:
         """Return what remains beside another load."""
-        low, high, lasting, recent = (value - watts for value in self[:4])
-        return self._replace(low=low, high=high, lasting=lasting, recent=recent)
+        return self._replace(
+            low=self.low - watts,
+            high=self.high - watts,
+            lasting=self.lasting - watts,
+            recent=self.recent - watts,
+        )
 
 
-class Memory(NamedTuple):
+class BatteryShare(NamedTuple):
+    """How much of the house battery's charging power a car may have."""
+
+    comes_first: bool = True
+    keeps_w: float = 0
+    """Charging power that it did not give up, as behind an inverter at its limit."""
+    at: float = inf
+    importing_since: float = inf
+
+    def counted_w(self, battery_w: float) -> float:
+        """Count discharge as import, and charging as export if a car may have that power."""
+        if self.comes_first:
+            return max(0, battery_w) + _BATTERY_FIRST_EXPORT_W
+        return battery_w if battery_w > 0 else min(0, battery_w + self.keeps_w)
+
+
+class SurplusState(NamedTuple):
     """What the surplus is worked out from, beside the present readings."""
 
-    battery_first: bool = True
-    balanced_at: float | None = None
-    """When the house last did without import."""
-    battery_keeps_w: float = 0
-    """Charging power that the battery did not give up, so that the house had to import."""
-    battery_kept_at: float = -inf
+    battery: BatteryShare = BatteryShare()
     solar_share: float = 0
     lows: Recent = Recent()
     best: Recent = Recent()
@@ -62,121 +81,122 @@ class Memory(NamedTuple):
 
 
 def estimate(
-    memory: Memory,
+    state: SurplusState,
     now: float,
     readings: HouseReadings,
     meters: Meters,
+    signs: Signs,
     chargers: Sequence[ChargerView],
     rules: Rules,
-) -> tuple[Memory, Surplus | None]:
+) -> tuple[SurplusState, Surplus | None]:
     """Return the surplus, or None without the meters for it."""
     grid, battery = meters.believed(Sensor.GRID), meters.believed(Sensor.BATTERY)
     battery_is_unavailable = readings.sensors.get(Sensor.BATTERY, True) is None
     if grid is None or battery_is_unavailable:
-        return memory._replace(balanced_at=None), None
+        return state, None
 
-    # The power sensors are read at different times, so the chargers count over all of them.
-    sensors = [grid]
-    counted_w = 0.0
+    sensors, share, counted_w = [grid], state.battery, 0.0
     if battery:
-        memory = _watch_battery(memory, now, grid, battery, readings.battery_level, rules)
-        counted_w = _counted_battery_w(memory, battery.value)
+        share = _share_battery(share, now, grid, battery, readings.battery_level, rules)
+        counted_w = share.counted_w(signs.of[Sensor.BATTERY].careful(now, battery.value))
         if abs(battery.value) > BALANCED_W or abs(grid.value) <= BALANCED_W:
             sensors.append(battery)
+    # The power sensors are read at different times, so the chargers count over all of them.
     times = [sensor.as_of(now) for sensor in sensors]
     lag = max(sensor.lag(rules) for sensor in sensors)
-    earliest = min(sensor.measured_from(sensor.as_of(now), rules) for sensor in sensors)
-    start = min(earliest, max(sensor.behind_since(now) for sensor in sensors))
-    own_low = own_high = slow_w = 0.0
-    for charger in chargers:
-        if charger.reachable:
-            watts = [load.watts for load in charger.car.loads_between(start, max(times))]
-            own_low, own_high = own_low + min(watts), own_high + max(watts)
-        elif charger.reading.online:
-            # Read too seldom to be regulated, it is part of the house. But it has a solar share.
-            slow_w += charger.car.load.watts
-    deficit_w = grid.value + counted_w
-    low = own_low - max(grid.value, grid.value_at(min(times))) - counted_w
-    high = own_high - deficit_w
+    start = shown_since(sensors, now, rules)
+    drawn = [each.car.watts_between(start, max(times)) for each in chargers if each.reachable]
+    drawn_low, drawn_high = sum(each.low for each in drawn), sum(each.high for each in drawn)
+    grid_w = signs.of[Sensor.GRID].careful(now, grid.value)
+    deficit_w = grid_w + counted_w
+    low = drawn_low - max(grid_w, grid.value_at(min(times))) - counted_w
+    high = drawn_high - deficit_w
 
-    pace_s = grid.interval + lag
+    pace_s, solar = grid.interval + lag, meters.believed(Sensor.SOLAR)
+    is_day = abs(solar.value) > _DAYLIGHT_W if solar else readings.sun_is_up
     down, up = probes.Down(), probes.Up()
-    if rules.export_limited and _is_day(readings, meters):
-        up = probes.probe_up(memory.up, now, low, high, deficit_w, grid.own.drawn, pace_s)
+    if rules.export_limited and is_day:
+        up = probes.probe_up(state.up, now, low, high, deficit_w, grid.load.drawn, pace_s)
         low, high = max(low, up.assumed_w), max(high, up.assumed_w)
-    elif not _roof_explains(grid.own.drawn, meters, now, rules):
-        down = probes.probe_down(memory.down, now, grid, battery, pace_s, rules)
-        low, high = min(low, down.allowed_w), min(high, down.allowed_w)
+    else:
+        wait_s = _trust_in_zero_s(meters, now, grid.load.drawn, rules, is_day=is_day)
+        down = probes.probe_down(state.down, now, grid.value, grid.load.drawn, wait_s)
+        low, high = min(low, down.believed_w(pace_s)), min(high, down.believed_w(pace_s))
 
-    lows = memory.lows.add(now, low, grid.reported_at, _LASTING_S)
-    best = memory.best.add(now, low, grid.reported_at, lag + _LASTING_S)
-    charging_first = bool(battery and memory.battery_first and battery.value < -BALANCED_W)
+    import_w = grid_w if signs.of[Sensor.GRID].is_mirrored else grid.value
+    # A charger that is read too seldom is part of the house, but has a solar share.
+    slow_w = sum(c.car.load.watts for c in chargers if c.reading.online and not c.reachable)
+    state = SurplusState(
+        battery=share,
+        solar_share=_solar_share(
+            state.solar_share, drawn_low + slow_w, drawn_high + slow_w, import_w
+        ),
+        lows=state.lows.add(now, low, grid.reported_at, _LASTING_S),
+        best=state.best.add(now, low, grid.reported_at, lag + _LASTING_S),
+        down=down,
+        up=up,
+    )
     has_buffer = bool(battery) and (readings.battery_level or 0) > rules.battery_buffer
-    surplus = Surplus(
+    is_charging = bool(battery and battery.value < -BALANCED_W)
+    return state, Surplus(
         low=low,
         high=high,
-        lasting=lows.lowest,
-        recent=best.highest,
+        lasting=state.lows.lowest,
+        recent=state.best.highest,
         deficit_w=deficit_w,
-        battery_is_charging_first=charging_first,
-        is_buffered=has_buffer and grid.value <= BALANCED_W and _is_day(readings, meters),
-        solar_share=_solar_share(
-            memory.solar_share, own_low + slow_w, own_high + slow_w, grid.value
-        ),
-    )
-    memory = memory._replace(solar_share=surplus.solar_share)
-    return memory._replace(lows=lows, best=best, down=down, up=up), surplus
-
-
-def _watch_battery(
-    memory: Memory, now: float, grid: Record, battery: Record, level: float | None, rules: Rules
-) -> Memory:
-    """Note whether the battery comes first, and whether it gives way to a car as it should."""
-    threshold = rules.battery_priority - (0 if memory.battery_first else _BATTERY_HYSTERESIS)
-    first = rules.battery_priority > 0 and (level is None or level < threshold)
-    balanced_at = memory.balanced_at
-    keeps_w, kept_at = memory.battery_keeps_w, memory.battery_kept_at
-    if balanced_at is None or grid.value <= BALANCED_W or battery.value >= 0:
-        balanced_at = now
-    if now - balanced_at >= max(_LASTING_IMPORT_S, 1.5 * grid.interval):
-        keeps_w, kept_at = -battery.value, now
-    elif now - kept_at > _BATTERY_KEEPS_S and battery.changed_at > kept_at:
-        keeps_w = 0
-    return memory._replace(
-        battery_first=first,
-        balanced_at=balanced_at,
-        battery_keeps_w=keeps_w,
-        battery_kept_at=kept_at,
+        battery_is_charging_first=is_charging and share.comes_first,
+        is_buffered=has_buffer and grid_w <= BALANCED_W and is_day,
+        solar_share=state.solar_share,
     )
 
 
-def _counted_battery_w(memory: Memory, battery_w: float) -> float:
-    """Discharge counts as import, and charging as export only if a car may have that power."""
-    if memory.battery_first:
-        return max(0, battery_w) + _BATTERY_FIRST_EXPORT_W
-    return battery_w if battery_w > 0 else min(0, battery_w + memory.battery_keeps_w)
+def _trust_in_zero_s(
+    meters: Meters, now: float, drawn_w: float, rules: Rules, *, is_day: bool
+) -> float:
+    """Return how long a grid power of 0 passes for sun, although a battery gives the same."""
+    battery, solar = meters.believed(Sensor.BATTERY), meters.believed(Sensor.SOLAR)
+    if battery and battery.value and now - battery.reported_at > battery.patience(rules):
+        # A battery that holds the grid at 0 follows the house, and so has something to report.
+        battery = None
+    battery_shows = battery and now - battery.changed_at <= STANDSTILL_S
+    if drawn_w <= BALANCED_W or battery_shows or (solar and abs(solar.value) >= drawn_w):
+        return inf
+    battery_is_out = Sensor.BATTERY in meters.histories and not battery
+    return _UNEXPLAINED_S if battery_is_out or solar or not is_day else STANDSTILL_S
 
 
-def _solar_share(before: float, own_low: float, own_high: float, grid_w: float) -> float:
+def _share_battery(
+    share: BatteryShare,
+    now: float,
+    grid: SensorHistory,
+    battery: SensorHistory,
+    level: float | None,
+    rules: Rules,
+) -> BatteryShare:
+    """Leave the battery as much as the house has had to import beside its charging."""
+    threshold = rules.battery_priority - (0 if share.comes_first else _BATTERY_HYSTERESIS)
+    keeps_w, since = share.keeps_w, min(share.importing_since, now)
+    if grid.value <= BALANCED_W or battery.value >= 0:
+        # Only a car that takes more can show that the battery would give way again.
+        keeps_w, since = keeps_w - _RELEASE_W_PER_S * max(0, now - share.at), inf
+    elif min(grid.as_of(now), battery.as_of(now)) - since >= _LASTING_IMPORT_S:
+        keeps_w, since = keeps_w + min(grid.values_since(since)), now
+    return BatteryShare(
+        comes_first=rules.battery_priority > 0 and (level is None or level < threshold),
+        keeps_w=max(0, min(keeps_w, -battery.value)),
+        at=now,
+        importing_since=since,
+    )
+
+
+def _solar_share(before: float, drawn_low: float, drawn_high: float, grid_w: float) -> float:
     """The house is served first, so any import is the chargers'.
 
     While they ramp, the meter allows a range of shares, and the last one holds if it is in that.
     """
-    if own_high <= BALANCED_W:
+    if drawn_high <= BALANCED_W:
         return float(grid_w < -BALANCED_W)
-    least, most = (1 - max(0, grid_w) / max(own, 1) for own in (own_low, own_high))
-    if grid_w > own_low - BALANCED_W:
+    least, most = (1 - max(0, grid_w) / max(drawn, 1) for drawn in (drawn_low, drawn_high))
+    if grid_w > drawn_low - BALANCED_W:
         least = 0
-    return max(0, min(most, max(least, before if own_high - own_low > BALANCED_W else most)))
-
-
-def _roof_explains(drawn_w: float, meters: Meters, now: float, rules: Rules) -> bool:
-    """Return whether the roof gives what the chargers draw, and the grid sensor moves."""
-    solar, grid = meters.believed(Sensor.SOLAR), meters.records[Sensor.GRID]
-    is_alive = now - grid.changed_at <= rules.meter_timeout
-    return bool(solar and is_alive and abs(solar.value) >= drawn_w > 0)
-
-
-def _is_day(readings: HouseReadings, meters: Meters) -> bool:
-    solar = meters.believed(Sensor.SOLAR)
-    return abs(solar.value) > _DAYLIGHT_W if solar else readings.sun_is_up
+    return max(0, min(most, max(least, before if drawn_high - drawn_low > BALANCED_W else most)))

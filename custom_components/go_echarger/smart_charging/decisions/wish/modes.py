@@ -13,6 +13,7 @@ Waking a sleeping car can interrupt any of them.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ....goe.enums import ChargingReason
 from ....prices.slot import Slot
 from ..control import Control, Decider, may_allow
 from ..evidence.house import House
@@ -30,6 +31,19 @@ _PERSONAL = {
     Decider.OVERRIDE: Status.OVERRIDDEN,
     Decider.CHARGER: Status.BUILT_IN_MODE,
     Decider.MODE: Status.SETTINGS_UNKNOWN,
+}
+
+# These do not pass by themselves, so a plan is at risk once one has lasted this long.
+_HELD_S = 300
+_NEEDS_THE_OWNER = {
+    ChargingReason.AUTHORIZATION_NEEDED,
+    ChargingReason.ENERGY_LIMIT,
+    ChargingReason.FAULT,
+    ChargingReason.OCPP,
+    ChargingReason.ADAPTER,
+    ChargingReason.FLOOR_DETECTED,
+    ChargingReason.ZERO_SETPOINT,
+    ChargingReason.FAILSAFE_LIMIT,
 }
 
 
@@ -172,7 +186,7 @@ def on_surplus(
     """Return the wish for a share of the surplus, which is None without the meters for it."""
     follower = wishing.follower
     if watts is not None and house.surplus:
-        least_w = reach.minimum * charger.watts_per_amp(reach.phases[0])
+        least_w = reach.minimum * charger.least_watts_per_amp(reach.phases[0])
         if watts >= least_w * wishing.plan.solar_share:
             watts = max(watts, least_w)
         follower, wish = solar.follow(
@@ -214,7 +228,9 @@ def warn(
     current, aim = wishing.plan, wishing.plan.goal
     if aim is None or aim.warned or current.reached or control.decider is not Decider.MODE:
         return wishing, None
-    if current.due_since is not None and wishing.waker.has_given_up(now, charger):
+    sleeps_on = current.due_since is not None and wishing.waker.has_given_up(now, charger)
+    is_held = charger.own_stop in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
+    if sleeps_on or is_held:
         shortfall_wh = current.missing_wh
     elif current.behind and not wishing.waker.car_is_content:
         shortfall_wh = current.shortfall_wh

@@ -140,6 +140,14 @@ def replan(
     )
 
 
+def at_once(old: Plan, now: float) -> Plan:
+    """Return a plan to charge from now on. It stays outdated, so that a better one is tried."""
+    if not old.missing_wh:
+        return old
+    periods = (Slot(now, now + 24 * HOUR, None),)
+    return old._replace(periods=periods, shown=(), prices=(), outlook=None, made_at=-inf)
+
+
 def _attainable_wh(seconds: float, outlook: Outlook) -> float:
     """Return what full power can be hoped to charge in some time."""
     hindered_s = min(seconds, _IN_THE_WAY_S)

@@ -5,10 +5,10 @@ from math import inf
 from typing import NamedTuple
 
 from ..evidence.surplus import Surplus
-from ..model import Mode, Rules, Status
+from ..model import HOUR, Mode, Rules, Status
 from ..sharing import Bid
 from ..view import ChargerView
-from ..wear import WRITES_FOR_A_START, Wear
+from ..wear import SWITCHES_PER_HOUR, WRITES_FOR_A_START, Wear
 from .base import Reach, Wish, safe_current
 
 # Old hardware affords about nine starts a day, so there it takes a steadier sun.
@@ -17,11 +17,14 @@ _WEAR_STOP_FACTOR = 2
 # A deficit of this part of the minimum power takes the stop delay; more takes less.
 _USUAL_DEFICIT = 0.5
 _LONGEST_BRIDGE = 3
-_SWITCH_DELAY_S = 60
-_THREE_PHASE_MARGIN = 1.05
-_SWITCH_RELUCTANCE = 2
-# A day is bright if the surplus covers all phases on average over about this long.
-_AVERAGE_S = 600
+# A switch of phases is made once staying has cost this many Wh, by the switches of the last hour.
+# Under a steady sky the loss adds up, so that no price can strand a car.
+_UP_PRICES_WH = (50, 50, 100, 300, 1500)
+_DOWN_PRICES_WH = (30, 40, 100, 150, 300)
+# What most cars take on one phase, and what many grids allow there.
+_ONE_PHASE_A = 16
+# A car has brought in all its phases by then. One that was only tried stays on with this part.
+_FIRST_DRAW_S, _ENOUGH_TO_STAY = 60, 0.75
 # A surplus that hovers within this part of the minimum changes neither a delay nor the status.
 _HOVER = 0.05
 _NOISE_S = 10
@@ -48,12 +51,13 @@ class Follower(NamedTuple):
     started_at: float = -inf
     enough_since: float = inf
     """Since when the surplus has covered the least power."""
-    plenty_since: float = inf
-    """Since when it has covered the least power on all phases."""
+    regret_wh: float = 0
+    """The sun that was lost and the power that was bought lately, by not switching phases."""
     bridged_s: float = 0
     """Time spent short of surplus, weighted by how short."""
-    average_w: float = 0
     short: bool = False
+    tried_with_w: float = inf
+    """The surplus at a start that was made without knowing how many phases the car needs."""
 
 
 class _Situation(NamedTuple):
@@ -61,6 +65,8 @@ class _Situation(NamedTuple):
     watts: float
     least_w: dict[int, float]
     """The minimum power, for each number of phases that can be offered."""
+    most_w: dict[int, float]
+    """The same for the highest power."""
     phases: int
     always: bool
     """Whether it runs without any surplus too."""
@@ -100,7 +106,7 @@ def bid(follower: Follower, now: float, charger: ChargerView, reach: Reach, wear
     able = not charger.car.idle(now) and (running or now >= _start_at(charger, wear))
     return Bid(
         least_w=reach.minimum
-        * charger.watts_per_amp(charger.phases if running else reach.phases[0]),
+        * charger.least_watts_per_amp(charger.phases if running else reach.phases[0]),
         most_w=amps * charger.watts_per_amp(reach.phases[-1]) if able else 0,
         priority=charger.preferences.priority,
         running=running,
@@ -133,10 +139,15 @@ def follow(
     is_buffered: bool,
 ) -> tuple[Follower, Wish]:
     """Return what a charger wants with its share of the surplus."""
+    most_a = min(reach.maximum, max(reach.minimum, charger.car.traits.own_limit or inf))
     seen = _Situation(
         now=now,
         watts=watts,
-        least_w={n: reach.minimum * charger.watts_per_amp(n) for n in reach.phases},
+        least_w={n: reach.minimum * charger.least_watts_per_amp(n) for n in reach.phases},
+        most_w={
+            n: min(most_a, _ONE_PHASE_A if n == 1 else inf) * charger.watts_per_amp(n)
+            for n in reach.phases
+        },
         phases=min(charger.phases, reach.phases[-1]),
         always=charger.preferences.mode is Mode.MIN_SOLAR,
         is_buffered=is_buffered,
@@ -158,17 +169,15 @@ def follow(
 def _watch(follower: Follower, seen: _Situation) -> Follower:
     """Bring the timers up to date."""
     now, watts, least_w = seen.now, seen.watts, seen.least_w
-    elapsed = _AVERAGE_S if follower.at is None else now - follower.at
     running = follower.state is Run.RUNNING
     slack = 0 if follower.enough_since == inf else _HOVER
     enough = watts >= min(least_w.values()) * (1 - slack)
-    plenty = watts >= max(least_w.values()) * _THREE_PHASE_MARGIN
     enough_since = min(follower.enough_since, now) if enough and not running else inf
     if seen.always or (enough and follower.state is Run.UNDECIDED):
         enough_since = -inf
 
     deficit = min(1, 1 - watts / least_w[seen.phases])
-    step = 0 if follower.at is None else min(elapsed, _LONGEST_STEP_S)
+    step = 0 if follower.at is None else min(now - follower.at, _LONGEST_STEP_S)
     if deficit > 0 and running:
         bridged_s = follower.bridged_s + step * max(deficit / _USUAL_DEFICIT, 1 / _LONGEST_BRIDGE)
     else:
@@ -178,11 +187,26 @@ def _watch(follower: Follower, seen: _Situation) -> Follower:
     return follower._replace(
         at=now,
         enough_since=enough_since,
-        plenty_since=min(follower.plenty_since, now) if plenty else inf,
+        regret_wh=max(0, follower.regret_wh + _regret_w(seen) * step / HOUR),
         bridged_s=bridged_s,
-        average_w=follower.average_w + (watts - follower.average_w) * min(1, elapsed / _AVERAGE_S),
         short=clearly_short or (follower.short and deficit > 0),
     )
+
+
+def _regret_w(seen: _Situation) -> float:
+    """Return how much better the other number of phases would use the surplus now."""
+    fewest, most = min(seen.least_w), max(seen.least_w)
+    other = most if seen.phases == fewest else fewest
+    bought_w = {n: max(0, least - seen.watts) for n, least in seen.least_w.items()}
+    unused_w = {n: max(0, seen.watts - highest) for n, highest in seen.most_w.items()}
+    saved_w = bought_w[seen.phases] - bought_w[other]
+    # No sun that fewer phases would leave unused is a reason to go on buying.
+    return saved_w if saved_w > 0 else saved_w + unused_w[seen.phases] - unused_w[other]
+
+
+def _switch_has_paid(follower: Follower, seen: _Situation) -> bool:
+    prices = _UP_PRICES_WH if seen.phases == 1 else _DOWN_PRICES_WH
+    return follower.regret_wh >= prices[min(seen.wear.recent_switches(seen.now), len(prices) - 1)]
 
 
 def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
@@ -199,41 +223,38 @@ def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]
         return stopped, seen.phases, Status.START_DELAY
     covered = (n for n, least in seen.least_w.items() if seen.watts >= least)
     phases = max(covered, default=min(seen.least_w))
-    if phases > seen.phases and now < seen.wear.next_switch_up:
+    is_free = seen.wear.recent_switches(now) < SWITCHES_PER_HOUR - 1
+    if phases != seen.phases and not (is_free or _switch_has_paid(follower, seen)):
+        if phases < seen.phases and not seen.always:
+            return stopped, seen.phases, Status.START_LIMIT
         phases = seen.phases
     short = seen.watts < seen.least_w[phases] * (1 - _HOVER)
-    follower = follower._replace(state=Run.RUNNING, started_at=now, bridged_s=0, short=short)
+    follower = Follower(
+        state=Run.RUNNING,
+        at=now,
+        started_at=now,
+        short=short,
+        tried_with_w=seen.watts if seen.charger.phases_are_unknown else inf,
+    )
     return follower, phases, _reason(follower, seen)
 
 
 def _run(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
-    fewest, most = min(seen.least_w), max(seen.least_w)
-    phases = seen.phases
-    if phases < most and _is_time_for_more_phases(follower, seen):
-        phases = most
-    elif seen.watts < seen.least_w[phases]:
-        fewer_would_do = phases > fewest and (seen.always or seen.watts >= seen.least_w[fewest])
-        if fewer_would_do and _is_time_for_fewer_phases(follower, seen):
-            phases = fewest
-        elif not (fewer_would_do or seen.always) and _is_time_to_stop(follower, seen):
-            stopped = follower._replace(state=Run.STOPPED, enough_since=inf)
-            return stopped, phases, Status.WAITING_FOR_SURPLUS
-    if phases != seen.phases:
-        follower = follower._replace(bridged_s=0, short=False)
+    phases, fewest, most = seen.phases, min(seen.least_w), max(seen.least_w)
+    is_short = seen.watts < seen.least_w[phases]
+    stopped = follower._replace(state=Run.STOPPED, enough_since=inf)
+    has_just_begun = seen.now - seen.charger.car.drawing_since < _FIRST_DRAW_S
+    needs_far_more = max(follower.tried_with_w, seen.watts) < seen.least_w[phases] * _ENOUGH_TO_STAY
+    if has_just_begun and needs_far_more and not seen.always:
+        return stopped, phases, Status.WAITING_FOR_SURPLUS
+    fewer_would_do = phases > fewest and (seen.always or seen.watts >= seen.least_w[fewest])
+    more_would_do = phases < most and seen.watts >= seen.least_w[most]
+    if (more_would_do or (is_short and fewer_would_do)) and _switch_has_paid(follower, seen):
+        follower = follower._replace(regret_wh=0, bridged_s=0, short=False)
+        return follower, most if more_would_do else fewest, _reason(follower, seen)
+    if is_short and not (fewer_would_do or seen.always) and _is_time_to_stop(follower, seen):
+        return stopped, phases, Status.WAITING_FOR_SURPLUS
     return follower, phases, _reason(follower, seen)
-
-
-def _is_time_for_more_phases(follower: Follower, seen: _Situation) -> bool:
-    lasting = seen.now - follower.plenty_since >= _SWITCH_DELAY_S
-    return lasting and seen.now >= seen.wear.next_switch_up
-
-
-def _is_time_for_fewer_phases(follower: Follower, seen: _Situation) -> bool:
-    """On a bright day it waits longer if there would be no way back up for the next sunny spell."""
-    next_up = seen.wear.after(seen.now, start=False, switch=True).next_switch_up
-    is_bright = follower.average_w >= seen.least_w[seen.phases]
-    reluctant = is_bright and next_up - seen.now > _WAIT_FOR_START_S
-    return follower.bridged_s >= seen.rules.stop_delay * (_SWITCH_RELUCTANCE if reluctant else 1)
 
 
 def _is_time_to_stop(follower: Follower, seen: _Situation) -> bool:
