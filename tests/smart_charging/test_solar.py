@@ -394,3 +394,20 @@ async def test_a_car_on_three_phases_gives_way_to_a_battery_that_comes_first(hom
     home.sun_w = 10_000
     await home.run(200)
     assert (offer(rig), home.battery_w) == (8, -4000)
+
+
+@pytest.mark.parametrize(("sun_w", "starts"), [(6000, True), (4600, False)])
+async def test_old_hardware_starts_beside_an_oven_if_the_sun_is_enough_on_average(
+    home, sun_w, starts
+):
+    rig = await home.charger("041")
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(120, step=10)
+    assert offer(rig) == 0
+    home.sun_w, offers = sun_w, []
+    for oven_a in (0, 10) * 7:
+        home.house_a = [oven_a, 0, 0]
+        await home.run(80, step=10)
+        offers.append(offer(rig))
+    assert any(offers) == starts

@@ -14,6 +14,8 @@ from .base import Reach, Wish, safe_current
 # Old hardware affords about nine starts a day, so there it takes a steadier sun.
 _WEAR_START_FACTOR = 4
 _WEAR_STOP_FACTOR = 2
+# An oven's thermostat can break that wait for ever, so a surplus that is enough on average will do.
+_AVERAGE_S = 300
 # A deficit of this part of the minimum power takes the stop delay; more takes less.
 _USUAL_DEFICIT = 0.5
 _LONGEST_BRIDGE = 3
@@ -51,6 +53,8 @@ class Follower(NamedTuple):
     started_at: float = -inf
     enough_since: float = inf
     """Since when the surplus has covered the least power."""
+    average_w: float = 0
+    """The surplus of the last few minutes."""
     regret_wh: float = 0
     """The sun that was lost and the power that was bought lately, by not switching phases."""
     bridged_s: float = 0
@@ -187,6 +191,7 @@ def _watch(follower: Follower, seen: _Situation) -> Follower:
     return follower._replace(
         at=now,
         enough_since=enough_since,
+        average_w=follower.average_w + (watts - follower.average_w) * step / _AVERAGE_S,
         regret_wh=max(0, follower.regret_wh + _regret_w(seen) * step / HOUR),
         bridged_s=bridged_s,
         short=clearly_short or (follower.short and deficit > 0),
@@ -219,7 +224,8 @@ def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]
             seen.phases,
             Status.SPARING_MEMORY if start_at == inf else Status.START_LIMIT,
         )
-    if now - follower.enough_since < seen.rules.start_delay * seen.patience:
+    patience = 1 if follower.average_w >= min(seen.least_w.values()) else seen.patience
+    if now - follower.enough_since < seen.rules.start_delay * patience:
         return stopped, seen.phases, Status.START_DELAY
     covered = (n for n, least in seen.least_w.items() if seen.watts >= least)
     phases = max(covered, default=min(seen.least_w))
