@@ -48,9 +48,13 @@ async def check_main_job(demo: Demo, name: str) -> None:
 
 def complaints(log: str) -> list[str]:
     """Return every error, and every warning that names us: blocking calls, deprecations."""
-    return [
-        record for record in RECORD_START.split(log) if SERIOUS.match(record) or _names_us(record)
-    ]
+    records = RECORD_START.split(log)
+    return [r for r in records if (SERIOUS.match(r) and not _is_closed_tab(r)) or _names_us(r)]
+
+
+def _is_closed_tab(record: str) -> bool:
+    """Home Assistant logs this if a tab reloads in mid-message. Only browsers get compression."""
+    return "ClientConnectionResetError" in record and "_send_compressed_frame" in record
 
 
 def _names_us(record: str) -> bool:
