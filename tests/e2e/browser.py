@@ -101,6 +101,11 @@ async def open_with(control: Locator, opened: Locator) -> None:
     await expect(opened).to_be_visible()
 
 
+async def expand(heading: Locator) -> None:
+    """Open a section of a form, which moves under the pointer while the one above it opens."""
+    await open_with(heading, heading.and_(heading.page.get_by_role("button", expanded=True)))
+
+
 async def downloaded(page: Page, control: Locator) -> tuple[str, list[list[str]]]:
     """Click, and return the name and the rows of the file that is saved."""
     async with page.expect_download() as saving:

@@ -2,6 +2,7 @@
 
 from playwright.async_api import Page, expect
 
+from .browser import expand
 from .reading import check_reads_well
 
 # Home Assistant's own.
@@ -70,7 +71,7 @@ class Flows:
         fields = await form.evaluate("form => form.step.data_schema")
         sections = form.locator("ha-form-expandable")
         for index in range(sum("schema" in field for field in fields)):
-            await sections.nth(index).get_by_role("button").first.click()
+            await expand(sections.nth(index).get_by_role("button").first)
         await self.check(name, [step["title"], *_labels(fields, step)])
 
     async def _press(self, title: str, button: str) -> None:

@@ -13,7 +13,7 @@ from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
 
 from . import needs
-from .browser import INTEGRATION_PAGE, chromium, device_id, go_to, logged_in, open_with
+from .browser import INTEGRATION_PAGE, chromium, device_id, expand, go_to, logged_in, open_with
 from .checks import complaints
 from .flows import WORDS, Flows
 from .reading import check_reads_well, translations
@@ -218,7 +218,7 @@ async def test_every_action_in_the_editor(demo: Demo, page: Page, texts):
         for key, field in described["fields"].items():
             fields += field.get("fields", [key])
             if "fields" in field:
-                await editor.get_by_role("button", name=words["sections"][key]["name"]).click()
+                await expand(editor.get_by_role("button", name=words["sections"][key]["name"]))
         expected += [
             words["fields"][key][part] for key in fields for part in ("name", "description")
         ]
