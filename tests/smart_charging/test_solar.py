@@ -3,7 +3,7 @@
 import pytest
 
 from ..simulator import Car
-from .home import FAST_WAYS, offer, status
+from .home import FAST_WAYS, fuse, offer, status
 
 QUICK = {"timing": {"start_delay": 20, "stop_delay": 30, "minimum_run": 0}}
 
@@ -411,3 +411,29 @@ async def test_old_hardware_starts_beside_an_oven_if_the_sun_is_enough_on_averag
         await home.run(80, step=10)
         offers.append(offer(rig))
     assert any(offers) == starts
+
+
+@pytest.mark.parametrize(("sun_w", "starts"), [(5000, False), (7000, True)])
+async def test_old_hardware_does_not_wait_long_beside_an_ample_surplus(home, sun_w, starts):
+    rig = await home.charger("041")
+    await home.site()
+    await home.set(rig, "charge_mode", "solar")
+    await home.run(120, step=10)
+    home.sun_w = sun_w
+    await home.run(60, step=10)
+    assert bool(offer(rig)) == starts
+
+
+async def test_two_cars_that_fill_the_fuse_on_one_phase_spread_out(home):
+    rigs = [await home.charger(car=False), await home.charger(car=False)]
+    home.sun_w = 7400
+    await home.site(**fuse(20))
+    for rig in rigs:
+        await home.set(rig, "charge_mode", "solar")
+        await home.set(rig, "phase_mode", "single")
+        await home.set(rig, "charge_mode", "solar")
+    for rig in rigs:
+        rig.sim.plug_in()
+    await home.run(900)
+    assert sorted(rig.sim.phases_in_use for rig in rigs) == [1, 3]
+    assert -700 < home.grid_w < 200

@@ -82,6 +82,16 @@ def has_room(charger: ChargerView, wish: Wish, budgets: Sequence[Budget]) -> boo
     )
 
 
+def is_crowded(charger: ChargerView, budgets: Sequence[Budget]) -> bool:
+    """Return whether a car draws on one phase, and the fuse has no further amp for it there."""
+    return (charger.phases == 1 and charger.car.drawing) and any(
+        budget.limit is Limit.FUSE
+        and budget.uses[charger.key].per_new_amp[1]
+        and budget.for_increases - sum(use.reserved for use in budget.uses.values()) < 1
+        for budget in budgets
+    )
+
+
 def allot(
     now: float,
     wishes: Mapping[str, Wish],

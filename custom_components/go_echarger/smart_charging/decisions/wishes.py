@@ -1,6 +1,7 @@
 """Gathers the wishes of all chargers. Those that depend on each other get their shares here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from . import share
 from .charge_point import ChargePoint
@@ -89,13 +90,31 @@ def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wi
                     wishing.follower, now, chargers[key], reaches[key], point.log.wear
                 )
 
+    # Cars that crowd one phase cannot use their shares. What they leave goes to the first that
+    # could spread over three.
+    crowded = [key for key in bids if share.is_crowded(chargers[key], seen.budgets)]
+    spreads = next((key for key in crowded if len(reaches[key].phases) > 1), None)
+    for key in crowded:
+        if key != spreads:
+            bids[key] = replace(
+                bids[key], most_w=max(bids[key].least_w, chargers[key].car.load.watts)
+            )
+
     surplus = share.surplus_left(house, chargers, bids)
     for place, key in enumerate(bids):
         wishing, wear, watts = wishings[key], points[key].log.wear, None
         if surplus:
             watts = split(list(bids.values()), solar.counts_on(wishing.follower, surplus))[place]
         wishings[key], wishes[key] = modes.on_surplus(
-            wishing, now, watts, chargers[key], reaches[key], wear, house, seen.rules
+            wishing,
+            now,
+            watts,
+            chargers[key],
+            reaches[key],
+            wear,
+            house,
+            seen.rules,
+            is_crowded=key == spreads,
         )
 
     updated = dict(points)

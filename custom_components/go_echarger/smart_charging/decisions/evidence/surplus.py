@@ -18,7 +18,7 @@ _BATTERY_HYSTERESIS = 2
 # While the house battery comes first, a car runs only as long as this much is still exported.
 # No meter says whether the battery could take more; export proves that it cannot. This has to be
 # more than the shortfall that share.py tolerates, or a car would never give way.
-_BATTERY_FIRST_EXPORT_W = 250
+_BATTERY_FIRST_EXPORT_W = 200
 # Even a slow battery has all but given way to a car by then.
 _LASTING_IMPORT_S = 30
 _RELEASE_W_PER_S = 4

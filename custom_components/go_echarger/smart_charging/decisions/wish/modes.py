@@ -182,6 +182,8 @@ def on_surplus(
     wear: Wear,
     house: House,
     rules: Rules,
+    *,
+    is_crowded: bool,
 ) -> tuple[Wishing, Wish]:
     """Return the wish for a share of the surplus, which is None without the meters for it."""
     follower = wishing.follower
@@ -190,7 +192,15 @@ def on_surplus(
         if watts >= least_w * wishing.plan.solar_share:
             watts = max(watts, least_w)
         follower, wish = solar.follow(
-            follower, now, watts, charger, reach, wear, rules, is_buffered=house.surplus.is_buffered
+            follower,
+            now,
+            watts,
+            charger,
+            reach,
+            wear,
+            rules,
+            is_buffered=house.surplus.is_buffered,
+            is_crowded=is_crowded,
         )
     elif not house.has_grid_sensor:
         amps = reach.minimum if charger.preferences.mode is Mode.MIN_SOLAR else 0

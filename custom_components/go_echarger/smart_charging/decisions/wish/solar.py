@@ -16,6 +16,8 @@ _WEAR_START_FACTOR = 4
 _WEAR_STOP_FACTOR = 2
 # An oven's thermostat can break that wait for ever, so a surplus that is enough on average will do.
 _AVERAGE_S = 300
+# So will this many times the minimum power, which costs too much to wait beside.
+_AMPLE = 1.5
 # A deficit of this part of the minimum power takes the stop delay; more takes less.
 _USUAL_DEFICIT = 0.5
 _LONGEST_BRIDGE = 3
@@ -141,15 +143,20 @@ def follow(
     rules: Rules,
     *,
     is_buffered: bool,
+    is_crowded: bool,
 ) -> tuple[Follower, Wish]:
-    """Return what a charger wants with its share of the surplus."""
+    """Return what a charger wants with its share of the surplus.
+
+    `is_crowded` says that the fuse has no room for more on the one phase that it uses.
+    """
     most_a = min(reach.maximum, max(reach.minimum, charger.car.traits.own_limit or inf))
+    one_phase_a = charger.offer if is_crowded else _ONE_PHASE_A
     seen = _Situation(
         now=now,
         watts=watts,
         least_w={n: reach.minimum * charger.least_watts_per_amp(n) for n in reach.phases},
         most_w={
-            n: min(most_a, _ONE_PHASE_A if n == 1 else inf) * charger.watts_per_amp(n)
+            n: min(most_a, one_phase_a if n == 1 else inf) * charger.watts_per_amp(n)
             for n in reach.phases
         },
         phases=min(charger.phases, reach.phases[-1]),
@@ -224,7 +231,8 @@ def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]
             seen.phases,
             Status.SPARING_MEMORY if start_at == inf else Status.START_LIMIT,
         )
-    patience = 1 if follower.average_w >= min(seen.least_w.values()) else seen.patience
+    is_safe_bet = max(follower.average_w, seen.watts / _AMPLE) >= min(seen.least_w.values())
+    patience = 1 if is_safe_bet else seen.patience
     if now - follower.enough_since < seen.rules.start_delay * patience:
         return stopped, seen.phases, Status.START_DELAY
     covered = (n for n, least in seen.least_w.items() if seen.watts >= least)
