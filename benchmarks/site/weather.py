@@ -89,10 +89,11 @@ def household(seed: int, seconds: int) -> list[float]:
     chance = random.Random(seed)
     starts = chance.sample(range(seconds), KETTLES)
     kettles = {start + second for start in starts for second in range(KETTLE_S)}
-    return [
-        250 + 100 * (second % 2700 < 900) + chance.uniform(-20, 20) + KETTLE_W * (second in kettles)
-        for second in range(seconds)
-    ]
+    return [_base_w(chance, at) + KETTLE_W * (at in kettles) for at in range(seconds)]
+
+
+def _base_w(chance: random.Random, at: int) -> float:
+    return 250 + 100 * (at % 2700 < 900) + chance.uniform(-20, 20)
 
 
 # Watts, the shortest and the longest run in minutes, and for one that pulses, its period in s.
@@ -109,7 +110,7 @@ APPLIANCES = {
 def busy_household(seed: int, seconds: int) -> list[float]:
     """Return the load of a house in which each appliance runs once, or not at all."""
     chance = random.Random(f"appliances {seed}")
-    load = [250 + 100 * (at % 2700 < 900) + chance.uniform(-20, 20) for at in range(seconds)]
+    load = [_base_w(chance, at) for at in range(seconds)]
     for watts, shortest, longest, period_s in APPLIANCES.values():
         start, length = chance.randrange(seconds), chance.randint(shortest, longest) * 60
         if chance.random() < 0.6:

@@ -37,8 +37,13 @@ async def async_foreign[T](work: Coroutine[Any, Any, T], timeout_s: float = TIME
     if task.cancelled():
         raise ForeignError("the call was cancelled")
     if error := task.exception():
-        raise ForeignError(str(error) or type(error).__name__) from error
+        raise ForeignError(cause_of(error)) from error
     return task.result()
+
+
+def cause_of(error: BaseException) -> str:
+    """Return an error's message, or its kind if it has none."""
+    return str(error) or type(error).__name__
 
 
 async def async_entity_action(hass: HomeAssistant, entity_id: str, action: str) -> None:

@@ -19,6 +19,7 @@ FAST_WAYS = [
     for profile in ("041", "gemini")
 ] + [("gemini", "websocket")]
 GRID = {"grid_power": "sensor.grid"}
+BATTERY = {"battery": {"battery_power": "sensor.battery", "battery_priority": 0}}
 CURRENTS = {f"grid_current_l{n}": f"sensor.grid_l{n}" for n in (1, 2, 3)}
 
 

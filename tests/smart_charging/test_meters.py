@@ -4,9 +4,8 @@ from math import sin
 
 import pytest
 
-from .home import CURRENTS, GRID, SlowBattery, evening_out, fuse, offer, protected, status
+from .home import BATTERY, CURRENTS, GRID, SlowBattery, evening_out, fuse, offer, protected, status
 
-BATTERY = {"battery": {"battery_power": "sensor.battery", "battery_priority": 0}}
 SENSORS = ("sensor.grid", "sensor.battery", *CURRENTS.values())
 
 
@@ -93,7 +92,7 @@ async def test_the_grid_power_shows_an_excess_behind_a_frozen_current_sensor(hom
     await flicker(home, 70)
     assert max(home.amps) <= 25
     await flicker(home, NOTICE_S, step=20)
-    assert "sensor_frozen" in home.issues
+    assert home.issues == {"sensor_frozen": {"entity": "sensor.grid_l2"}}
 
 
 @pytest.mark.parametrize("battery_is_empty", [True, False])

@@ -7,9 +7,8 @@ from homeassistant.setup import async_setup_component
 
 from ..lab import DOMAIN
 from ..simulator import Car
-from .home import GRID, evening_out, fuse, offer, status
+from .home import BATTERY, GRID, evening_out, fuse, offer, status
 
-BATTERY = {"battery": {"battery_power": "sensor.battery", "battery_priority": 0}}
 SWAPPED = {"grid_import": "sensor.sold", "grid_export": "sensor.bought"}
 
 

@@ -16,6 +16,7 @@ from homeassistant.helpers.importlib import async_import_module
 
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
+from ..foreign import cause_of
 from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
 from .platforms import async_remove_entities
 from .vehicle_entities import PLATFORMS as VEHICLE_PLATFORMS
@@ -44,7 +45,7 @@ async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 def _failed_start(hass: HomeAssistant, error: Exception) -> ConfigEntryError:
     """Raise a notice, since nobody may look at the entry while no limit is watched."""
-    cause = {"error": str(error) or type(error).__name__}
+    cause = {"error": cause_of(error)}
     ir.async_create_issue(
         hass,
         DOMAIN,

@@ -95,7 +95,7 @@ class BatteryHold:
 
     async def async_wait(self, timeout_s: float | None = None) -> None:
         """Wait until no call is under way."""
-        if self._task and not self._task.done():
+        if self._task and self._is_busy:
             await asyncio.wait([self._task], timeout=timeout_s)
 
     async def async_forget(self) -> None:

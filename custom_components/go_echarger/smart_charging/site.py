@@ -354,7 +354,8 @@ class Site:
             if order:
                 orders[serial] = order
         self._send(orders, faults)
-        self._battery_hold.want(None)
+        with faults:
+            self._battery_hold.want(None)
 
     def _send(self, orders: Mapping[str, Order], faults: Faults) -> None:
         with faults:

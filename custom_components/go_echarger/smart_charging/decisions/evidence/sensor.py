@@ -21,7 +21,7 @@ _SAMPLES = 8
 _LATEST_TURN = 1.25
 _ENOUGH_SAMPLES = 3
 # A charger's reading can be this old when it arrives.
-_REPORT_LAG_S = 5
+_OLDEST_READING_S = 5
 # The load is steady once the next poll has shown the same.
 _STEADY_S = 4
 # A change of the offer that has not moved the load by then never will.
@@ -195,13 +195,13 @@ def _open_trial(
     history: SensorHistory, now: float, load: ChargerLoad, rules: Rules
 ) -> SensorHistory:
     if abs(load.drawn - history.load_level) >= load.noticeable:
-        began = min(now, load.read_before) - _REPORT_LAG_S
+        began = min(now, load.read_before) - _OLDEST_READING_S
     elif load.offered != history.load.offered:
         began = now
     else:
         return history
     # An answer to the change before would be taken for one to this.
-    if history.measured_from(history.as_of(now), rules) < history.load_moved_at - _REPORT_LAG_S:
+    if history.measured_from(history.as_of(now), rules) < history.load_moved_at - _OLDEST_READING_S:
         return history
     return history._replace(trial=Trial(began, history.load_level, history.value_at(began)))
 

@@ -99,41 +99,63 @@ def check_signs(
     rules: Rules,
 ) -> Signs:
     """Compare the balance before and after each change of the cars' power."""
-    of, before, after = dict(signs.of), signs.balance, signs.pending
-    for sensor, sign in of.items():
-        if sign.is_confirmed != (sensor in readings.confirmed_signs):
-            of[sensor] = sign._replace(is_confirmed=not sign.is_confirmed, doubted_until=-inf)
-    signs, cars = signs._replace(of=of), [c for c in cars if now - c.load.at < _LONGEST_GAP_S]
-    known = {key: each for key in (*of, Sensor.SOLAR) if (each := meters.believed(key))}
-    if Sensor.GRID not in known:
+    signs = _with_confirmations(signs, readings.confirmed_signs)
+    before, after = signs.balance, signs.pending
+    cars = [car for car in cars if now - car.load.at < _LONGEST_GAP_S]
+    if not meters.believed(Sensor.GRID):
         return signs
-    if before is None or after is None:
-        watts = {key: abs(h.value) if key is Sensor.SOLAR else h.value for key, h in known.items()}
-        present = Balance(now, sum(car.load.watts for car in cars), watts)
-        if before is None:
-            return signs._replace(balance=present, untested_since=now)
-        start = shown_since([known[key] for key in of if key in known], now, rules)
-        return signs._replace(pending=present if _is_steady(cars, start, now) else None)
+    if before is None:
+        return signs._replace(balance=_balance(now, meters, cars), untested_since=now)
+    if after is None:
+        signed = [history for key in signs.of if (history := meters.believed(key))]
+        is_shown = _is_steady(cars, shown_since(signed, now, rules), now)
+        return signs._replace(pending=_balance(now, meters, cars) if is_shown else None)
     if any(car.load.at < after.at + REPORT_LAG_S for car in cars):
         return signs
     if not _is_steady(cars, after.at, now):
         return signs._replace(pending=None)
 
-    change_w = abs(after.drawn_w - before.drawn_w)
-    # Read the wrong way round, the import of a car that has been at its most since the start
-    # passes for as much surplus again. So that claim counts against a sign once it has lasted.
+    of, change_w = dict(signs.of), abs(after.drawn_w - before.drawn_w)
     untested_since = inf if change_w >= _MIRRORED_W else signs.untested_since
     if change_w > BALANCED_W or not after.claims_more_than(after.drawn_w):
         untested_since = max(untested_since, now)
-    by_day_w = after.drawn_w if now - untested_since >= _UNTESTED_S else inf
-    roof_w = by_day_w if readings.sun_is_up or after.watts.get(Sensor.SOLAR, 0) > BALANCED_W else 0
-    if (solar := known.get(Sensor.SOLAR)) and 0 < solar.interval <= _QUICK_ROOF_S:
-        roof_w = after.watts.get(Sensor.SOLAR, roof_w)
+    roof_w = _most_from_roof(after, now - untested_since, meters, sun_is_up=readings.sun_is_up)
     judged = {k: _judge(k, of[k], before, after, roof_w) for k in of.keys() & after.watts.keys()}
     # Small steps add up.
     is_growing = BALANCED_W < change_w < _MIRRORED_W and after.at - before.at < _ADDING_UP_S
     balance = before if is_growing and of.items() >= judged.items() else after
     return Signs(of=of | judged, balance=balance, untested_since=untested_since)
+
+
+def _with_confirmations(signs: Signs, confirmed: frozenset[Sensor]) -> Signs:
+    """The owner's word on a sign ends the doubt about it."""
+    changed = {
+        sensor: sign._replace(is_confirmed=sensor in confirmed, doubted_until=-inf)
+        for sensor, sign in signs.of.items()
+        if sign.is_confirmed != (sensor in confirmed)
+    }
+    return signs._replace(of={**signs.of, **changed}) if changed else signs
+
+
+def _balance(now: float, meters: Meters, cars: Sequence[Car]) -> Balance:
+    watts = {
+        sensor: abs(history.value) if sensor is Sensor.SOLAR else history.value
+        for sensor in (Sensor.GRID, Sensor.BATTERY, Sensor.SOLAR)
+        if (history := meters.believed(sensor))
+    }
+    return Balance(now, sum(car.load.watts for car in cars), watts)
+
+
+def _most_from_roof(after: Balance, untested_s: float, meters: Meters, *, sun_is_up: bool) -> float:
+    """Return the most that the roof can be believed to give."""
+    solar, solar_w = meters.believed(Sensor.SOLAR), after.watts.get(Sensor.SOLAR)
+    if solar and solar_w is not None and 0 < solar.interval <= _QUICK_ROOF_S:
+        return solar_w
+    if not sun_is_up and (solar_w or 0) <= BALANCED_W:
+        return 0
+    # Read the wrong way round, the import of a car that has been at its most since the start
+    # passes for as much surplus again. So that claim counts against a sign once it has lasted.
+    return after.drawn_w if untested_s >= _UNTESTED_S else inf
 
 
 def _is_steady(cars: Sequence[Car], start: float, end: float) -> bool:
