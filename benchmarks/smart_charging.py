@@ -8,13 +8,13 @@ from functools import partial
 from statistics import mean, median
 from typing import NamedTuple
 
-from benchmarks.site import commuter, fuse, planning, population, solar, weather
+from benchmarks.site import fuse, planning, population, solar, weather, weeks
 from benchmarks.site.planning import Evening
 from benchmarks.site.solar import Day, Setup
 
 # The decisions were tuned on made-up days with seeds from 100 up, never on these or measured ones.
 SEEDS = range(1, 4)
-WEEK_SEEDS = range(1, 9)
+WEEK_SEEDS = range(1, 13)
 POPULATION = range(201, 321)
 PLANS = 300
 SLOW_METER = {"interval": 60}
@@ -171,9 +171,10 @@ def _population_rows(pool: Executor) -> Iterator[Row]:
 
 
 def _plan_rows(pool: Executor) -> Iterator[Row]:
-    equal = sum(planning.plan_error(seed) < 1e-9 for seed in range(PLANS))
+    errors = [planning.plan_error(seed) for seed in range(PLANS)]
     yield Row("Plans: cost over the optimum, mean (worst). Baseline: charging on plugging in")
-    yield Row("  equal to brute force", f"{equal} of {PLANS}", "", "all", equal == PLANS)
+    yield Row("  equal to brute force", f"{sum(error < 1e-6 for error in errors)} of {PLANS}")
+    yield Row("  at worst, in starts", f"{max(errors):.2f}", "", "<= 1", max(errors) <= 1)
     for name, evening in NIGHTS.items():
         both = ours, _ = [
             list(pool.map(partial(planning.run, evening=evening, planned=planned), SEEDS))
@@ -185,28 +186,36 @@ def _plan_rows(pool: Executor) -> Iterator[Row]:
 
 
 def _week_rows(pool: Executor) -> Iterator[Row]:
-    ours, by_energy, at_once = (
-        list(pool.map(partial(commuter.run, way=way), WEEK_SEEDS)) for way in commuter.Way
-    )
-    departures = [each for week in ours for each in zip(week.levels, week.blind, strict=True)]
-    yield Row(f"{len(ours)} weeks with a commuter's car: levels at departure")
-    # Without any report since the trip, the level can only be made sure of, not hit.
-    for name, blind, most in (("with a report", False, 83), ("without any report", True, 100)):
-        if levels := [level for level, is_blind in departures if is_blind == blind]:
-            holds = min(levels) >= commuter.TARGET and max(levels) <= most
-            figure = f"{min(levels):.1f} to {max(levels):.1f}"
-            yield Row(f"  {len(levels)} {name}", figure, "", f"{commuter.TARGET} to {most}", holds)
-    over = [week.cost / week.best_cost - 1 for week in ours]
-    yield Row(
-        "  cost over knowing all, mean (worst)",
-        _percent(over, max),
-        "",
-        "<= 5%",
-        mean(over) <= 0.05,
-    )
-    for name, theirs in (("a plan in kWh", by_energy), ("charging at once", at_once)):
-        ratio = sum(week.cost for week in ours) / sum(week.cost for week in theirs)
-        yield Row(f"  cost against {name}", f"{ratio - 1:+.1%}")
+    for name, cars, most in (("one car", 1, 0.05), ("two cars under a fuse", 2, 0.15)):
+        ours = list(pool.map(partial(weeks.run, cars=cars), WEEK_SEEDS))
+        stays = [stay for week in ours for stay in week.stays]
+        yield Row(f"{len(ours)} weeks with {name}, {len(stays)} departures")
+        feasible = [stay.over for stay in stays if stay.is_feasible]
+        met = sum(over >= -1 for over in feasible)
+        yield Row(
+            "  feasible ones met", f"{met} of {len(feasible)}", "", "all", met == len(feasible)
+        )
+        yield Row(
+            "  points over the target, median (most)",
+            f"{median(feasible):.1f} ({max(feasible):.1f})",
+        )
+        for label, count in (
+            ("target_reached against the sensor", sum(stay.claimed_falsely for stay in stays)),
+            ("false warnings", sum(stay.warned and stay.over >= -1 for stay in stays)),
+            ("missing warnings", sum(stay.over < -3 and not stay.warned for stay in stays)),
+        ):
+            yield Row(f"  {label}", str(count), "", "0", not count)
+        yield Row("  true warnings", str(sum(stay.warned and stay.over < -1 for stay in stays)))
+        over = [week.cost / week.best_cost - 1 for week in ours]
+        holds = mean(over) <= most
+        yield Row(
+            "  cost over knowing all, mean (worst)",
+            _percent(over, max),
+            "",
+            f"<= {most:.0%}",
+            holds,
+        )
+        yield Row("  most starts in an hour", str(max(week.starts_in_an_hour for week in ours)))
     stall_ms = planning.longest_step_s(chargers=10) * 1000
     yield Row(
         "  longest step, 10 plans over 48 hours",

@@ -7,7 +7,7 @@ from custom_components.go_echarger.smart_charging import store
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
 from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
-from custom_components.go_echarger.smart_charging.decisions.evidence.vehicles import Record
+from custom_components.go_echarger.smart_charging.decisions.evidence.vehicles import VehicleState
 from custom_components.go_echarger.smart_charging.decisions.model import (
     LINE_SENSORS,
     SELDOM_S,
@@ -18,6 +18,8 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Rules,
     Sensor,
 )
+from custom_components.go_echarger.smart_charging.decisions.planning.plan import Shortfall
+from custom_components.go_echarger.smart_charging.decisions.planning.planner import Experience
 from custom_components.go_echarger.smart_charging.decisions.step import SiteState, decide
 
 from .meters import Meter
@@ -35,14 +37,15 @@ class Loop:
         self.rules, self.meters = rules, meters
         self.stations = {str(index): station for index, station in enumerate(stations)}
         self.forecast = Forecast(prices=())
-        self.vehicles: Mapping[str, Record] = {}
+        self.vehicles: Mapping[str, VehicleState] = {}
+        self.experience = Experience()
         self.poll_s = POLL_S
         self.others = HouseReadings({})
         """The readings that come from no meter."""
         self.memory = Memory()
         self.points = {key: ChargePoint(each.preferences) for key, each in self.stations.items()}
         self.polled_at = dict.fromkeys(self.stations, -inf)
-        self.shortfalls: list[tuple[float, str, float]] = []
+        self.shortfalls: list[tuple[float, str, Shortfall]] = []
         self._has_news = False
         for key, station in self.stations.items():
             self.choose(0, key, station.preferences.mode)
@@ -53,7 +56,7 @@ class Loop:
 
     def restart(self, *, crash: bool) -> None:
         """Lose all that is not in the stored file."""
-        self.memory = Memory()
+        self.memory, self.experience = Memory(), Experience()
         for key, point in self.points.items():
             record = store.dump(point, at_rest=not (crash or point.log.order))
             self.points[key] = store.restore(key, record)
@@ -114,7 +117,7 @@ class Loop:
         sensors = {sensor: meter.reading for sensor, meter in self.meters.items()}
         readings = self.others._replace(sensors=sensors)
         decision = decide(
-            SiteState(self.points, self.memory, self.vehicles),
+            SiteState(self.points, self.memory, self.vehicles, self.experience),
             now,
             readings,
             self.forecast,
@@ -122,7 +125,7 @@ class Loop:
         )
         if decision.errors:
             raise decision.errors[0]
-        points, self.memory, self.vehicles = decision.state
+        points, self.memory, self.vehicles, self.experience = decision.state
         self.points = dict(points)
-        self.shortfalls += [(now, key, wh) for key, wh in decision.shortfalls.items()]
+        self.shortfalls += [(now, key, each) for key, each in decision.shortfalls.items()]
         return decision.orders

@@ -19,7 +19,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Rules,
     Sensor,
 )
-from custom_components.go_echarger.smart_charging.decisions.planner import plan
+from custom_components.go_echarger.smart_charging.decisions.planning.periods import Offer, cheapest
 
 from .home import on_lines
 from .loop import Loop
@@ -27,45 +27,50 @@ from .meters import Meter, ordinary
 from .station import VOLTS, Station
 
 NIGHT_S = 12 * 3600
+START_COST = 150 * 0.2
 
 
-def brute_force(slots: list[Slot], seconds: float) -> float:
-    """Return the least of price times seconds, over every set of whole slots plus part of one."""
-    offers = [(slot.end - slot.start, slot.price or 0) for slot in slots]
-    costs = []
+def _cost(offers: list[Offer], periods: list[Slot]) -> float:
+    """Return what some periods cost, in price times Wh, with their starts."""
+    return START_COST * len(periods) + sum(
+        max(0, min(period.end, end) - max(period.start, start)) / HOUR * watts * price
+        for period in periods
+        for start, end, watts, price, _ in offers
+    )
+
+
+def brute_force(offers: list[Offer], energy_wh: float) -> float:
+    """Return the least cost with starts, over every set of whole offers plus part of one."""
+    sizes, costs = [each.watts * (each.end - each.start) / HOUR for each in offers], []
     for count in range(len(offers)):
         for whole in combinations(range(len(offers)), count):
-            rest = seconds - sum(offers[index][0] for index in whole)
-            if rest < 0:
-                continue
-            cost = sum(offers[index][0] * offers[index][1] for index in whole)
+            rest = energy_wh - sum(sizes[index] for index in whole)
+            cost = sum(sizes[index] * offers[index].price for index in whole)
+            starts = sum(index - 1 not in whole for index in whole)
             costs += [
-                cost + rest * price
-                for index, (length, price) in enumerate(offers)
-                if index not in whole and rest <= length
+                cost + rest * offer.price + START_COST * (starts + is_apart)
+                for index, offer in enumerate(offers)
+                if index not in whole and 0 <= rest <= sizes[index]
+                for is_apart in [index - 1 not in whole and index + 1 not in whole]
             ]
     return min(costs)
 
 
 def plan_error(seed: int) -> float:
-    """Return by how much a plan's cost, or its energy in kWh, differs from the optimum's."""
+    """Return by how many starts' worth a plan costs more than the best one."""
     chance = random.Random(seed)
     length, count = chance.choice((900, 3600)), chance.randint(3, 12)
-    prices = [
-        Slot(index * length, (index + 1) * length, round(chance.uniform(-0.1, 0.4), 2))
-        for index in range(count)
-    ]
     now, deadline = chance.uniform(0, length), (count - chance.random()) * length
-    seconds, kilowatts = chance.uniform(0.05, 1) * (deadline - now), chance.choice((3.7, 11))
-    chosen = plan(prices, now, deadline, kilowatts * 1000 * seconds / HOUR, kilowatts * 1000)
-    usable = [Slot(max(now, start), min(deadline, end), price) for start, end, price in prices]
-    cost = sum(
-        max(0, min(part.end, slot.end) - max(part.start, slot.start)) * (slot.price or 0)
-        for part in chosen
-        for slot in usable
-    )
-    planned = sum(part.end - part.start for part in chosen)
-    return max(abs(cost - brute_force(usable, seconds)), abs(planned - seconds)) * kilowatts / HOUR
+    watts, spread = chance.choice((3700, 11_000)), chance.choice((0.02, 0.25))
+    offers = [
+        Offer(max(now, at), min(deadline, at + length), watts, 0.2 + chance.uniform(-1, 1) * spread)
+        for at in range(0, count * length, length)
+    ]
+    energy_wh = chance.uniform(0.05, 1) * (deadline - now) / HOUR * watts
+    chosen = cheapest(offers, energy_wh, START_COST, running=False)
+    if abs(sum(part.end - part.start for part in chosen) / HOUR * watts - energy_wh) > 1e-6:
+        return inf
+    return (_cost(offers, chosen) - brute_force(offers, energy_wh)) / START_COST
 
 
 @dataclass(frozen=True)
@@ -147,11 +152,11 @@ def longest_step_s(chargers: int) -> float:
     """Return the most CPU time of one decision, with two days' forecasts in quarter hours."""
     chance = random.Random(1)
     quarters = [(at, at + 900) for at in range(0, 48 * 3600, 900)]
-    stations = [Station(Preferences(Mode.PLANNED, target_kwh=60)) for _ in range(chargers)]
+    stations = [Station(Preferences(Mode.SOLAR, target_kwh=60)) for _ in range(chargers)]
     meters = {sensor: Meter() for sensor in (Sensor.GRID, *LINE_SENSORS)}
     loop, longest = Loop(Rules(fuse=125, lines=3), stations, meters), 0.0
     for key, point in loop.points.items():
-        loop.points[key] = choose_one_off(point, OneOff(48 * HOUR))
+        loop.points[key] = choose_one_off(point, 0, OneOff(48 * HOUR))
     for now in range(900):
         if now % 300 == 0:
             loop.forecast = Forecast(

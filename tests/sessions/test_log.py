@@ -192,7 +192,7 @@ async def test_an_older_log_is_not_rewritten_by_loading_it(lab, hass):
     rig = await lab.add("gemini")
     assert path.read_text() == content
     await visit(rig, 300)
-    assert json.loads(path.read_text())["minor_version"] == 2
+    assert json.loads(path.read_text())["minor_version"] == 3
 
 
 async def test_a_new_year_gets_a_new_file(lab, hass):

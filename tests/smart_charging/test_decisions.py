@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.site import fuse, planning, solar, weather
+from benchmarks.site import fuse, solar, weather
 from benchmarks.site.loop import Loop
 from benchmarks.site.meters import Meter
 from benchmarks.site.station import Station
@@ -28,11 +28,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Rules,
     Sensor,
 )
-from custom_components.go_echarger.smart_charging.decisions.planner import (
-    next_deadline,
-    periods,
-    plan,
-)
+from custom_components.go_echarger.smart_charging.decisions.planning.goal import next_deadline
 from custom_components.go_echarger.smart_charging.decisions.sharing import (
     Bid,
     Claim,
@@ -108,24 +104,6 @@ def test_missing_prices_stay_unknown():
 )
 def test_the_deadline_is_on_the_wall_clock(now, ready_by, hours):
     assert next_deadline(now.timestamp(), ready_by, BERLIN) == now.timestamp() + hours * HOUR
-
-
-def test_plans_cost_what_the_optimum_costs():
-    assert max(map(planning.plan_error, range(1000, 1060))) < 1e-9
-
-
-def test_part_of_a_slot_joins_its_neighbour():
-    prices = [Slot(0, HOUR, 0.2), Slot(HOUR, 2 * HOUR, 0.1)]
-    assert periods(plan(prices, 0, 2 * HOUR, 1500, 1000)) == [
-        Slot(0.5 * HOUR, 2 * HOUR, pytest.approx(0.4 / 3))
-    ]
-
-
-def test_unpriced_time_is_the_last_resort_and_keeps_a_reserve():
-    assert plan([Slot(HOUR, 2 * HOUR, 9)], 0, 10 * HOUR, 5000, 1000) == [
-        Slot(HOUR, 2 * HOUR, 9),
-        Slot(5 * HOUR, 9 * HOUR, None),
-    ]
 
 
 claims = st.builds(

@@ -53,13 +53,13 @@ async def test_a_weekly_schedule_skips_the_weekend_and_can_carry_a_level(home):
         home.hass, "schedule", {"schedule": {"work": {"name": "Work", **week}}}
     )
     rig, zoe = await parked(home, "schedule.work")
-    assert (plan_end(rig), rig.number("plan_remaining")) == (thursday + 10 * HOUR, 3.8)
+    assert (plan_end(rig), rig.number("plan_remaining")) == (thursday + 10 * HOUR, 3.5)
 
     zoe.report(81)
     await home.run(11 * 3600, step=3600)
     await home.run(10)
     assert plan_end(rig) == thursday + 3 * DAY + 12 * HOUR
-    assert rig.number("plan_remaining") == pytest.approx(6.2, abs=0.1)
+    assert rig.number("plan_remaining") == pytest.approx(5.9, abs=0.1)
     await home.hass.data["entity_components"]["schedule"].async_remove_entity("schedule.work")
 
 
@@ -113,7 +113,7 @@ async def test_a_one_off_target_in_solar_mode_holds_once(home):
     await home.run(10)
     assert (offer(rig), status(rig)) == (0, "waiting_for_plan")
     await home.run(3660, step=60)
-    assert (zoe.state("level"), status(rig)) == ("92", "waiting_for_surplus")
+    assert (zoe.state("level"), status(rig)) == ("91", "waiting_for_surplus")
     assert (rig.state("charge_mode"), rig.state("plan_remaining")) == ("solar", "unknown")
 
 

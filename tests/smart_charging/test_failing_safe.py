@@ -114,8 +114,9 @@ def fail(*_, **__):
         f"{PACKAGE}.smart_charging.garage.Garage.read",
         f"{DECISIONS}.evidence.vehicles.follow",
         f"{DECISIONS}.evidence.surplus.estimate",
-        f"{DECISIONS}.wish.plan.replan",
-        f"{DECISIONS}.wish.goal.advance",
+        f"{DECISIONS}.planning.planner.renew",
+        f"{DECISIONS}.planning.plan.advance",
+        f"{PACKAGE}.smart_charging.battery_energy.BatteryEnergy.follow",
         f"{DECISIONS}.wish.modes.before_surplus",
         f"{DECISIONS}.wish.modes.warn",
         f"{DECISIONS}.share.allot",
@@ -142,7 +143,7 @@ async def test_a_car_whose_plan_cannot_be_made_charges_at_once(home, monkeypatch
     await home.set(rig, "charge_mode", "planned")
     await home.run(90, step=10)
     assert status(rig) == "waiting_for_plan"
-    monkeypatch.setattr(f"{DECISIONS}.wish.plan.replan", fail)
+    monkeypatch.setattr(f"{DECISIONS}.planning.planner.renew", fail)
     await home.run(70, step=10)
     assert offer(rig) == 16
 

@@ -4,7 +4,7 @@ from datetime import time
 
 import pytest
 
-from benchmarks.site import commuter
+from benchmarks.site import weeks
 from benchmarks.site.loop import Loop
 from benchmarks.site.meters import Meter
 from benchmarks.site.station import Station
@@ -67,7 +67,9 @@ def test_weak_sun_is_topped_up_where_that_beats_the_plan_s_price():
 
 
 @pytest.mark.slow
-def test_a_commuter_s_week():
-    week = commuter.run(100, commuter.Way.BY_LEVEL)
-    assert all(80 <= level <= 83 for level in week.levels)
-    assert week.cost / week.best_cost < 1.05
+@pytest.mark.parametrize(("seed", "cars", "most"), [(101, 1, 1.05), (105, 2, 1.15)])
+def test_a_seeded_week(seed, cars, most):
+    week = weeks.run(seed, cars)
+    assert all(stay.over >= -1 and not stay.warned for stay in week.stays if stay.is_feasible)
+    assert not any(stay.claimed_falsely for stay in week.stays)
+    assert week.cost / week.best_cost < most

@@ -81,9 +81,9 @@ async def test_the_target_is_reached_although_the_car_s_cloud_stops(home):
     await home.run(60, step=30)
     assert (zoe.state("level"), missing(rig)) == ("77", ["level_sensor"])
     await home.run(1200, step=60)
-    # 7.5 points of 50 kWh, with losses of 15% until they are learned.
-    assert rig.sim.total_wh - before == pytest.approx(4412, abs=200)
-    assert (zoe.state("level"), status(rig)) == ("82", "target_reached")
+    # 7 points of 50 kWh, with losses of 15% until they are learned.
+    assert rig.sim.total_wh - before == pytest.approx(4118, abs=200)
+    assert (zoe.state("level"), status(rig)) == ("81", "target_reached")
 
     zoe.report(78)
     await home.run(1200, step=60)
@@ -104,14 +104,16 @@ async def test_the_losses_are_learned(home):
     await home.run(1000, step=500)
     zoe.report(55)
     await home.set(rig, "charge_mode", "planned")
-    assert rig.number("plan_remaining") == pytest.approx(26.5 * charged_kwh / 13, abs=0.2)
+    assert rig.number("plan_remaining") == pytest.approx(26 * charged_kwh / 13, abs=0.2)
 
 
 async def test_a_level_from_before_the_trip_is_not_believed(home):
     rig, zoe = await planned(home, level=80)
     assert status(rig) == "target_reached"
     await swap(home, rig, away_s=3 * 3600)
-    assert (zoe.state("level"), offer(rig)) == ("55", 16)
+    # A trip of 15 kWh is 30 points.
+    assert (zoe.state("level"), offer(rig)) == ("80", 16)
+    assert rig.number("plan_remaining") == pytest.approx(31 * 0.5 / 0.85, abs=0.1)
     zoe.report(66)
     await home.run(5)
     assert zoe.state("level") == "66"
@@ -167,7 +169,7 @@ async def test_cars_are_told_apart_by_sensor_and_card_and_can_be_corrected(home)
         ("disconnected", "guest"),
     ):
         home.put("sensor.zoe_cable", cable)
-        await home.run(5)
+        await home.run(75)
         assert rig.state("vehicle") == expected
 
     rig.sim.learn_card(2, "Anna")

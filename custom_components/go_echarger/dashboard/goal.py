@@ -5,7 +5,7 @@ from typing import Any
 from ..smart_charging.decisions.charge_point import ChargePoint
 from ..smart_charging.decisions.control import Decider
 from ..smart_charging.decisions.model import Status
-from ..smart_charging.decisions.wish.goal import highest_level
+from ..smart_charging.decisions.planning.goal import Aim, highest_level, target_level
 from ..smart_charging.preview import Preview
 
 # In these, the car is not going to charge as planned unless something changes.
@@ -19,30 +19,42 @@ _STALLED = {
 
 def goal_figures(point: ChargePoint, seen: Preview, *, sees_level: bool) -> dict[str, Any]:
     """Return what is to be reached and by when. Without `sees_level`, a level is told in kWh."""
-    aim, parked, once = seen.goal, seen.parked, point.wishing.once
+    aim, parked = seen.aim, seen.parked
+    once, level = point.wishing.once if aim.is_once else None, parked and parked.level
     departures = parked.vehicle.departures if parked else ()
     is_departure = any(each.at == aim.deadline and not each.all_day for each in departures)
     figures: dict[str, Any] = {
         "deadline": aim.deadline,
         "source": "once" if once else "departures" if is_departure else "usual",
         "unit": "kWh",
-        "reached": aim.charged_wh / 1000,
+        "reached": seen.charged_wh / 1000,
         "target": point.preferences.target_kwh,
         "target_key": "plan_target",
+        "uncertain": bool(level and level.is_uncertain and sees_level),
     }
-    has_level = parked is not None and parked.level is not None
     if once and once.energy_wh is not None:
         figures["target"] = once.energy_wh / 1000
-        figures["target_key"] = None if has_level else "plan_target"
-    elif parked and has_level and sees_level:
+        figures["target_key"] = None if level else "plan_target"
+    elif parked and level and sees_level:
         has_own_level = aim.level is not None and not once
-        figures["unit"], figures["reached"] = "%", parked.level
-        figures["target"] = parked.vehicle.levels.target if aim.level is None else aim.level
+        figures["unit"], figures["reached"] = "%", level.percent
+        figures["target"] = target_level(aim, parked)
         figures["target_key"] = None if has_own_level else "target_level"
-    elif has_level:
-        figures["target"] = round((aim.charged_wh + (point.wishing.plan.missing_wh or 0)) / 1000, 1)
+    elif level:
+        missing_wh = point.wishing.plan.missing_wh or 0
+        figures["target"] = round((seen.charged_wh + missing_wh) / 1000, 1)
         figures["target_key"] = None
     return figures
+
+
+def later_figures(point: ChargePoint, seen: Preview, *, sees_level: bool) -> dict[str, Any] | None:
+    """Return a one-off target that comes after the next departure."""
+    once = point.wishing.once
+    if once is None or seen.aim.is_once:
+        return None
+    aim = Aim(once.deadline, once.level, is_once=True)
+    figures = goal_figures(point, seen._replace(aim=aim), sees_level=sees_level)
+    return {key: figures[key] for key in ("deadline", "target", "unit")}
 
 
 def plan_figures(
@@ -56,18 +68,19 @@ def plan_figures(
     expected = goal["target"]
     if seen.parked and goal["unit"] == "%":
         expected = min(expected, highest_level(seen.parked))
-    if plan.behind:
-        wh_per_unit = seen.parked.wh_per_point if seen.parked and goal["unit"] == "%" else 1000
+    if plan.shortfall_wh:
+        level = seen.parked and seen.parked.level
+        wh_per_unit = level.wh_per_point if level and goal["unit"] == "%" else 1000
         gain = (plan.missing_wh - plan.shortfall_wh) / wh_per_unit
         expected = min(expected, goal["reached"] + max(0, gain))
     # A late plan's estimate is for the whole target, which is more than is expected in time.
-    cost = None if plan.behind else planned.cost
+    cost = None if plan.shortfall_wh else planned.cost
     return {
         "periods": [list(each) for each in plan.shown if each.end > now],
         "expected": expected,
         "missing_kwh": plan.missing_wh / 1000,
         "solar_kwh": planned.solar_wh / 1000,
-        "begun": seen.goal.charged_wh >= 1000,
+        "begun": seen.charged_wh >= 1000,
         "cost": cost,
         "saving": None if cost is None or at_once.cost is None else at_once.cost - cost,
     }

@@ -19,7 +19,7 @@ from ..smart_charging.decisions.model import Mode
 from ..smart_charging.lookup import SITE_ID, loaded_site
 from ..smart_charging.preview import preview, solar_forecast
 from .chargers import device_name
-from .goal import goal_figures, plan_figures
+from .goal import goal_figures, later_figures, plan_figures
 from .timeline import timeline
 
 if TYPE_CHECKING:
@@ -73,14 +73,15 @@ def _smart(
     if seen.parked:
         entities |= _entity_ids(hass, seen.parked.key, _WATCHED_OF_VEHICLE)
         vehicle = site.garage.configs[seen.parked.key].name
-    goal = goal_figures(point, seen, sees_level=may_read_entity(user, entities.get("level", "")))
+    sees_level = may_read_entity(user, entities.get("level", ""))
+    goal = goal_figures(point, seen, sees_level=sees_level)
     is_planning = point.preferences.mode is Mode.PLANNED or point.wishing.once is not None
     departures = seen.parked.vehicle.departures if seen.parked else ()
     has_departures = any(each.at > now and not each.all_day for each in departures)
     sees_prices, bars = _may_read_prices(hass, user), None
     if is_planning or with_chart:
         prices = (site.prices.get(now) or ()) if sees_prices else ()
-        until = max([seen.goal.deadline, *(each.end for each in point.wishing.plan.shown)])
+        until = max([seen.aim.deadline, *(each.end for each in point.wishing.plan.shown)])
         bars = [list(bar) for bar in timeline(now, until, prices, solar_forecast(site, now))]
 
     def changeable(key: str | None) -> str | None:
@@ -99,6 +100,7 @@ def _smart(
         "unavailable_inputs": site.unavailable_inputs(serial),
         "currency": site.prices.currency if site.prices.is_real else None,
         "goal": goal,
+        "later": later_figures(point, seen, sees_level=sees_level),
         "plan": plan_figures(point, seen, goal, now),
         "bars": bars,
         "controls": {

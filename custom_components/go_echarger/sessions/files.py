@@ -17,7 +17,7 @@ from ..markdown import as_text
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
-MINOR_VERSION = 2
+MINOR_VERSION = 3
 """Minor versions only add fields that have defaults, so older files need no migration."""
 
 

@@ -4,10 +4,11 @@ import asyncio
 import time
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from homeassistant.const import ATTR_DEVICE_ID, CONF_TYPE, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util import dt as dt_util
@@ -37,8 +38,8 @@ MONITORS: HassKey[dict[str, SessionMonitor]] = HassKey(f"{DOMAIN}_session_monito
 
 REFRESH_S = 60.0
 """How often the running figures are shown anew."""
-SOLAR_SAVE_S = 300.0
-"""How often a growing solar total is saved, and so shown."""
+SAVE_S = 300.0
+"""How often a growing session is saved whose solar share or price a crash would lose."""
 
 
 @dataclass(slots=True)
@@ -52,6 +53,8 @@ class _Context:
     currency: str | None = None
     site_price: bool = False
     """Whether the price was the site's."""
+    at_stop: bool = False
+    """Whether it was saved at an unload or a shutdown. If not, a crash came some time later."""
 
 
 class SessionMonitor:
@@ -82,7 +85,7 @@ class SessionMonitor:
         self._shown_for: object = None
         self._on_fallback = False
         self._show_at = 0.0
-        self._saved_at = 0.0
+        self._saved_at = self._saved_wh = 0.0
 
     async def async_start(self) -> None:
         """Carry on where the last run stopped, until the entry is unloaded."""
@@ -97,7 +100,7 @@ class SessionMonitor:
             # The first fixed price was already true before it was typed in.
             self.tracker.book.reprice()
         self.current = copy(session)
-        entry.async_on_unload(self._async_save)
+        entry.async_on_unload(partial(self._async_save, at_stop=True))
         entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save))
         entry.async_on_unload(coordinator.async_add_reading_listener(self._read))
         entry.async_on_unload(coordinator.async_add_listener(self._check_reach))
@@ -119,6 +122,8 @@ class SessionMonitor:
             # The log is newer, so carrying on from here would count its last session again.
             return
         self.tracker.restore(data["tracker"])
+        if not context.at_stop:
+            self.tracker.book.solar.allow_for_crash(time.time(), SAVE_S + REFRESH_S)
         same_source = context.site_price != self.has_own_price
         if same_source and 0 <= time.time() - context.saved_at <= BRIEF_S:
             self.tariff.fix(context.price, context.currency)
@@ -149,16 +154,20 @@ class SessionMonitor:
     def _show(self, now: float) -> None:
         self.current, self._show_at = copy(self.tracker.book.current), now + REFRESH_S
         async_dispatcher_send(self._hass, self.shown)
-        if self.tracker.save_is_due(now) or self._solar_save_is_due(now):
-            self._saved_at = now
+        if self.tracker.save_is_due(now) or self._figures_are_due(now):
+            self._saved_at, self._saved_wh = now, self.current.energy_wh if self.current else 0.0
             self._save()
         signals, self._signals = self._signals, []
         for signal, subject in signals:
             self._announce(signal, subject)
 
-    def _solar_save_is_due(self, now: float) -> bool:
-        has_grown = (self.tracker.book.solar.total_wh or 0.0) > self.solar_total_wh
-        return has_grown and not 0 <= now - self._saved_at < SOLAR_SAVE_S
+    def _figures_are_due(self, now: float) -> bool:
+        book = self.tracker.book
+        price_varies = self.tariff.price is not None and CONF_PRICE not in self._entry.options
+        is_charging = book.current is not None and book.current.energy_wh > self._saved_wh
+        has_grown = (book.solar.total_wh or 0.0) > self.solar_total_wh
+        is_worth_it = has_grown or (is_charging and (price_varies or book.has_grid_meter))
+        return is_worth_it and not 0 <= now - self._saved_at < SAVE_S
 
     @callback
     def _check_reach(self) -> None:
@@ -197,25 +206,27 @@ class SessionMonitor:
         for device in dr.async_entries_for_config_entry(dr.async_get(hass), self._entry.entry_id):
             hass.bus.async_fire(EVENT, {ATTR_DEVICE_ID: device.id, CONF_TYPE: signal.value} | data)
 
-    def _dump(self) -> dict[str, Any]:
+    def _dump(self, *, at_stop: bool) -> dict[str, Any]:
         context = _Context(
             time.time(),
             self.last.start if self.last else None,
             self.tariff.price,
             self.tariff.currency,
             site_price=not self.has_own_price,
+            at_stop=at_stop,
         )
         return {"context": stored.dump(context), "tracker": self.tracker.dump()}
 
-    async def _async_save(self) -> None:
+    async def _async_save(self, *, at_stop: bool) -> None:
         """Write the log first: a crash in between then loses no session."""
         async with self._save_lock:
-            data, solar_wh = self._dump(), self.tracker.book.solar.total_wh or 0.0
+            data, solar_wh = self._dump(at_stop=at_stop), self.tracker.book.solar.total_wh or 0.0
             saved = await self._log.async_save() and await self._file.async_write(data)
             if saved and solar_wh != self.solar_total_wh:
                 self.solar_total_wh = solar_wh
                 async_dispatcher_send(self._hass, self.shown)
 
     @callback
-    def _save(self, _event: object = None) -> None:
-        self._entry.async_create_task(self._hass, self._async_save(), "save sessions")
+    def _save(self, stop: Event | None = None) -> None:
+        saving = self._async_save(at_stop=stop is not None)
+        self._entry.async_create_task(self._hass, saving, "save sessions")

@@ -144,13 +144,16 @@ class SiteFeed:
         if self._gives_price:
             self._follow_price(now, has_car=has_car)
         share = export_price = None
+        saving = 0.0
         book.has_grid_meter = site is not None and site.has_grid_meter
         if site is not None and book.has_grid_meter:
             if book.current is not None:
                 book.solar.begin(book.current)
             if has_car and (share := site.solar_share()) is not None:
                 export_price = self._export_price(now, site)
-        book.solar.sample(now, self._power_w, share, export_price)
+                if self._gives_price and self._tariff.price is not None:
+                    saving = site.battery_saving(self._tariff.price)
+        book.solar.sample(now, self._power_w, share, export_price, saving)
 
     def _export_price(self, now: float, site: Site) -> float | None:
         """Return what solar energy costs, in the currency of the charger's price."""

@@ -165,6 +165,7 @@ class VehicleConfig:
     wake_button: str | None = None
     card: str | None = None
     departures: str | None = None
+    home_tracker: str | None = None
 
 
 def vehicles_of(entry: ConfigEntry) -> dict[str, VehicleConfig]:

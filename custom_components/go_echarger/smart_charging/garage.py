@@ -1,4 +1,4 @@
-"""The site's vehicles: their readings, the levels chosen for them, and their file."""
+"""The site's vehicles: their readings, the levels chosen for them, and when they are saved."""
 
 import logging
 from collections.abc import Mapping
@@ -7,53 +7,49 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
 from ..foreign import ForeignError, async_entity_action
+from . import vehicle_file
 from .config import vehicles_of
-from .decisions.evidence.vehicles import Record, Stay
+from .decisions.evidence.level import level_of
+from .decisions.evidence.vehicles import VehicleState
 from .decisions.model import Levels, Vehicle
 from .inputs.vehicles import VehicleReader
 from .lookup import SIGNAL_VEHICLE_CHANGED
+from .vehicle_file import LastRead, VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 
-VERSION = 1
 _SAVE_DELAY_S = 10
 
 
-def garage_file(hass: HomeAssistant) -> Store[dict[str, Any]]:
-    """Return the vehicles' file."""
-    return Store(hass, VERSION, f"{DOMAIN}.vehicles", atomic_writes=True)
-
-
 class Garage:
-    """The mappings are by subentry id."""
+    """Holds what is known about each vehicle, by its subentry id."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
         self.configs = vehicles_of(entry)
         self.readers = {key: VehicleReader(hass, entry, each) for key, each in self.configs.items()}
         self.levels = dict.fromkeys(self.configs, Levels())
-        self.records: Mapping[str, Record] = {}
-        self._file = garage_file(hass)
+        self.states: Mapping[str, VehicleState] = dict.fromkeys(self.configs, VehicleState())
+        self._file = VehicleFile(hass)
         self._saved: object = None
         self._not_woken: set[str] = set()
         """The vehicles whose wake button has failed during their stay."""
 
     async def async_load(self) -> None:
         """Recall the vehicles that still exist."""
-        records = {}
+        states = dict(self.states)
         for key, stored in (await self._file.async_load() or {}).items():
             if key not in self.configs:
                 continue
             try:
-                self.levels[key] = Levels(*(float(stored["levels"][n]) for n in Levels._fields))
-                records[key] = _record(stored["record"])
-            except AttributeError, KeyError, TypeError, ValueError:
+                self.levels[key], states[key], last_read = vehicle_file.load(stored)
+            except vehicle_file.DAMAGE:
                 _LOGGER.warning("What was stored about %s is damaged", self.configs[key].name)
-        self.records = records
+            else:
+                self.readers[key].recall(last_read)
+        self.states = states
 
     async def async_save(self) -> None:
         """Write now, unless there has never been a vehicle."""
@@ -71,26 +67,28 @@ class Garage:
         return {key: reader.read(now, self.levels[key]) for key, reader in self.readers.items()}
 
     @callback
-    def keep(self, records: Mapping[str, Record]) -> None:
-        """Take a step's records. The estimate follows from the rest, so it is no cause to write."""
-        before = {key: self.shown_level(key) for key in records}
-        self.records = records
-        self._not_woken = {key for key in self._not_woken if records.get(key, Record()).stay}
+    def keep(self, states: Mapping[str, VehicleState]) -> None:
+        """Take a step's states. The energy follows from the session, so it is no cause to write."""
+        before = {key: self.shown_level(key) for key in states}
+        self.states = {**self.states, **states}
+        self._not_woken = {key for key in self._not_woken if self.states[key].record.stay}
         for key, level in before.items():
             if level != self.shown_level(key):
                 async_dispatcher_send(self._hass, SIGNAL_VEHICLE_CHANGED.format(key))
-        essentials = [
-            (self.levels[key], record.report, record.stay and record.stay[:2])
-            for key, record in records.items()
-        ]
+        essentials = [self._essentials(key) for key in self.configs]
         if essentials != self._saved:
             self._saved = essentials
             self.save_soon()
 
+    def _essentials(self, key: str) -> object:
+        record, presence = self.states[key]
+        visit = record.stay and (record.stay.charger, record.stay.visit)
+        return self.levels[key], record.report, visit, presence, self.readers[key].last_read
+
     def shown_level(self, key: str) -> int | None:
         """Return a vehicle's level in whole percent."""
-        level = self.records.get(key, Record()).estimate
-        return None if level is None else round(level)
+        level = level_of(self.states[key].record, self.configs[key].capacity * 1000)
+        return level and round(level.percent)
 
     async def async_wake(self, key: str) -> None:
         """Press a vehicle's wake button, if it has one."""
@@ -109,19 +107,11 @@ class Garage:
         return [*self.readers[key].unavailable(), *wake_button]
 
     def _dump(self) -> dict[str, Any]:
-        return {key: self.describe(key) for key in self.configs}
+        return {
+            key: vehicle_file.dump(self.levels[key], self.states[key], reader.last_read)
+            for key, reader in self.readers.items()
+        }
 
     def describe(self, key: str) -> dict[str, Any]:
-        """Return what is stored about a vehicle."""
-        record = self.records.get(key, Record())
-        stay = record.stay and {k: v for k, v in record.stay._asdict().items() if k != "recent"}
-        return {"levels": self.levels[key]._asdict(), "record": record._asdict() | {"stay": stay}}
-
-
-def _record(stored: dict[str, Any]) -> Record:
-    numbers = {k: v for k, v in stored.items() if k not in ("stay", "trips")}
-    stay = stored["stay"] and Stay(**stored["stay"])
-    values = (*numbers.values(), *(v for k, v in (stored["stay"] or {}).items() if k != "charger"))
-    if not all(value is None or isinstance(value, int | float) for value in values):
-        raise ValueError
-    return Record(**numbers, trips=tuple(map(float, stored["trips"])), stay=stay)
+        """Return what is stored about a vehicle, without its entities and its owner's diary."""
+        return vehicle_file.dump(self.levels[key], self.states[key], LastRead())

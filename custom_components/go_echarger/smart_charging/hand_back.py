@@ -15,16 +15,17 @@ from ..const import DOMAIN
 from ..goe.charger import Charger
 from ..goe.commands import Origin
 from ..goe.errors import GoeError
+from .battery_energy import BatteryEnergy
 from .battery_hold import battery_hold
 from .decisions import charge_point
 from .decisions.charge_point import ChargePoint
 from .decisions.model import ChargerReading, Sensor, Settings, Visit
 from .decisions.writes import writes_to
 from .driver import abilities
-from .garage import garage_file
 from .lookup import loaded_site
 from .notices import forget_dismissals
 from .store import SiteStore
+from .vehicle_file import VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -44,7 +45,8 @@ async def async_hand_back_all(hass: HomeAssistant, *, forget: bool) -> None:
     await (store.async_remove() if forget else store.async_save(points, at_rest=False))
     if forget:
         forget_dismissals(hass, Sensor)
-        await garage_file(hass).async_remove()
+        await VehicleFile(hass).async_remove()
+        await BatteryEnergy(hass).async_remove()
         hass.async_create_background_task(_async_give_battery_back(hass), "give the battery back")
 
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..prices.slot import HOUR, Slot, Sunshine
 from .decisions.charge_point import ChargePoint, bay, look_at
 from .decisions.evidence import vehicles
-from .decisions.evidence.vehicles import Parked, Record
+from .decisions.evidence.level import level_of
+from .decisions.evidence.vehicles import Parked
+from .decisions.planning.goal import Aim, aims
 from .decisions.view import ChargerView
-from .decisions.wish import goal
-from .decisions.wish.goal import Goal
 from .estimate import Estimate, estimate
 
 if TYPE_CHECKING:
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 class Preview(NamedTuple):
     """What a plan aims for, or would if there was one."""
 
-    goal: Goal
+    aim: Aim
+    charged_wh: float
+    """What has been charged towards it."""
     parked: Parked | None
     """The vehicle that is plugged in, or is expected next."""
     planned: Estimate | None = None
@@ -40,30 +42,27 @@ def preview(site: Site, serial: str, now: float) -> Preview:
     charger, plan = chargers[serial], point.wishing.plan
     if not point.reading.visit:
         charger = replace(charger, parked=_expected_vehicle(site, point, now))
-    aim = plan.goal or goal.advance(
-        None, now, charger, point.wishing.once, site.config.rules, reached=False
-    )
-    if not plan.missing_wh or plan.prices is None or plan.outlook is None:
-        return Preview(aim, charger.parked)
-    power_w, _, surplus = plan.outlook
-    if power_w <= 0:
-        return Preview(aim, charger.parked)
-    missing_wh, prices = plan.missing_wh, plan.prices if site.prices.is_real else ()
-    surplus = [each for each in surplus if now < each.end and each.start < aim.deadline]
+    once, made = point.wishing.once, plan.schedule
+    aim = plan.goal.aim if plan.goal else aims(now, charger, once, site.config.rules.zone)[0]
+    counter = once if aim.is_once else plan.goal
+    seen = Preview(aim, counter.charged_wh if counter else 0, charger.parked)
+    if not (plan.missing_wh and made and made.power_w > 0):
+        return seen
+    missing_wh, power_w = plan.missing_wh, made.power_w
+    prices = (made.prices or ()) if site.prices.is_real else ()
+    surplus = [each for each in made.surplus if now < each.end and each.start < aim.deadline]
     export_price = site.prices.export_price_at(now) or 0
     ahead = [each._replace(start=max(now, each.start)) for each in plan.periods if each.end > now]
     at_once = [Slot(now, now + missing_wh / power_w * HOUR, None)]
-    return Preview(
-        aim,
-        charger.parked,
-        estimate(ahead, missing_wh, power_w, prices, surplus, export_price),
-        estimate(at_once, missing_wh, power_w, prices, surplus, export_price),
+    return seen._replace(
+        planned=estimate(ahead, missing_wh, power_w, prices, surplus, export_price),
+        at_once=estimate(at_once, missing_wh, power_w, prices, surplus, export_price),
     )
 
 
 def _chargers(site: Site, now: float) -> dict[str, ChargerView]:
     bays = {key: bay(point) for key, point in site.points.items()}
-    _, parked = vehicles.follow(site.garage.records, now, site.garage.read(now), bays)
+    _, parked = vehicles.follow(site.garage.states, now, site.garage.read(now), bays)
     return {
         key: look_at(point, key, now, parked.get(key), site.config.rules)[1]
         for key, point in site.points.items()
@@ -77,6 +76,7 @@ def _expected_vehicle(site: Site, point: ChargePoint, now: float) -> Parked | No
         key = point.vehicle_choice.vehicle
     else:
         key = next(iter(garage.configs)) if len(garage.configs) == 1 else None
-    if key not in garage.configs or (record := garage.records.get(key, Record())).stay:
+    if key not in garage.configs or (record := garage.states[key].record).stay:
         return None
-    return Parked(key, garage.read(now)[key], record.estimate, wh_per_point=0)
+    vehicle = garage.read(now)[key]
+    return Parked(key, vehicle, level_of(record, vehicle.capacity_wh))

@@ -17,6 +17,7 @@ from ..const import DOMAIN, SIGNAL_CHARGERS_CHANGED
 from ..devices import loaded_coordinators
 from ..goe.model import Setting
 from ..sessions.tracking.signals import Signal
+from .battery_energy import BatteryEnergy
 from .battery_hold import battery_hold
 from .config import SiteConfig
 from .decisions import charge_point, last_resort
@@ -35,6 +36,8 @@ from .decisions.model import (
     Sensor,
     Value,
 )
+from .decisions.planning.plan import Shortfall
+from .decisions.planning.planner import Experience
 from .decisions.step import Decision, SiteState, decide
 from .diagnostics import describe
 from .driver import Driver
@@ -67,11 +70,13 @@ class Site:
         """By serial, also those whose entry is not loaded."""
         self.drivers: dict[str, Driver] = {}
         self._memory = Memory()
+        self._experience = Experience()
         self._meters = MeterReader(hass, self.config)
         self._forecast = ForecastReader(hass, entry, self.config)
         self.prices, self.sunshine = self._forecast.prices, self._forecast.sunshine
         self.garage = Garage(hass, entry)
         self._battery_hold = battery_hold(hass)
+        self._battery_energy = BatteryEnergy(hass)
         self._notices = Notices(hass, self.config)
         self._store = SiteStore(hass)
         self._shown: dict[str, object] = {}
@@ -93,6 +98,7 @@ class Site:
         }
         await self.garage.async_load()
         await self._battery_hold.async_load()
+        await self._battery_energy.async_load()
 
     @callback
     def start(self) -> None:
@@ -120,6 +126,7 @@ class Site:
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
         await self._store.async_save(self.points, at_rest=True)
         await self.garage.async_save()
+        await self._battery_energy.async_save()
 
     async def _async_shut_down(self) -> None:
         """Give the battery back while its integration still runs."""
@@ -134,6 +141,7 @@ class Site:
             self._unsubscribe.pop()()
         self._store.save_soon(self.points, at_rest=True)
         self.garage.save_soon()
+        self._battery_energy.save_soon()
 
     @callback
     def choose(self, serial: str, preferences: Preferences) -> None:
@@ -147,13 +155,8 @@ class Site:
 
     @callback
     def choose_one_off(self, serial: str, once: OneOff | None) -> None:
-        """Take a target for one time, or drop it. It needs a mode, and ends an override."""
-        point = self.points[serial]
-        if once:
-            mode = point.preferences.mode
-            mode = Mode.PLANNED if mode is Mode.MANUAL else mode
-            point = charge_point.choose_mode(point, time.time(), mode)
-        self.replace(serial, charge_point.choose_one_off(point, once))
+        """Take a target for one time, or drop it."""
+        self.replace(serial, charge_point.choose_one_off(self.points[serial], time.time(), once))
 
     @callback
     def choose_vehicle(self, serial: str, vehicle: str | None) -> None:
@@ -195,9 +198,21 @@ class Site:
         return bool(self.garage.configs)
 
     def solar_share(self) -> float | None:
-        """Return the part of the chargers' power that is not from the grid, if that is known."""
+        """Return the part of the chargers' power that is from the sun, if that is known."""
+        if (surplus := self._memory.house.surplus) is None:
+            return None
+        return surplus.solar_share - self._battery_share() * (
+            1 - self._battery_energy.content.solar
+        )
+
+    def battery_saving(self, price: float) -> float:
+        """Return how much less a kWh costs, since the battery bought a part at other prices."""
+        content = self._battery_energy.content
+        return self._battery_share() * (content.bought * price - content.cost)
+
+    def _battery_share(self) -> float:
         surplus = self._memory.house.surplus
-        return surplus.solar_share if surplus else None
+        return min(self._battery_energy.share, surplus.solar_share if surplus else 0)
 
     def vehicle_name(self, serial: str) -> str | None:
         """Return the name of the vehicle at a charger. A guest has none."""
@@ -212,7 +227,7 @@ class Site:
         return [*of_vehicle, *self._forecast.unavailable(point), *hold]
 
     def _state(self) -> SiteState:
-        return SiteState(self.points, self._memory, self.garage.records)
+        return SiteState(self.points, self._memory, self.garage.states, self._experience)
 
     @callback
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
@@ -315,6 +330,9 @@ class Site:
             faults.errors += decision.errors
             self._carry_out(decision, faults)
         with faults:
+            drawn_w = sum(p.car.load.watts for p in self.points.values() if p.reading.online)
+            self._battery_energy.follow(now, self._memory.meters, drawn_w, self.prices.price_at)
+        with faults:
             self._show()
         self._notices.show_faults(guard_error, faults.errors)
 
@@ -333,7 +351,7 @@ class Site:
 
     def _carry_out(self, decision: Decision, faults: Faults) -> None:
         self.points.update(decision.state.points)
-        self._memory = decision.state.memory
+        self._memory, self._experience = decision.state.memory, decision.state.experience
         self._send(decision.orders, faults)
         with faults:
             self._battery_hold.want(self.config.battery_hold if decision.buys_power else None)
@@ -342,8 +360,8 @@ class Site:
             for vehicle in decision.wake:
                 waking = self.garage.async_wake(vehicle)
                 self._entry.async_create_background_task(self._hass, waking, "wake a car")
-            for serial, shortfall_wh in decision.shortfalls.items():
-                self._warn(serial, shortfall_wh)
+            for serial, shortfall in decision.shortfalls.items():
+                self._warn(serial, shortfall)
 
     def _fall_back(self, now: float, faults: Faults) -> None:
         # What is remembered about the house may be what the guard stumbles over.
@@ -384,10 +402,10 @@ class Site:
                 self._shown[serial] = now_shown
                 async_dispatcher_send(self._hass, SIGNAL_POINT_CHANGED.format(serial))
 
-    def _warn(self, serial: str, shortfall_wh: float) -> None:
-        goal = self.points[serial].wishing.plan.goal
-        if goal and (driver := self.drivers.get(serial)):
-            missing_kwh, ready_by = round(shortfall_wh / 1000, 1), local_time(goal.deadline)
+    def _warn(self, serial: str, shortfall: Shortfall) -> None:
+        if driver := self.drivers.get(serial):
+            missing_kwh = round(shortfall.missing_wh / 1000, 1)
+            ready_by = local_time(shortfall.deadline)
             driver.monitor.announce(Signal.PLAN_AT_RISK, missing_kwh=missing_kwh, ready_by=ready_by)
 
     def _run(self, work: Coroutine[Any, Any, None]) -> None:

@@ -31,16 +31,18 @@ from .decisions.model import (
     Value,
     VehicleChoice,
 )
+from .decisions.planning.goal import Aim, Goal
+from .decisions.planning.plan import Plan
 from .decisions.wear import Wear
-from .decisions.wish.goal import Goal
 from .decisions.wish.modes import Wishing
-from .decisions.wish.plan import Plan
 from .decisions.wish.solar import Follower, Run
 from .decisions.writes import WriteLog
+from .vehicle_file import optional
 
 _LOGGER = logging.getLogger(__name__)
 
-VERSION = 2
+VERSION, MINOR_VERSION = 2, 2
+"""A minor version only adds keys that may be missing."""
 _SAVE_DELAY_S = 10
 _DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
 _KINDS: dict[Setting, Callable[[Any], Value]] = {
@@ -61,6 +63,8 @@ class _File(Store[dict[str, Record]]):
     ) -> dict[str, Record]:
         if old_major_version > VERSION:
             raise NotImplementedError
+        if old_major_version == VERSION:
+            return old_data
         return {serial: _from_version_1(record) for serial, record in old_data.items()}
 
 
@@ -95,7 +99,13 @@ class SiteStore:
     """The site's file. It is written when something essential changes, and at the end."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        self._file = _File(hass, VERSION, f"{DOMAIN}.smart_charging", atomic_writes=True)
+        self._file = _File(
+            hass,
+            VERSION,
+            f"{DOMAIN}.smart_charging",
+            atomic_writes=True,
+            minor_version=MINOR_VERSION,
+        )
         self._essentials: tuple[object, object] | None = None
         self._urgent = False
         """Whether the write that is planned has new settings of the person's."""
@@ -156,6 +166,7 @@ def _own(points: Points) -> object:
 
 def _essentials(point: ChargePoint) -> object:
     control, goal = point.control, point.wishing.plan.goal
+    once = point.wishing.once
     measured = point.car.traits.tried_phases if goal else 0
     return (
         point.preferences,
@@ -163,9 +174,9 @@ def _essentials(point: ChargePoint) -> object:
         control.visit,
         measured,
         point.wishing.plan.due_since,
-        point.wishing.once,
+        once and once._replace(charged_wh=0),
         point.vehicle_choice,
-        goal and (goal.deadline, goal.warned),
+        goal and (goal.aim, goal.warned),
     )
 
 
@@ -187,9 +198,10 @@ def dump(point: ChargePoint, *, at_rest: bool) -> Record:
         "switches": list(point.log.wear.switches),
         "last_phases": traits.phases or point.car.last_phases,
         "car": {name: getattr(traits, name) for name in _TRAITS},
-        "goal": goal and goal._asdict(),
+        "goal": goal and _dump_goal(goal),
         "in_period": point.wishing.plan.due_since is not None,
-        "one_off": once and once._asdict(),
+        "checks": point.wishing.plan.checks,
+        "one_off": once and _dump_one_off(once),
         "vehicle_choice": choice and choice._asdict(),
         "left_as": left_as,
     }
@@ -213,35 +225,26 @@ def restore(serial: str, record: Record) -> ChargePoint:
 
 
 def _restore(record: Record) -> ChargePoint:
-    left_as, car, goal = record["left_as"] or {}, record["car"], record["goal"]
-    visit = _optional(float, record["visit"])
+    left_as, car, once = record["left_as"] or {}, record["car"], record["one_off"]
+    visit = optional(float, record["visit"])
     traits = Traits(visit)
     if car:
         traits = Traits(
             visit=visit,
-            phases=_optional(int, car["phases"]),
+            phases=optional(int, car["phases"]),
             tried_phases=int(car["tried_phases"]),
             peak_a=float(car["peak_a"]),
             uptake=float(car["uptake"]),
         )
-    if goal:
-        counted = (float(goal["charged_wh"]), _optional(float, goal.get("visit_wh")))
-        goal = Goal(
-            float(goal["deadline"]),
-            *counted,
-            bool(goal.get("warned")),
-            _optional(float, goal.get("level")),
-        )
-    if once := record["one_off"]:
-        targets = (_optional(float, once[name]) for name in ("level", "energy_wh"))
-        once = OneOff(float(once["deadline"]), *targets)
+    goal = _goal(record["goal"], has_one_off=bool(once)) if record["goal"] else None
+    once = _one_off(once, goal) if once else None
     if choice := record["vehicle_choice"]:
-        choice = VehicleChoice(_optional(str, choice["vehicle"]), _optional(float, choice["visit"]))
+        choice = VehicleChoice(optional(str, choice["vehicle"]), optional(float, choice["visit"]))
     return ChargePoint(
         vehicle_choice=choice or None,
         preferences=_preferences(record["preferences"]),
         reading=ChargerReading(state=ChargerState(restarts=left_as.get("restarts"))),
-        car=Car(traits=traits, last_phases=_optional(int, record["last_phases"])),
+        car=Car(traits=traits, last_phases=optional(int, record["last_phases"])),
         control=Control(
             decider=Decider(record["decider"]),
             own=_settings(record["own"]),
@@ -250,8 +253,12 @@ def _restore(record: Record) -> ChargePoint:
         ),
         wishing=Wishing(
             visit,
-            Plan(goal or None, due_since=0 if record["in_period"] else None),
-            once or None,
+            Plan(
+                goal,
+                due_since=0 if record["in_period"] else None,
+                checks=int(record.get("checks", 0)),
+            ),
+            once,
             Follower(Run.RESUMING),
         ),
         log=WriteLog(wear=Wear(_past(record["starts"]), _past(record["switches"]))),
@@ -262,7 +269,7 @@ def _preferences(chosen: Record) -> Preferences:
     return Preferences(
         mode=Mode(chosen["mode"]),
         priority=int(chosen["priority"]),
-        maximum_current=_optional(int, chosen["maximum_current"]),
+        maximum_current=optional(int, chosen["maximum_current"]),
         target_kwh=float(chosen["target_kwh"]),
         ready_by=time_of_day.fromisoformat(chosen["ready_by"]),
         phase_switching=bool(chosen["phase_switching"]),
@@ -271,8 +278,51 @@ def _preferences(chosen: Record) -> Preferences:
     )
 
 
-def _optional[T](kind: Callable[[Any], T], value: Any) -> T | None:
-    return None if value is None else kind(value)
+def _dump_goal(goal: Goal) -> Record:
+    return {
+        "deadline": goal.aim.deadline,
+        "level": goal.aim.level,
+        "is_once": goal.aim.is_once,
+        "charged_wh": goal.charged_wh,
+        "visit_wh": goal.visit_wh,
+        "warned_for": list(goal.warned),
+    }
+
+
+def _goal(stored: Record, *, has_one_off: bool) -> Goal:
+    """Before version 2.2, a one-off target was always the goal, and there was one warning."""
+    deadline = float(stored["deadline"])
+    warned = stored.get("warned_for", [deadline] if stored.get("warned") else [])
+    is_once = bool(stored.get("is_once", has_one_off))
+    return Goal(
+        aim=Aim(deadline, optional(float, stored.get("level")), is_once),
+        charged_wh=float(stored["charged_wh"]),
+        visit_wh=optional(float, stored.get("visit_wh")),
+        warned=tuple(map(float, warned)),
+    )
+
+
+def _dump_one_off(once: OneOff) -> Record:
+    return {
+        "deadline": once.deadline,
+        "level": once.level,
+        "energy_wh": once.energy_wh,
+        "charged_wh": once.charged_wh,
+        "vehicle": once.vehicle,
+        "is_alone": once.is_alone,
+    }
+
+
+def _one_off(stored: Record, goal: Goal | None) -> OneOff:
+    """Before version 2.2, it replaced the regular plan, and had the goal's count."""
+    return OneOff(
+        deadline=float(stored["deadline"]),
+        level=optional(float, stored["level"]),
+        energy_wh=optional(float, stored["energy_wh"]),
+        charged_wh=float(stored.get("charged_wh", goal.charged_wh if goal else 0)),
+        vehicle=optional(str, stored.get("vehicle")),
+        is_alone=bool(stored.get("is_alone", True)),
+    )
 
 
 def _settings(stored: Record) -> Settings:

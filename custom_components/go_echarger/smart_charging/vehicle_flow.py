@@ -14,6 +14,7 @@ _ENTITIES = {
     "level_sensor": ["sensor", "input_number", "number"],
     "limit_entity": ["sensor", "input_number", "number"],
     "plugged_sensor": ["binary_sensor", "sensor", "input_boolean"],
+    "home_tracker": ["device_tracker"],
     "wake_button": ["button", "input_button"],
     "departures": ["schedule", "calendar"],
 }
@@ -34,6 +35,7 @@ SCHEMA = vol.Schema(
         vol.Optional("departures"): _entity("departures"),
         vol.Optional("limit_entity"): _entity("limit_entity"),
         vol.Optional("plugged_sensor"): _entity("plugged_sensor"),
+        vol.Optional("home_tracker"): _entity("home_tracker"),
         vol.Optional("wake_button"): _entity("wake_button"),
         vol.Optional("card"): selector.TextSelector(),
     }

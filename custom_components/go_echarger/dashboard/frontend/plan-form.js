@@ -97,6 +97,7 @@ export class PlanForm {
 						isEdited && button(".link", () => this.#close(), t("cancel")),
 					)
 				: this.#origin(smart),
+			!offersButtons && this.#later(now, smart),
 			isNewTarget && goal.unit === "kWh" && goal.reached >= 1 && note(t("counts_from_now")),
 		);
 	}
@@ -108,6 +109,16 @@ export class PlanForm {
 			return note(t("set_by_departures", { vehicle: `${vehicle}` }));
 		const drop = button(".link", () => this.#send([this.#setPlan({})]), t("back_to_usual"));
 		return goal.source === "once" && h("div.row", {}, note(t("set_once")), controls.once && drop);
+	}
+
+	/** @param {number} now @param {Smart} smart */
+	#later(now, { later, controls }) {
+		if (!later) return null;
+		const { t, format } = this.#card;
+		const amount = format.amount(later.target, later.unit);
+		const text = t("then_once", { amount, time: format.when(later.deadline, now) });
+		const drop = button(".link", () => this.#send([this.#setPlan({})]), t("drop_once"));
+		return h("div.row", {}, note(text), controls.once && drop);
 	}
 
 	/** @type {(data: object) => Call} */

@@ -167,6 +167,7 @@ export class CardView extends Card {
 			{},
 			h("div.meter", {}, part("i", reached), plan && part("i.ahead", plan.expected - reached)),
 			h("div.row", {}, h("b", {}, text), soFar),
+			goal.uncertain && h("p.note", {}, t("level_uncertain")),
 		);
 	}
 

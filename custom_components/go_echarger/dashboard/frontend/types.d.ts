@@ -93,6 +93,8 @@ interface Smart {
 	/** Null where the prices only say which hours are cheaper. */
 	currency: string | null;
 	goal: Goal;
+	/** A target for once that comes after the goal. */
+	later: Pick<Goal, "deadline" | "target" | "unit"> | null;
 	plan: Plan | null;
 	bars: Bar[] | null;
 	/** The entities that the viewer may change, and whether they may run `set_plan`. */
@@ -104,6 +106,8 @@ interface Goal {
 	source: "once" | "departures" | "usual";
 	unit: "%" | "kWh";
 	reached: number;
+	/** Whether the car's cloud seems to have lost it. */
+	uncertain: boolean;
 	target: number;
 }
 

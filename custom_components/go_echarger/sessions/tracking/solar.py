@@ -38,11 +38,14 @@ class SolarSplit:
     """The share at a moment when a reading had just confirmed the power."""
     export_price: float | None = None
     """What solar energy cost at that time."""
+    saving: float = 0.0
+    """By how much a kWh was cheaper then, since the house battery had bought a part earlier."""
 
     sampled_wh: float = 0.0
     """The weight, as power times time, of the samples that no energy has been booked for."""
     sampled_solar_wh: float = 0.0
     sampled_solar_cost: float | None = 0.0
+    sampled_saving: float = 0.0
 
     gap_since: float | None = None
     """Since when the charger may have been charging at an unknown share."""
@@ -65,6 +68,13 @@ class SolarSplit:
         if session.solar_wh is None and session.energy_wh <= NEGLIGIBLE_WH:
             session.solar_wh = session.solar_cost = session.bought_cost = 0.0
 
+    def allow_for_crash(self, now: float, unsaved_s: float) -> None:
+        """Take the last share to have held from the last save to a crash, up to `unsaved_s`."""
+        if self.sampled_at is not None:
+            passed_s = max(0.0, min(unsaved_s, now - self.sampled_at))
+            self.sampled_at += passed_s
+            self.share_at += passed_s
+
     def forget_samples(self) -> None:
         """Drop what is known about the session before."""
         self._clear()
@@ -72,13 +82,19 @@ class SolarSplit:
         self.gap_wh = 0.0
 
     def sample(
-        self, now: float, power_w: float | None, share: float | None, export_price: float | None
+        self,
+        now: float,
+        power_w: float | None,
+        share: float | None,
+        export_price: float | None,
+        saving: float = 0.0,
     ) -> None:
         """Take the share since the sample before. The power is None while out of reach."""
         since = now if self.sampled_at is None else min(self.sampled_at, now)
         weight = self.power_w * (now - since) / 3600
         watched = self.reachable and now - since <= (GAP_S if self.power_w else SILENCE_S)
         if watched and weight and share is not None:
+            self.saving = saving
             self._end_gap(now, share, export_price)
             self._weigh(weight, share, export_price)
             self.share, self.share_at, self.export_price = share, now, export_price
@@ -184,6 +200,7 @@ class SolarSplit:
 
     def _weigh(self, weight: float, share: float, export_price: float | None) -> None:
         self.sampled_wh += weight
+        self.sampled_saving += weight * self.saving / 1000
         if solar_wh := weight * share:
             self.sampled_solar_wh += solar_wh
             cost = None if export_price is None else solar_wh * export_price / 1000
@@ -209,7 +226,8 @@ class SolarSplit:
             cost, scale = self.sampled_solar_cost, self.waiting_wh / self.sampled_wh
             lacks_price = self.waiting_unpriced_wh and session.unpriced_wh > NEGLIGIBLE_WH
             # Pure solar energy needs no grid price.
-            bought_cost = None if lacks_price and share < 1 else self.waiting_cost * (1 - share)
+            paid = self.waiting_cost * (1 - share) - self.sampled_saving * scale
+            bought_cost = None if lacks_price and share < 1 else paid
             session.solar_wh += solar_wh
             session.solar_cost = _sum(session.solar_cost, cost and cost * scale)
             session.bought_cost = _sum(session.bought_cost, bought_cost)
@@ -226,6 +244,7 @@ class SolarSplit:
 
     def _clear(self) -> None:
         self.sampled_wh = self.sampled_solar_wh = self.sampled_solar_cost = 0.0
+        self.sampled_saving = 0.0
         self.waiting_wh = self.waiting_cost = self.waiting_unpriced_wh = 0.0
         self.unmetered = False
 

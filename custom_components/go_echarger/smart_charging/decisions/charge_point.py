@@ -1,7 +1,6 @@
 """All that is remembered about one charger, and what happens to it between steps."""
 
 from functools import partial
-from math import inf
 from typing import NamedTuple
 
 from ...goe.model import Setting
@@ -114,15 +113,19 @@ def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
     return point._replace(vehicle_choice=VehicleChoice(vehicle, visit.start if visit else None))
 
 
-def choose_one_off(point: ChargePoint, once: OneOff | None) -> ChargePoint:
-    """Take a target for one time, or drop it."""
+def choose_one_off(point: ChargePoint, now: float, once: OneOff | None) -> ChargePoint:
+    """Take a target for one time, or drop it. It needs a mode, and ends an override."""
+    if once:
+        mode, before = point.preferences.mode, point.wishing.once
+        once = once._replace(is_alone=mode is Mode.MANUAL or bool(before and before.is_alone))
+        point = choose_mode(point, now, Mode.PLANNED if mode is Mode.MANUAL else mode)
     return point._replace(wishing=modes.on_one_off(point.wishing, once))
 
 
 def bay(point: ChargePoint) -> Bay:
     """Return what tells the vehicle at a charger."""
     reading = point.reading
-    return Bay(reading.visit, point.vehicle_choice, reading.at > -inf)
+    return Bay(reading.visit, point.vehicle_choice, reading.at)
 
 
 def order_ended(

@@ -28,7 +28,7 @@ class Outlet(NamedTuple):
     minimum: int
     """The least short of a stop. It is the present current where that cannot be changed."""
     can_stop: bool
-    priority: int
+    priority: float
     safe: float = inf
     """The most that it may offer, because a limit cannot be watched."""
 

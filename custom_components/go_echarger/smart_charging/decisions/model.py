@@ -239,6 +239,7 @@ class Vehicle(NamedTuple):
     own_limit: float | None = None
     """The level at which the car itself stops."""
     plugged: bool | None = None
+    at_home: bool | None = None
     departures: Sequence[Departure] = ()
     """In order."""
 
@@ -258,6 +259,12 @@ class OneOff(NamedTuple):
     deadline: float
     level: float | None = None
     energy_wh: float | None = None
+    charged_wh: float = 0
+    """Since it was set, in any visit."""
+    vehicle: str | None = None
+    """The vehicle that has left on another trip before it, and that it waits for."""
+    is_alone: bool = False
+    """Whether it was set in the mode Manual, so that nobody has asked for the regular plan."""
 
 
 class Forecast(NamedTuple):

@@ -105,7 +105,7 @@ def _course(now: float, charger: ChargerView, outcome: Outcome, log: WriteLog) -
             return Status.NO_CAR
         if charger.own_stop and target.amps:
             return Status.HELD_BY_CHARGER
-        if charger.car.idle(now) and target.amps:
+        if charger.car.idle(now) and target.amps and not wish.is_done:
             return Status.CAR_NOT_DRAWING
     if target.limit in _LIMITED and target.amps < wish.amps and charger.plugged:
         return (_LIMITED if target.amps else _PAUSED)[target.limit]

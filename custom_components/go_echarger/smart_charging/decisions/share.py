@@ -4,18 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from ...goe.model import MIN_CURRENT, NOMINAL_VOLTAGE
 from .evidence.house import House
-from .evidence.lines import FUSE_MARGIN_A, INCREASE_WAIT_S
+from .evidence.lines import INCREASE_WAIT_S
 from .evidence.surplus import Surplus
 from .guard import Target
 from .limits import Budget
-from .model import Rules
 from .sharing import Claim, Grant, Headroom, Limit, share
 from .view import ChargerView
 from .wear import Wear
-from .wish.base import Reach, Wish
-from .wish.plan import Otherwise, Outlook
+from .wish.base import Wish
 
 # A car is turned down once the surplus is short by this part of a step, and up when it lacks less
 # than that.
@@ -26,8 +23,6 @@ _FLICKER_W = 100
 _PAUSE_S = 60
 # What most cars take per phase.
 _USUAL_CAR_A = 16
-# A heater, an oven or a tumble dryer, which may be on any phase when a plan needs it.
-_APPLIANCE_A = 14
 
 type _Chargers = Mapping[str, ChargerView]
 
@@ -194,110 +189,11 @@ def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim
         minimum=minimum,
         maximum=maximum,
         usable=usable,
-        priority=charger.preferences.priority,
+        priority=wish.priority or charger.preferences.priority,
         running=charger.offer > 0,
         lines=charger.lines_of(phases),
         phases=phases,
         volts=car.volts,
         power_factor=charger.power_factor,
         solar_w=charger.watts_per_amp(wish.phases) if wish.solar else 0,
-    )
-
-
-def outlooks(
-    plans: Mapping[str, Reach],
-    sharers: Collection[str],
-    chargers: _Chargers,
-    house: House,
-    rules: Rules,
-) -> dict[str, Outlook]:
-    """Return the power that each plan can count on. They pick the same cheap hours, and share.
-
-    The cars of `sharers` will share with them too. Any other car keeps what it draws.
-    """
-    claims = [_planned_claim(chargers[key], reach) for key, reach in plans.items()]
-    others = [each for key, each in chargers.items() if each.reachable and key not in plans]
-
-    def shared(house_amps: list[float], cap_w: float, cars: list[ChargerView]) -> list[Grant]:
-        room, rivals = [(rules.fuse or 0) - FUSE_MARGIN_A - amps for amps in house_amps], []
-        for other in cars:
-            if other.key in sharers and other.can_lower and other.car.drawing:
-                rivals.append(_present_claim(other))
-                continue
-            cap_w -= other.car.load.watts
-            room = [left - other.on_lines[n].high for n, left in enumerate(room)]
-        return share([*claims, *rivals], Headroom(room, cap_w))
-
-    importable_w = rules.import_limit_w - (house.power.usual if house.power else 0)
-    usual = [line.usual for line in house.lines], min(house.cap_w, importable_w)
-    busy = [max(line.usual + _APPLIANCE_A, line.least) for line in house.lines]
-    busy_w = min(house.cap_w, rules.dimmed_w, importable_w - _APPLIANCE_A * NOMINAL_VOLTAGE)
-    expected, worst = shared(*usual, others), shared(busy, busy_w, others)
-    alone = shared(*usual, [])
-    best = shared([0] * len(house.lines), min(house.cap_w, rules.import_limit_w), [])
-    found, planned = {}, [chargers[key] for key in plans]
-    for n, key in enumerate(plans):
-        charger = chargers[key]
-        traits, phases = charger.car.traits, plans[key].phases[-1]
-        per_amp = charger.watts_per_amp(phases)
-        # A car that has not shown its speed may charge on one phase.
-        measured = traits.tried_phases >= charger.supplied(phases)
-        sure_per_amp = per_amp if measured else per_amp / claims[n].phases
-        drawing = [each for each in others if each.car.drawing]
-        beside_all = _group_share(charger, [*planned, *drawing])
-        beside_plans = _group_share(charger, planned)
-        otherwise = Otherwise(
-            dependable_w=min(worst[n].amps, beside_all) * sure_per_amp,
-            alone_w=min(alone[n].amps, beside_plans) * per_amp,
-            best_w=min(best[n].amps, beside_plans) * per_amp,
-        )
-        found[key] = Outlook(min(expected[n].amps, beside_all) * per_amp, otherwise)
-    return found
-
-
-def _group_share(charger: ChargerView, charging: Sequence[ChargerView]) -> float:
-    """Return the current that go-e's own load management leaves a charger among these."""
-    state = charger.reading.state
-    if not (state.load_management and state.load_group_current):
-        return inf
-    states = (each.reading.state for each in charging)
-    members = sum(bool(s.load_management) and s.load_group == state.load_group for s in states)
-    share_a = state.load_group_current / members
-    # The group gives whole amps, or lets its cars take turns.
-    return int(share_a) if share_a >= MIN_CURRENT else share_a
-
-
-def _present_claim(charger: ChargerView) -> Claim:
-    """Return a claim to what a car draws now."""
-    amps, phases = (
-        max(charger.minimum, round(charger.car.amps)),
-        charger.expected_phases(charger.phases),
-    )
-    return Claim(
-        minimum=charger.minimum,
-        maximum=amps,
-        usable=amps,
-        priority=charger.preferences.priority,
-        running=True,
-        lines=charger.lines_of(phases),
-        phases=phases,
-        volts=charger.car.volts,
-        power_factor=charger.power_factor,
-    )
-
-
-def _planned_claim(charger: ChargerView, reach: Reach) -> Claim:
-    traits, phases = charger.car.traits, charger.expected_phases(reach.phases[-1])
-    # Expecting too little is put right in a minute; cheap hours that were let pass are gone.
-    fastest = round(traits.own_limit or max(_USUAL_CAR_A, traits.peak_a))
-    maximum = max(reach.minimum, min(reach.maximum, fastest))
-    return Claim(
-        minimum=reach.minimum,
-        maximum=maximum,
-        usable=maximum,
-        priority=charger.preferences.priority,
-        lines=charger.lines_of(phases),
-        phases=phases,
-        volts=charger.car.volts,
-        power_factor=charger.power_factor,
     )

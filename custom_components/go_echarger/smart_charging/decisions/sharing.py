@@ -30,7 +30,7 @@ class Claim:
     maximum: int
     usable: int
     """What the car is known to take. More is given only if nobody else wants it."""
-    priority: int = 0
+    priority: float = 0
     running: bool = False
     lines: tuple[int, ...] = ()
     """The grid phases that it may load."""

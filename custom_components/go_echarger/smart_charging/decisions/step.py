@@ -17,6 +17,8 @@ from .guard import Target, guard
 from .limits import budgets
 from .model import Forecast, HouseReadings, Order, Rules, Status
 from .orders import order_for
+from .planning.plan import Shortfall
+from .planning.planner import Experience
 from .report import Outcome, Report, report
 from .situation import Situation
 from .targets import outlet, shared_targets
@@ -31,7 +33,8 @@ class SiteState(NamedTuple):
     points: Mapping[str, ChargePoint]
     memory: evidence.Memory
     """What the evidence about the house is worked out from."""
-    vehicles: Mapping[str, vehicles.Record]
+    vehicles: Mapping[str, vehicles.VehicleState]
+    experience: Experience = Experience()
 
 
 class Decision(NamedTuple):
@@ -39,8 +42,8 @@ class Decision(NamedTuple):
 
     state: SiteState
     orders: Mapping[str, Order]
-    shortfalls: Mapping[str, float]
-    """The Wh by which plans have just turned out to miss their targets."""
+    shortfalls: Mapping[str, Shortfall]
+    """The departures that have just turned out to be missed, by charger."""
     wake: Sequence[str]
     """The vehicles that are to be woken now."""
     buys_power: bool
@@ -53,10 +56,11 @@ def decide(
     state: SiteState, now: float, readings: HouseReadings, forecast: Forecast, rules: Rules
 ) -> Decision:
     """Run the stages in turn."""
-    faults = Faults()
+    faults, before = Faults(), state.points
     state, seen = _evidence_and_control(state, now, readings, forecast, rules, faults)
     chargers = seen.chargers
-    points, wishes = _wishes(state.points, seen, faults)
+    state, wishes = _wishes(state, seen, faults)
+    points = state.points
     targets = _targets(points, wishes, seen, faults)
     outlets = {key: outlet(chargers[key], wishes[key], seen) for key in targets}
     targets = guard(targets, outlets, seen.budgets)
@@ -74,10 +78,10 @@ def decide(
         with faults:
             told = _report(point, key, outcome, seen)
         with faults:
-            wishing, shortfall_wh = modes.warn(wishing, now, point.control, charger)
-            if shortfall_wh is not None:
-                shortfalls[key] = shortfall_wh
-        if charger.parked and wishing.waker.tries > state.points[key].wishing.waker.tries:
+            wishing, shortfall = modes.warn(wishing, now, point.control, charger)
+            if shortfall:
+                shortfalls[key] = shortfall
+        if charger.parked and wishing.waker.tries > before[key].wishing.waker.tries:
             wake.append(charger.parked.key)
         decided[key] = point._replace(wishing=wishing, report=told)
     buys_power = any(
@@ -122,15 +126,18 @@ def _evidence_and_control(
     }
     limits = budgets(now, house, views, rules)
     seen = Situation(now, rules, forecast, house, limits, chargers, reaches)
-    return SiteState(points, memory, records), seen
+    return state._replace(points=points, memory=memory, vehicles=records), seen
 
 
 def _wishes(
-    points: Mapping[str, ChargePoint], seen: Situation, faults: Faults
-) -> tuple[Mapping[str, ChargePoint], Mapping[str, Wish]]:
+    state: SiteState, seen: Situation, faults: Faults
+) -> tuple[SiteState, Mapping[str, Wish]]:
     with faults:
-        return gather_wishes(renew_plans(advance_goals(points, seen), seen, faults), seen)
-    return points, wishes_without_modes(points, seen)
+        points = advance_goals(state.points, seen)
+        points, experience = renew_plans(points, state.experience, seen, faults)
+        points, wishes = gather_wishes(points, seen)
+        return state._replace(points=points, experience=experience), wishes
+    return state, wishes_without_modes(state.points, seen)
 
 
 def _targets(

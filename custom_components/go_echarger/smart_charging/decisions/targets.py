@@ -69,5 +69,5 @@ def outlet(charger: ChargerView, wish: Wish, seen: Situation) -> Outlet:
     minimum = charger.minimum
     if charger.can_lower and wish.amps:
         minimum = min(minimum, wish.amps)
-    priority = charger.preferences.priority
+    priority = wish.priority or charger.preferences.priority
     return Outlet(charger.offer, charger.phases, minimum, charger.can_stop, priority, safe)

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from . import share
 from .charge_point import ChargePoint
+from .control import Decider
 from .faults import Faults
 from .model import Status
+from .planning import planner
+from .planning.plan import at_once
+from .planning.planner import Entry, Experience
 from .sharing import split
 from .situation import Situation
-from .wish import modes, plan, solar
+from .wish import modes, solar
 from .wish.base import Wish
-from .wish.sunshine import expected_surplus
-
-# A plan over two days takes a few milliseconds, and the next step is never far.
-_PLANS_PER_STEP = 2
 
 type Points = Mapping[str, ChargePoint]
 
@@ -29,46 +29,29 @@ def advance_goals(points: Points, seen: Situation) -> Points:
     }
 
 
-def renew_plans(points: Points, seen: Situation, faults: Faults) -> Points:
+def renew_plans(
+    points: Points, experience: Experience, seen: Situation, faults: Faults
+) -> tuple[Points, Experience]:
     """Renew the plans. If that fails, their cars charge at once: late is worse than dear."""
-    with faults:
-        return _renewed(points, seen)
-    return {
-        key: point._replace(
-            wishing=point.wishing._replace(plan=plan.at_once(point.wishing.plan, seen.now))
-        )
+    entries = {
+        key: Entry(point.wishing.plan, _follows_its_plan(point), point.log.wear.next_start)
         for key, point in points.items()
+        if point.wishing.plan.goal
     }
+    plans = None
+    with faults:
+        experience, plans = planner.renew(experience, entries, seen)
+    if plans is None:
+        plans = {key: at_once(entry.plan, seen.now) for key, entry in entries.items()}
+    renewed = {
+        key: points[key]._replace(wishing=points[key].wishing._replace(plan=plan))
+        for key, plan in plans.items()
+    }
+    return {**points, **renewed}, experience
 
 
-def _renewed(points: Points, seen: Situation) -> Points:
-    """Renew the plans that are most out of date, also for a charger that is offline."""
-    prices, export_prices, sunshine, _ = seen.forecast
-    if prices is None or seen.house.chargers_awaited:
-        return points
-    plans = {key: point.wishing.plan for key, point in points.items()}
-    outdated = [key for key, each in plans.items() if each.is_outdated(seen.now, prices)]
-    if not outdated:
-        return points
-    under_way = {key: seen.reaches[key] for key, each in plans.items() if each.missing_wh}
-    sharers = [
-        key
-        for key, point in points.items()
-        if modes.mode_decides(point.control, seen.chargers[key])
-    ]
-    outlooks = share.outlooks(under_way, sharers, seen.chargers, seen.house, seen.rules)
-    renewed = dict(points)
-    for key in sorted(outdated, key=lambda key: plans[key].made_at)[:_PLANS_PER_STEP]:
-        outlook, within = outlooks[key], under_way[key]
-        if seen.house.has_grid_sensor:
-            least_w = within.minimum * seen.chargers[key].watts_per_amp(within.phases[0])
-            surplus = expected_surplus(
-                sunshine, seen.house.usual_w, len(under_way), least_w, outlook.expected_w
-            )
-            outlook = outlook._replace(sunshine=surplus)
-        wishing = modes.replan(points[key].wishing, seen.now, prices, export_prices, outlook)
-        renewed[key] = points[key]._replace(wishing=wishing)
-    return renewed
+def _follows_its_plan(point: ChargePoint) -> bool:
+    return point.control.decider is Decider.MODE and not point.wishing.waker.car_is_content
 
 
 def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wish]]:
@@ -80,7 +63,13 @@ def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wi
     for key, point in points.items():
         if chargers[key].reachable:
             wishing, wish = modes.before_surplus(
-                point.wishing, now, point.control, chargers[key], reaches[key], is_cheap=is_cheap
+                point.wishing,
+                now,
+                point.control,
+                chargers[key],
+                reaches[key],
+                point.log.wear,
+                is_cheap=is_cheap,
             )
             wishings[key] = wishing
             if wish:

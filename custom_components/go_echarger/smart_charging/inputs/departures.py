@@ -31,7 +31,7 @@ class Departures:
         self._entity_id = entity_id
         self._state: State | None = None
         self._fetch_at = -inf
-        self._known: tuple[Departure, ...] = ()
+        self.known: tuple[Departure, ...] = ()
         self.failed = False
 
     def get(self, now: float) -> tuple[Departure, ...]:
@@ -40,11 +40,11 @@ class Departures:
         if now >= self._fetch_at or state is not self._state:
             self._state, self._fetch_at = state, now + _REFRESH_S
             self._entry.async_create_background_task(self._hass, self._fetch(now), "departures")
-        return self._known
+        return self.known
 
     async def _fetch(self, now: float) -> None:
         try:
-            self._known = await async_foreign(self._read(local(now).date()))
+            self.known = await async_foreign(self._read(local(now).date()))
         except ForeignError as error:
             _LOGGER.debug("No departures from %s: %s", self._entity_id, error)
             self.failed, self._fetch_at = True, now + _RETRY_S

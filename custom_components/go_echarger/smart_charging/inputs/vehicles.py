@@ -1,15 +1,17 @@
 """Reading a vehicle from the entities of its own integration."""
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.const import STATE_HOME, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import HomeAssistant, State
 
 from ..config import VehicleConfig
 from ..decisions.model import Levels, Reading, Vehicle
+from ..vehicle_file import LastRead
 from .departures import Departures
 from .meters import read_number
+from .plug_states import is_plugged
 
-_PLUGGED = {"on", "connected", "plugged", "plugged_in", "charging", "true"}
-_UNPLUGGED = {"off", "disconnected", "unplugged", "not_connected", "not_plugged", "false"}
+_NO_STATE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
 class VehicleReader:
@@ -21,18 +23,37 @@ class VehicleReader:
         self._departures = Departures(hass, entry, config.departures) if config.departures else None
         self._own_limit: float | None = None
 
+    @property
+    def last_read(self) -> LastRead:
+        """What has to outlast a restart, in case its entity cannot be read then."""
+        return LastRead(
+            departures_entity=self._config.departures,
+            departures=self._departures.known if self._departures else (),
+            limit_entity=self._config.limit_entity,
+            own_limit=self._own_limit,
+        )
+
+    def recall(self, last_read: LastRead) -> None:
+        """Take back what was last read, if it is from the same entities."""
+        if self._departures and last_read.departures_entity == self._config.departures:
+            self._departures.known = last_read.departures
+        if last_read.limit_entity == self._config.limit_entity:
+            self._own_limit = last_read.own_limit
+
     def read(self, now: float, levels: Levels) -> Vehicle:
         """Return what is known now. The car's own limit holds while it cannot be read."""
         config = self._config
         if limit := self._percent(config.limit_entity):
             self._own_limit = limit.value
+        tracker = self._state(config.home_tracker)
         return Vehicle(
             capacity_wh=config.capacity * 1000,
             levels=levels,
             card=config.card,
             level=self._percent(config.level_sensor),
             own_limit=self._own_limit,
-            plugged=self._plugged(),
+            plugged=is_plugged(self._state(config.plugged_sensor)),
+            at_home=tracker.state == STATE_HOME if tracker else None,
             departures=self._departures.get(now) if self._departures else (),
         )
 
@@ -42,7 +63,8 @@ class VehicleReader:
         missing = {
             "level_sensor": self._percent(config.level_sensor) is None,
             "limit_entity": config.limit_entity and self._percent(config.limit_entity) is None,
-            "plugged_sensor": config.plugged_sensor and self._plugged() is None,
+            "plugged_sensor": config.plugged_sensor and not self._state(config.plugged_sensor),
+            "home_tracker": config.home_tracker and not self._state(config.home_tracker),
             "departures": self._departures and self._departures.failed,
         }
         return [field for field, is_missing in missing.items() if is_missing]
@@ -52,7 +74,6 @@ class VehicleReader:
         reading = read_number(self._hass, entity_id)
         return reading if reading and 0 < reading.value <= 100 else None
 
-    def _plugged(self) -> bool | None:
-        state = self._hass.states.get(self._config.plugged_sensor or "")
-        text = state.state.strip().casefold().replace(" ", "_") if state else ""
-        return True if text in _PLUGGED else False if text in _UNPLUGGED else None
+    def _state(self, entity_id: str | None) -> State | None:
+        state = self._hass.states.get(entity_id) if entity_id else None
+        return state if state and state.state not in _NO_STATE else None

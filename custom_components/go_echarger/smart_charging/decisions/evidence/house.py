@@ -39,6 +39,8 @@ class House(NamedTuple):
     has_grid_sensor: bool = True
     usual_w: float = 400
     """What it uses on average, without the chargers."""
+    roof_w: float | None = None
+    """What the roof gives, as far as the meters show it."""
     blind: bool = False
     """Whether a limit is set that cannot be watched."""
     limits_awaited: bool = False
@@ -117,6 +119,7 @@ def gather(
         lasting_cap_w=caps.lowest,
         has_grid_sensor=Sensor.GRID in readings.sensors,
         usual_w=_usual_w(memory, now, readings, meters),
+        roof_w=None if rules.export_limited else _roof_w(meters, before.usual_w),
         blind=lost and not limits_awaited,
         limits_awaited=limits_awaited,
         surplus_awaited=starting and before.surplus_awaited,
@@ -142,6 +145,13 @@ def with_surplus(
     awaited = memory.house.surplus_awaited and spare is None
     house = memory.house._replace(surplus=spare, surplus_awaited=awaited)
     return memory._replace(house=house, surplus_state=state)
+
+
+def _roof_w(meters: Meters, usual_w: float) -> float | None:
+    grid, battery, solar = map(meters.believed, (Sensor.GRID, Sensor.BATTERY, Sensor.SOLAR))
+    if solar or grid is None:
+        return abs(solar.value) if solar else None
+    return max(0, usual_w + grid.load.drawn - grid.value - (battery.value if battery else 0))
 
 
 def _usual_w(memory: Memory, now: float, readings: HouseReadings, meters: Meters) -> float:

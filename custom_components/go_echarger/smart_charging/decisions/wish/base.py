@@ -20,6 +20,10 @@ class Wish(NamedTuple):
     """Whether the offer only stands because stopping a car that draws nothing saves nothing."""
     from_grid: bool = False
     """Whether it means to buy power."""
+    is_done: bool = False
+    """Whether the car is meant to take nothing more, although the offer stands."""
+    priority: float | None = None
+    """A plan's place in the sharing, instead of the charger's priority."""
 
 
 class Reach(NamedTuple):

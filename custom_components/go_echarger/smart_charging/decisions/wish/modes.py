@@ -3,26 +3,25 @@
 1. The person's own settings, unless a mode decides.
 2. Nothing, without a car or while the charger waits for a card.
 3. A stop at the vehicle's level limit, or full power below its minimum level.
-4. A plan: its target is reached, one of its periods is on, or it measures the car.
+4. A plan: its target is reached, one of its periods is on, or it checks the car.
 5. Full power in a solar mode while the price is low.
 6. The surplus, or the safe current while there is no meter for it.
 
 Waking a sleeping car can interrupt any of them.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from ....goe.enums import ChargingReason
-from ....prices.slot import Slot
 from ..control import Control, Decider, may_allow
 from ..evidence.house import House
 from ..model import ALLOW, CURRENT, PHASES, Mode, OneOff, Preferences, Rules, Status, phases_of
+from ..planning import plan
+from ..planning.goal import Aim, highest_level
+from ..planning.plan import Plan, Shortfall
 from ..view import ChargerView
 from ..wear import WRITES_FOR_A_START, Wear
-from . import goal, plan, solar
+from . import planned, solar
 from .base import Reach, Wish
-from .plan import Outlook, Plan
 from .solar import Follower, Run
 from .wake import Waker, wake
 
@@ -33,18 +32,8 @@ _PERSONAL = {
     Decider.MODE: Status.SETTINGS_UNKNOWN,
 }
 
-# These do not pass by themselves, so a plan is at risk once one has lasted this long.
-_HELD_S = 300
-_NEEDS_THE_OWNER = {
-    ChargingReason.AUTHORIZATION_NEEDED,
-    ChargingReason.ENERGY_LIMIT,
-    ChargingReason.FAULT,
-    ChargingReason.OCPP,
-    ChargingReason.ADAPTER,
-    ChargingReason.FLOOR_DETECTED,
-    ChargingReason.ZERO_SETPOINT,
-    ChargingReason.FAILSAFE_LIMIT,
-}
+# More than this, newly missing, is a new demand, which a car that was content may well meet.
+_NEW_DEMAND_WH = 1000
 
 
 class Wishing(NamedTuple):
@@ -59,51 +48,53 @@ class Wishing(NamedTuple):
 
 def on_choice(wishing: Wishing, now: float, before: Preferences, chosen: Preferences) -> Wishing:
     """Follow new preferences. After the deadline, a new target or time begins a new count."""
-    old = wishing.plan.goal
+    old, fresh = wishing.plan.goal, Plan(checks=wishing.plan.checks)
     if before.mode is not chosen.mode:
         once = None if chosen.mode is Mode.MANUAL else wishing.once
         return wishing._replace(
-            plan=wishing.plan if once else Plan(), once=once, follower=Follower()
+            plan=wishing.plan if once else fresh, once=once, follower=Follower()
         )
     if (before.target_kwh, before.ready_by) == (chosen.target_kwh, chosen.ready_by):
         return wishing
-    return wishing._replace(
-        plan=Plan(old._replace(warned=False) if old and now < old.deadline else None)
-    )
+    goal = old._replace(warned=()) if old and now < old.aim.deadline else None
+    return wishing._replace(plan=fresh._replace(goal=goal))
 
 
 def on_one_off(wishing: Wishing, once: OneOff | None) -> Wishing:
-    """A one-off target has a count of its own."""
-    return wishing if once == wishing.once else wishing._replace(plan=Plan(), once=once)
+    """Take a one-off target, or drop it. Once it is dropped, the usual energy counts anew."""
+    if once is None and wishing.once is None:
+        return wishing
+    old, goal = wishing.plan.goal, None
+    if old and once:
+        goal = old._replace(aim=Aim(once.deadline, once.level, is_once=True), warned=())
+    return wishing._replace(plan=Plan(goal, checks=wishing.plan.checks), once=once)
 
 
 def advance(wishing: Wishing, now: float, charger: ChargerView, rules: Rules) -> Wishing:
     """Begin anew with each visit, and bring a plan's goal up to date."""
-    reading, once = charger.reading, wishing.once
+    reading, before = charger.reading, wishing.plan
     if reading.online:
         visit = reading.visit and reading.visit.start
-        if wishing.visit not in (None, visit):
-            wishing = Wishing()
-        elif visit is None:
-            wishing = Wishing(once=once)
+        if visit is None or wishing.visit not in (None, visit):
+            wishing = Wishing(once=_after_leaving(wishing.once, before))
         wishing = wishing._replace(visit=visit, follower=solar.resumed(wishing.follower, charger))
-    is_under_way = wishing.plan.goal and not (wishing.plan.reached or wishing.waker.car_is_content)
-    if once and now >= once.deadline and not is_under_way:
-        wishing = on_one_off(wishing, None)
+    waker = wishing.waker
+    current, once = plan.advance(
+        wishing.plan, wishing.once, now, charger, rules.zone, is_content=waker.car_is_content
+    )
+    if (
+        waker.car_is_content
+        and (current.missing_wh or 0) > (before.missing_wh or 0) + _NEW_DEMAND_WH
+    ):
+        waker = Waker()
+    return wishing._replace(plan=current, once=once, waker=waker)
 
-    current, once = wishing.plan, wishing.once
-    if not ((reading.visit or current.goal) and (once or charger.preferences.mode is Mode.PLANNED)):
-        return wishing
-    aim = goal.advance(current.goal, now, charger, once, rules, reached=current.reached)
-    missing_wh = goal.missing_wh(aim, charger, once, reached=current.reached)
-    return wishing._replace(plan=plan.pursue(current, aim, missing_wh))
 
-
-def replan(
-    wishing: Wishing, now: float, prices: Sequence[Slot], export: Sequence[Slot], outlook: Outlook
-) -> Wishing:
-    """Make the plan anew."""
-    return wishing._replace(plan=plan.replan(wishing.plan, now, prices, export, outlook))
+def _after_leaving(once: OneOff | None, before: Plan) -> OneOff | None:
+    """A one-off target outlasts a trip, and waits for the same vehicle."""
+    if once is None or once.vehicle or before.goal is None:
+        return once
+    return once._replace(vehicle=before.goal.vehicle)
 
 
 def mode_decides(control: Control, charger: ChargerView) -> bool:
@@ -127,6 +118,7 @@ def before_surplus(
     control: Control,
     charger: ChargerView,
     reach: Reach,
+    wear: Wear,
     *,
     is_cheap: bool,
 ) -> tuple[Wishing, Wish | None]:
@@ -134,8 +126,8 @@ def before_surplus(
     wish = _not_by_mode(control, charger, reach) or _for_the_level(charger, reach)
     if not wish and wishing.plan.goal:
         running = wishing.follower.state is Run.RUNNING
-        planned, wish = plan.follow(wishing.plan, now, charger, reach, on_surplus=running)
-        wishing = wishing._replace(plan=planned)
+        current, wish = planned.follow(wishing.plan, now, charger, reach, wear, on_surplus=running)
+        wishing = wishing._replace(plan=current)
     if not wish and is_cheap:
         wish = _for_the_price(charger, reach)
     # When the surplus has its turn again, it decides at once.
@@ -157,11 +149,11 @@ def _for_the_level(charger: ChargerView, reach: Reach) -> Wish | None:
     parked = charger.parked
     if parked is None or parked.level is None:
         return None
-    levels = parked.vehicle.levels
+    level, levels = parked.level, parked.vehicle.levels
     # Once stopped, a report that is a point lower than the estimate starts nothing.
-    if levels.limit < 100 and parked.level >= levels.limit - (0 if charger.offer else 1):
+    if levels.limit < 100 and level.lowest >= levels.limit - (0 if charger.offer else 1):
         return Wish(0, charger.phases, Status.LEVEL_LIMIT_REACHED)
-    if parked.level < min(levels.minimum, goal.highest_level(parked)):
+    if level.percent < min(levels.minimum, highest_level(parked)):
         return reach.full_power(Status.CHARGING_TO_MINIMUM)
     return None
 
@@ -189,7 +181,8 @@ def on_surplus(
     follower = wishing.follower
     if watts is not None and house.surplus:
         least_w = reach.minimum * charger.least_watts_per_amp(reach.phases[0])
-        if watts >= least_w * wishing.plan.solar_share:
+        schedule = wishing.plan.schedule
+        if schedule and watts >= least_w * schedule.solar_share:
             watts = max(watts, least_w)
         follower, wish = solar.follow(
             follower,
@@ -233,17 +226,9 @@ def with_waking(
 
 def warn(
     wishing: Wishing, now: float, control: Control, charger: ChargerView
-) -> tuple[Wishing, float | None]:
-    """Return the Wh that a plan will fall short by, the first time that this is clear."""
-    current, aim = wishing.plan, wishing.plan.goal
-    if aim is None or aim.warned or current.reached or control.decider is not Decider.MODE:
+) -> tuple[Wishing, Shortfall | None]:
+    """Return a departure that will be missed, unless a person has taken over."""
+    if control.decider is not Decider.MODE:
         return wishing, None
-    sleeps_on = current.due_since is not None and wishing.waker.has_given_up(now, charger)
-    is_held = charger.own_stop in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
-    if sleeps_on or is_held:
-        shortfall_wh = current.missing_wh
-    elif current.behind and not wishing.waker.car_is_content:
-        shortfall_wh = current.shortfall_wh
-    else:
-        return wishing, None
-    return wishing._replace(plan=current._replace(goal=aim._replace(warned=True))), shortfall_wh
+    current, shortfall = planned.warn(wishing.plan, now, charger, wishing.waker)
+    return wishing._replace(plan=current), shortfall

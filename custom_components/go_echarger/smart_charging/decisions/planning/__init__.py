@@ -1,0 +1,1 @@
+"""When each car charges, so that all arrive at the least cost. planner.py puts it together."""

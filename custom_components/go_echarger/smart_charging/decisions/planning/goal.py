@@ -1,0 +1,184 @@
+"""What a car has to reach, and by when: a level for a vehicle, and an energy for a guest."""
+
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta, tzinfo
+from typing import NamedTuple
+
+from ..evidence.level import Level
+from ..evidence.vehicles import Parked
+from ..model import HOUR, Mode, OneOff
+from ..view import ChargerView
+
+# A level is reported in whole percent and estimated in between, so a plan aims this much higher.
+_MARGIN_POINTS = 1
+# A late report can understate a level by this much, so less is no reason to warn.
+_NOTICEABLE_POINTS, _NOTICEABLE_WH = 2, 100
+# A car that stops by itself this close to its target has reached it.
+_CLOSE_POINTS = 2
+# By how much of it the energy may be off, before and after the level has been seen to rise.
+_ERROR_AT_FIRST, _ERROR_ONCE_MEASURED, _ERROR_OF_POWER = 0.25, 0.05, 0.02
+# Above this level many cars slow down, and take this much longer.
+_TAPER_FROM, _TAPER_TIME = 80, 0.75
+# Departures this close together are planned for at once, since no night lies between them.
+_SAME_DAY_S = 12 * HOUR
+# A one-off time this soon after the charger's usual one is the same trip, put off.
+_PUT_OFF_S = 3 * HOUR
+
+
+class Aim(NamedTuple):
+    """One departure, with what it asks for."""
+
+    deadline: float
+    level: float | None = None
+    """In place of the vehicle's usual target."""
+    is_once: bool = False
+
+
+class Goal(NamedTuple):
+    """What a visit's plan works towards, and its count. It outlasts a restart."""
+
+    aim: Aim
+    charged_wh: float = 0
+    visit_wh: float | None = None
+    """The visit's energy when it was last counted."""
+    warned: tuple[float, ...] = ()
+    """The deadlines for which it has been announced that the target will be missed."""
+    vehicle: str | None = None
+
+
+class Need(NamedTuple):
+    """The energy that is still missing for a departure. At or below 0, it is met."""
+
+    aim: Aim
+    missing_wh: float
+    sure_wh: float = 0
+    """The least that the owner would find missing. Warnings go by this."""
+    spare_wh: float = 0
+    """The time for this much more is kept in hand."""
+    car_ends: bool = False
+    """Whether the target is where the car stops by itself, so that we do not stop it."""
+
+
+def next_deadline(now: float, ready_by: time, zone: tzinfo) -> float:
+    """Return when the wall clock next shows a time of day."""
+    today = datetime.fromtimestamp(now, zone).date()
+    days = (today + timedelta(days=offset) for offset in range(3))
+    moments = (datetime.combine(day, ready_by, zone).timestamp() for day in days)
+    return next(moment for moment in moments if moment > now)
+
+
+def highest_level(parked: Parked) -> float:
+    """Return the level beyond which neither the person nor the car wants to go."""
+    vehicle = parked.vehicle
+    return min(vehicle.levels.limit, vehicle.own_limit or 100)
+
+
+def target_level(aim: Aim, parked: Parked) -> float:
+    """Return the level that a departure asks for."""
+    return parked.vehicle.levels.target if aim.level is None else aim.level
+
+
+def is_for(once: OneOff, charger: ChargerView) -> bool:
+    """Return whether a one-off target is meant for the car that is there."""
+    return charger.parked is None or once.vehicle in (None, charger.parked.key)
+
+
+def aims(now: float, charger: ChargerView, once: OneOff | None, zone: tzinfo) -> list[Aim]:
+    """Return the coming departures in order. A one-off target adds to the regular ones."""
+    regular, put_off_s = list(_departures(now, charger, zone)), 0.0
+    if not regular:
+        regular, put_off_s = (
+            [Aim(next_deadline(now, charger.preferences.ready_by, zone))],
+            _PUT_OFF_S,
+        )
+    if once is None:
+        return regular
+    if once.is_alone or charger.preferences.mode is not Mode.PLANNED:
+        regular = []
+    others = (aim for aim in regular if not 0 <= once.deadline - aim.deadline <= put_off_s)
+    both = (Aim(once.deadline, once.level, is_once=True), *others)
+    return sorted(both, key=lambda aim: aim.deadline)
+
+
+def _departures(now: float, charger: ChargerView, zone: tzinfo) -> Iterator[Aim]:
+    for departure in charger.parked.vehicle.departures if charger.parked else ():
+        at = departure.at
+        if departure.all_day:
+            day = datetime.fromtimestamp(at, zone).date()
+            at = datetime.combine(day, charger.preferences.ready_by, zone).timestamp()
+        if at > now:
+            yield Aim(at, departure.level)
+
+
+class Progress(NamedTuple):
+    """What the needs depend on, beside the charger."""
+
+    charged_wh: float
+    once: OneOff | None
+    is_under_way: bool
+    """Whether the car is charging towards its target."""
+    is_content: bool
+    """Whether the car has ended the charge by itself."""
+
+
+def needs(
+    goal: Goal | None, now: float, charger: ChargerView, progress: Progress, zone: tzinfo
+) -> tuple[Need, ...]:
+    """Return what the next departure lacks, and then each of that day that asks for more.
+
+    If none lacks anything, it is the next departure alone. One that is late stays the next, unless
+    the car has stopped by itself.
+    """
+    coming = aims(now, charger, progress.once, zone)
+    if goal and now >= goal.aim.deadline:
+        passed = _need(goal.aim, charger, progress)
+        is_late = passed.missing_wh > 0 and not progress.is_content
+        # An energy is charged once in a visit, so nothing follows it.
+        is_final = passed.missing_wh <= 0 and not (_level(charger) or progress.once)
+        if is_late or is_final:
+            coming = [goal.aim, *(aim for aim in coming if aim != goal.aim)]
+    soon = (aim for aim in coming if aim.deadline <= coming[0].deadline + _SAME_DAY_S)
+    every = [_need(aim, charger, progress) for aim in soon]
+    unmet: list[Need] = []
+    for need in every:
+        if need.missing_wh > (unmet[-1].missing_wh if unmet else 0):
+            unmet.append(need)
+    return tuple(unmet) or (next((need for need in every if need.car_ends), every[0]),)
+
+
+def _level(charger: ChargerView) -> Level | None:
+    return charger.parked.level if charger.parked else None
+
+
+def _need(aim: Aim, charger: ChargerView, progress: Progress) -> Need:
+    once, parked = progress.once if aim.is_once else None, charger.parked
+    if parked and parked.level and not (once and once.energy_wh):
+        return _need_of_level(aim, parked, parked.level, progress)
+    wanted_wh = (once and once.energy_wh) or charger.preferences.target_kwh * 1000
+    missing_wh = wanted_wh - (once.charged_wh if once else progress.charged_wh)
+    # Without a level, a car that has stopped by itself is taken to be full.
+    sure_wh = 0 if progress.is_content else missing_wh - _NOTICEABLE_WH
+    return Need(aim, missing_wh, sure_wh, spare_wh=missing_wh * _ERROR_OF_POWER)
+
+
+def _need_of_level(aim: Aim, parked: Parked, level: Level, progress: Progress) -> Need:
+    highest, full = highest_level(parked), parked.vehicle.own_limit or 100
+    target = min(target_level(aim, parked), highest)
+    # A car that goes on well beyond its own limit does not keep it.
+    car_ends = target >= full and level.percent <= full + _CLOSE_POINTS
+    end = min(target + _MARGIN_POINTS, highest)
+    # The margin alone is no reason to start.
+    met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.is_content
+    if level.lowest >= met_from:
+        return Need(aim, 0, car_ends=car_ends)
+    error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
+    points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
+    sure = (target - level.percent) * (1 - error) - _NOTICEABLE_POINTS
+    may_be_full = progress.is_content and level.is_uncertain
+    return Need(
+        aim=aim,
+        missing_wh=points * level.wh_per_point,
+        sure_wh=0 if may_be_full else sure * level.wh_per_point,
+        spare_wh=(points * error + tapering * _TAPER_TIME) * level.wh_per_point,
+        car_ends=car_ends,
+    )

@@ -1,0 +1,235 @@
+"""Plans all cars together: each in turn takes its cheapest time in the room that is left."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ....prices.slot import HOUR, Slot, Sunshine, price_in
+from ..situation import Situation
+from . import prices, sunshine, turns
+from .periods import joined
+from .plan import LONGEST_S, Plan, Schedule, Shortfall, with_schedule
+from .room import Room, best_speed, energy_wh, expected_speed, finish, in_its_group
+from .schedule import Habits, Market, schedule
+from .sunshine import Yield
+from .turns import Job
+
+# Every plan ends this long before its deadline.
+_MARGIN_S = 300
+# An appliance or the power cap may slow a car down for this long, which may cost this much time,
+# or twice the charge's own.
+_HINDERED_S, _MOST_HINDRANCE_S = 2 * HOUR, 1.25 * HOUR
+# A car that can wait no longer for the sun pauses again only once it has won this much time.
+_WORTH_A_PAUSE_S = HOUR / 2
+# Where waiting saves nothing for sure, this part of the time needed is kept in hand.
+_IN_HAND = 0.25
+# A plan over two days takes a few milliseconds, and the next step is never far.
+_PLANS_PER_STEP = 3
+
+
+class Experience(NamedTuple):
+    """What planning carries from step to step."""
+
+    prices: Sequence[Slot] = ()
+    """Those that are known, with the last days'."""
+    roof: Yield = Yield()
+
+
+class Entry(NamedTuple):
+    """A charger's plan, with what the planner has to know beside it."""
+
+    plan: Plan
+    is_followed: bool
+    """Whether its car is going to charge as planned. If not, it takes no room from the others."""
+    next_start: float
+    """From when a start keeps within the hour's."""
+
+
+def renew(
+    experience: Experience, entries: Mapping[str, Entry], seen: Situation
+) -> tuple[Experience, dict[str, Plan]]:
+    """Return the plans that have changed."""
+    now, known = seen.now, seen.forecast.prices
+    if seen.forecast.sunshine:
+        roof = experience.roof.add(now, seen.house.roof_w, seen.forecast.sunshine)
+        experience = experience._replace(roof=roof)
+    if known is None or seen.house.chargers_awaited:
+        return experience, {}
+    if not any(entry.plan.is_outdated(now, known) for entry in entries.values()):
+        return experience, {}
+    experience = experience._replace(prices=prices.remembered(experience.prices, known, now))
+    under_way = {key: entry for key, entry in entries.items() if entry.plan.missing_wh}
+    followed = {key: entry for key, entry in under_way.items() if entry.is_followed}
+    alone = ({key: entry} for key, entry in under_way.items() if not entry.is_followed)
+    plans: dict[str, Plan] = {}
+    for cars in (followed, *alone):
+        if any(entry.plan.is_outdated(now, known) for entry in cars.values()):
+            plans |= _Round(experience, cars, seen).plans()
+    return experience, plans
+
+
+class _Round:
+    """One planning of some cars."""
+
+    def __init__(
+        self, experience: Experience, entries: Mapping[str, Entry], seen: Situation
+    ) -> None:
+        self._entries, self._seen, self._now = entries, seen, seen.now
+        self._chargers = chargers = list(seen.chargers.values())
+        self._room = Room.expected(seen.now, seen.house, chargers, entries, seen.rules)
+        self._hindered = Room.hindered(seen.house, chargers, seen.rules)
+        self._jobs, self._all_arrive = turns.in_turn(self._list_jobs(), seen.now, self._room)
+        last = max(seen.now + 1, *(job.deadline for job in self._jobs))
+        self._has_prices = bool(experience.prices)
+        self._prices = prices.expected(experience.prices, seen.now, last)
+        forecast = seen.forecast.sunshine if seen.house.has_grid_sensor else ()
+        self._roof = experience.roof.corrected([e for e in forecast if e.start < last], seen.now)
+
+    def _list_jobs(self) -> list[Job]:
+        jobs, planned = [], [self._seen.chargers[key] for key in self._entries]
+        for key, entry in self._entries.items():
+            charger, earlier_wh = self._seen.chargers[key], 0.0
+            speed = expected_speed(charger, self._seen.reaches[key])
+            for need in entry.plan.needs:
+                least_w = need.missing_wh * HOUR / max(1, need.aim.deadline - self._now)
+                shared = in_its_group(speed, charger, planned, least_w * (1 + _IN_HAND))
+                jobs.append(Job(key, need, earlier_wh, charger.preferences.priority, shared))
+                earlier_wh = need.missing_wh
+        return jobs
+
+    def plans(self) -> dict[str, Plan]:
+        """Return the plans in their new order. The first few outdated ones get new periods."""
+        known, jobs = self._seen.forecast.prices or (), {job.key: job for job in self._jobs}
+        plans = {key: self._entries[key].plan for key in jobs}
+        outdated = [
+            key for key in jobs if plans[key].is_outdated(self._now, self._seen.forecast.prices)
+        ]
+        surplus = {key: self._surplus(jobs[key]) for key in outdated[:_PLANS_PER_STEP]}
+        periods = self._periods(surplus)
+        shortfalls = self._shortfalls()
+        priorities = turns.priorities(self._jobs, all_arrive=self._all_arrive)
+        for key, job in jobs.items():
+            if key in surplus:
+                new = Schedule(
+                    made_at=self._now,
+                    periods=tuple(prices.priced(period, known) for period in periods[key]),
+                    prices=self._seen.forecast.prices,
+                    power_w=self._power_w(job, self._room),
+                    surplus=surplus[key],
+                    solar_share=self._solar_share(periods[key]),
+                    shortfalls=tuple(shortfalls[key]),
+                )
+                plans[key] = with_schedule(plans[key], new)
+            if made := plans[key].schedule:
+                plans[key] = plans[key]._replace(schedule=made._replace(priority=priorities[key]))
+        return plans
+
+    def _periods(self, surplus: Mapping[str, Sequence[Sunshine]]) -> dict[str, list[Slot]]:
+        """Return new periods for the chargers in `surplus`, and the old ones for the others."""
+        room, hurried = self._room.copy(), self._hurried()
+        found: dict[str, list[Slot]] = {key: [] for key in self._entries}
+        for job in self._jobs:
+            if job.key not in surplus:
+                periods = [
+                    each for each in self._entries[job.key].plan.periods if each.end > self._now
+                ]
+            elif job.key in hurried:
+                periods = self._at_once(job, room)
+            else:
+                periods = self._cheapest(job, room, surplus[job.key])
+            room.book(job.key, job.speed, periods)
+            found[job.key] = joined(
+                sorted([*found[job.key], *periods], key=lambda each: each.start)
+            )
+        return found
+
+    def _at_once(self, job: Job, room: Room) -> list[Slot]:
+        stretches = room.stretches(job.key, job.speed, self._now, self._now + LONGEST_S)
+        return [Slot(self._now, finish(stretches, job.speed, job.energy_wh), None)]
+
+    def _cheapest(self, job: Job, room: Room, surplus: Sequence[Sunshine]) -> list[Slot]:
+        seen, entry, speed = self._seen, self._entries[job.key], job.speed
+        charger, end = seen.chargers[job.key], self._end(job)
+        start = self._now if charger.offer else max(self._now, entry.next_start)
+        stretches = room.stretches(job.key, speed, start, end)
+        # However much sun is expected, there is always time left to buy it all.
+        slack_s = (energy_wh(stretches, speed) - job.energy_wh) / speed.watts * HOUR
+        if slack_s <= 0:
+            return self._at_once(job, room)
+        running = entry.plan.due_since is not None and start == self._now
+        latest = end - job.energy_wh / speed.watts * HOUR * (1 + _IN_HAND)
+        if not self._has_prices:
+            best_start = latest
+        elif seen.house.has_grid_sensor:
+            best_start = min(latest, sunshine.last_daylight(job.deadline, seen.rules.zone))
+        else:
+            best_start = start
+        periods, sun_wh = schedule(
+            stretches,
+            speed,
+            job.energy_wh,
+            Market(self._prices, seen.forecast.export_prices, surplus),
+            Habits(running, wears=charger.abilities.stops_wear, best_start=max(start, best_start)),
+        )
+        goes_on = running and sun_wh and slack_s < _WORTH_A_PAUSE_S
+        return self._at_once(job, room) if goes_on else periods
+
+    def _end(self, job: Job) -> float:
+        """Return when a job has to be done, so that some things can still go wrong."""
+        usual_w, hindered_w = self._power_w(job, self._room), self._power_w(job, self._hindered)
+        lost_s = _HINDERED_S * max(0, 1 - hindered_w / max(usual_w, 1))
+        spare_s, needed_s = (
+            wh / max(usual_w, 1) * HOUR for wh in (job.need.spare_wh, job.need.missing_wh)
+        )
+        return job.deadline - _MARGIN_S - spare_s - min(lost_s, _MOST_HINDRANCE_S, 2 * needed_s)
+
+    def _power_w(self, job: Job, room: Room) -> float:
+        """Return a car's power once the cars without a plan are done."""
+        later = self._now + LONGEST_S
+        return energy_wh(room.stretches(job.key, job.speed, later, later + HOUR), job.speed)
+
+    def _hurried(self) -> set[str]:
+        """Return the chargers whose cars leave another too little time, and so must not wait."""
+        hurried: set[str] = set()
+        if not self._all_arrive:
+            now, room, wanted = self._now, self._room, lambda job: job.energy_wh
+            together = turns.shortfalls(self._jobs, now, room, wanted)
+            for place, job in enumerate(self._jobs):
+                if together[place] > max(0, *turns.shortfalls([job], now, room, wanted)) + 1:
+                    hurried.update(each.key for each in self._jobs[:place])
+        return hurried
+
+    def _surplus(self, job: Job) -> list[Sunshine]:
+        charger, reach = self._seen.chargers[job.key], self._seen.reaches[job.key]
+        least_w = reach.minimum * charger.watts_per_amp(reach.phases[0])
+        return sunshine.expected_surplus(
+            self._roof, self._seen.house.usual_w, len(self._entries), least_w, job.speed.watts
+        )
+
+    def _solar_share(self, periods: Sequence[Slot]) -> float:
+        """Weak sun is topped up if that beats the dearest of the plan's periods."""
+        forecast, now = self._seen.forecast, self._now
+        paid = (prices.priced(period, self._prices).price for period in periods)
+        return sunshine.worthwhile_share(
+            price_in(forecast.prices or (), now),
+            max((price for price in paid if price is not None), default=None),
+            sunshine.export_price(forecast.export_prices, now),
+        )
+
+    def _shortfalls(self) -> dict[str, list[Shortfall]]:
+        """Return the departures that will be missed even if all goes as well as it can."""
+        seen = self._seen
+        sun_w = max((each.watts for each in self._roof), default=0)
+        room = Room.best(seen.now, seen.house, sun_w, self._chargers, self._entries, seen.rules)
+        jobs = [
+            job._replace(speed=best_speed(seen.chargers[job.key], seen.reaches[job.key]))
+            for job in self._jobs
+        ]
+        lacking = turns.shortfalls(
+            jobs, self._now, room, lambda job: job.need.sure_wh - job.earlier_wh
+        )
+        found: dict[str, list[Shortfall]] = {key: [] for key in self._entries}
+        for job, lacks_wh in zip(jobs, lacking, strict=True):
+            if lacks_wh > 0:
+                expected_wh = lacks_wh + job.need.missing_wh - job.need.sure_wh
+                found[job.key].append(Shortfall(job.deadline, expected_wh))
+        return found
