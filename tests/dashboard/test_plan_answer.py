@@ -16,6 +16,7 @@ from pytest_homeassistant_custom_component.common import (
 
 from ..lab import DOMAIN
 from ..sessions.visits import go_offline
+from ..smart_charging.drivers import Driven, Nights
 from ..smart_charging.home import Home, status
 from ..smart_charging.test_arriving import HOUR, begin_at, publish
 
@@ -220,3 +221,17 @@ async def test_a_charger_without_a_site_offline_unloaded_and_removed(home, ask):
     assert await told() == (False, None, False)
     await entries.async_remove(rig.entry.entry_id)
     assert await ask("plan", device_id=device_id) == "not_found"
+
+
+async def test_an_uncertain_level_and_a_later_one_off_target_are_told(home, smart):
+    nights, car = Nights(home), Driven(81)
+    rig = await nights.set_up(car, hour=6)
+    await nights.arrive(car)
+    assert not (await smart(rig))["goal"]["uncertain"]
+    car.deaf = "ever"
+    await nights.trip(car, 20)
+    saturday = nights.midnight + 60 * HOUR
+    await set_plan(home, rig, ready_by=saturday, target_level=100)
+    answer = await smart(rig)
+    assert (answer["goal"]["uncertain"], answer["goal"]["source"]) == (True, "usual")
+    assert answer["later"] == {"deadline": saturday.timestamp(), "target": 100, "unit": "%"}

@@ -7,7 +7,7 @@ import pytest
 from homeassistant.util import dt as dt_util
 
 from tests.simulator import Car
-from tests.smart_charging.home import Home
+from tests.smart_charging.home import Home, evening_out
 
 from .visits import sessions
 
@@ -285,3 +285,35 @@ async def test_a_guest_has_no_vehicle(lab):
     await charge(home, rig, 30)
     await home.set(rig, "vehicle", "guest")
     assert (await finish(home, rig))["vehicle"] is None
+
+
+@pytest.mark.parametrize("sun_w", [0, 3000, 6000])
+async def test_the_house_battery_gives_what_it_was_filled_with(lab, sun_w):
+    home, rig = await sunny(lab, export_price=0.05, battery={"battery_power": "sensor.battery"})
+    set_prices(home, 0.1, 0.4, after_s=4 * 3600)
+    home.sun_w, home.battery_w = sun_w, -6000
+    await home.run(4 * 3600, step=120)
+    await home.reload()
+    home.sun_w, home.battery = 0, evening_out
+    await home.run(60)
+    await charge(home, rig, 900)
+    session, solar = await finish(home, rig), sun_w / 6000
+    assert share(session) == pytest.approx(solar, abs=0.04)
+    price = session["effective_cost"] / session["energy_kwh"]
+    assert price == pytest.approx(0.05 * solar + 0.1 * (1 - solar), abs=0.015)
+
+
+@pytest.mark.parametrize("charged_s", [1210, 1330, 1490])
+async def test_a_short_crash_is_bridged_without_any_sun(lab, hass, hass_storage, charged_s):
+    home, rig = await sunny(lab)
+    home.sun_w = 0
+    await charge(home, rig, charged_s)
+    on_disk = copy.deepcopy(hass_storage[TRACKER])
+    await hass.config_entries.async_unload(rig.entry.entry_id)
+    hass_storage[TRACKER] = on_disk
+    await home.run(180, step=60)
+    await hass.config_entries.async_setup(rig.entry.entry_id)
+    await home.run(120)
+    session = await finish(home, rig)
+    cost = pytest.approx(session["energy_kwh"] * 0.3, abs=0.005)
+    assert (session["solar_kwh"], session["cost"], session["effective_cost"]) == (0, cost, cost)

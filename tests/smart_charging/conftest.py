@@ -1,6 +1,7 @@
 import pytest
 
 from ..lab import settle
+from .drivers import Nights
 from .home import Home
 from .others import Others
 
@@ -17,3 +18,8 @@ async def others(home):
     yield others
     others.released.set()
     await settle()
+
+
+@pytest.fixture
+def nights(home):
+    return Nights(home)

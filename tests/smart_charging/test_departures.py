@@ -9,6 +9,7 @@ from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
 from ..lab import fails_with
+from .drivers import Driven
 from .home import missing, offer, status
 from .test_arriving import HOUR, begin_at
 
@@ -72,9 +73,14 @@ async def test_a_calendar_and_its_failure(home):
     rig, _ = await parked(home, "calendar.diary")
     assert plan_end(rig) == start + 33 * HOUR
 
+    both, diary.events = diary.events, None
+    await home.reload()
+    await home.run(10)
+    assert (plan_end(rig), missing(rig)) == (start + 33 * HOUR, ["departures"])
+
     for events, hours, lacks in (
         (None, 33, ["departures"]),
-        (diary.events[1:], 59, []),  # All day: the charger's usual 07:00.
+        (both[1:], 59, []),  # All day: the charger's usual 07:00.
         ((), 11, []),
     ):
         diary.events = events
@@ -145,3 +151,49 @@ async def test_a_one_off_target_that_cannot_be_is_refused(home):
         with fails_with(error):
             await rig.act("set_plan", **fields)
     assert (rig.state("charge_mode"), rig.sim.writes) == ("manual", [])
+
+
+async def test_a_one_off_plan_adds_to_the_regular_one_and_outlasts_a_trip(home, nights):
+    car = Driven(65)
+    rig = await nights.set_up(car)
+    await nights.arrive(car)
+    await rig.act("set_plan", ready_by=nights.midnight + 2 * DAY + 8 * HOUR, target_level=95)
+    await nights.until(7)
+    assert round(car.level) in (80, 81, 82)
+    await nights.trip(car, 10)
+    await home.reload()
+    await nights.until(8)
+    assert (round(car.level) in (95, 96, 97), nights.warnings) == (True, [])
+
+
+async def test_a_one_off_plan_waits_for_its_own_vehicle(home, nights):
+    own, other = Driven(81, "own"), Driven(81, "other")
+    rig = await nights.set_up(own, other, hour=18)
+    await home.set(rig, "vehicle", "own")
+    await nights.arrive(own)
+    await rig.act("set_plan", ready_by="06:00", target_level=95)
+    remaining = []
+    for leaving, coming in ((own, other), (other, own)):
+        await nights.leave(leaving)
+        await home.set(rig, "vehicle", coming.name)
+        await nights.arrive(coming)
+        remaining.append(round(rig.number("plan_remaining")))
+    assert remaining == [0, 9]
+
+
+async def test_a_second_departure_soon_after_the_first_is_charged_for_in_the_night(nights):
+    car = Driven(75)
+    rig = await nights.set_up(car, hour=2)
+    await nights.arrive(car)
+    await rig.act("set_plan", ready_by="13:00", target_level=95)
+    await nights.until(7)
+    assert round(car.level) >= 95
+
+
+async def test_a_one_off_time_a_little_later_stands_for_the_usual_one(nights):
+    car = Driven(50)
+    rig = await nights.set_up(car, hour=2)
+    await nights.arrive(car)
+    await rig.act("set_plan", ready_by="09:00", target_level=60)
+    await nights.until(8)
+    assert round(car.level) in (60, 61, 62)

@@ -30,6 +30,10 @@ class Wear(NamedTuple):
         has_spent = len(self.starts) >= STARTS_PER_HOUR
         return self.starts[-STARTS_PER_HOUR] + HOUR + _SLACK_S if has_spent else -inf
 
+    def recent_starts(self, now: float) -> int:
+        """Return how often the car was started in the last hour."""
+        return sum(now - at < HOUR + _SLACK_S for at in self.starts)
+
     def recent_switches(self, now: float) -> int:
         """Return how often the phases were switched in the last hour."""
         return sum(now - at < HOUR + _SLACK_S for at in self.switches)

@@ -103,7 +103,7 @@ def level_of(record: Record, capacity_wh: float) -> Level | None:
     return Level(
         percent=min(100, report + gained),
         wh_per_point=wh_per_point,
-        doubt=doubt,
+        doubt=max(0, doubt - max(0, report + gained - 100)),
         is_uncertain=doubt > 0 or is_stuck or gained > _UNREPORTED_POINTS,
         may_be_old=record.changed_at < stay.visit - _PARKING_S,
         rise_is_measured=stay.efficiency is not None,

@@ -92,7 +92,16 @@ class _Round:
             for need in entry.plan.needs:
                 least_w = need.missing_wh * HOUR / max(1, need.aim.deadline - self._now)
                 shared = in_its_group(speed, charger, planned, least_w * (1 + _IN_HAND))
-                jobs.append(Job(key, need, earlier_wh, charger.preferences.priority, shared))
+                jobs.append(
+                    Job(
+                        key=key,
+                        need=need,
+                        earlier_wh=earlier_wh,
+                        priority=charger.preferences.priority,
+                        speed=shared,
+                        had_priority=entry.plan.schedule and entry.plan.schedule.priority,
+                    )
+                )
                 earlier_wh = need.missing_wh
         return jobs
 

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot
 from .goal import Need
+from .plan import LONGEST_S
 from .room import Room, Speed, energy_wh, finish
 
 # Another order has to bring this much more, so that two do not take turns every minute.
+# Each car is given room for as much more, so that this costs none its target.
 _CLEARLY_WH = 500
 
 
@@ -21,6 +23,8 @@ class Job(NamedTuple):
     """What the car's earlier departures need."""
     priority: int
     speed: Speed
+    had_priority: float | None
+    """What `priorities` last gave its car."""
 
     @property
     def deadline(self) -> float:
@@ -41,7 +45,9 @@ def shortfalls(
     for job in jobs:
         stretches, wanted = room.stretches(job.key, job.speed, now, job.deadline), wanted_wh(job)
         found.append(wanted - energy_wh(stretches, job.speed))
-        if stretches and wanted > 0:
+        # One that is late already goes on until it is done.
+        stretches = stretches or room.stretches(job.key, job.speed, now, now + LONGEST_S)
+        if wanted > 0:
             room.book(job.key, job.speed, [Slot(now, finish(stretches, job.speed, wanted), None)])
     return found
 
@@ -55,23 +61,38 @@ def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], boo
     def lacks(order: Sequence[Job]) -> list[float]:
         """By priority, the highest first."""
         pairs = list(
-            zip(order, shortfalls(order, now, room, lambda job: job.energy_wh), strict=True)
+            zip(
+                order,
+                shortfalls(order, now, room, lambda job: job.energy_wh + _CLEARLY_WH),
+                strict=True,
+            )
         )
         ranks = sorted({job.priority for job in jobs}, reverse=True)
         return [sum(max(0, wh) for job, wh in pairs if job.priority == rank) for rank in ranks]
 
-    best = sorted(jobs, key=lambda job: (job.deadline, -job.priority))
+    by_deadline = sorted(jobs, key=lambda job: (job.deadline, -job.priority))
+    if not any(lacks(by_deadline)):
+        return by_deadline, True
+    best = by_deadline
+    if all(job.had_priority is not None for job in jobs):
+        best = sorted(by_deadline, key=lambda job: -(job.had_priority or 0))
     least = lacks(best)
-    # A slow car may have to go before a fast one that leaves earlier.
-    for order in (sorted(best, key=latest_start), sorted(best, key=lambda job: -job.priority)):
-        if any(least) and _is_clearly_less(lacking := lacks(order), least):
+    for order in (
+        by_deadline,
+        # A slow car may have to go before a fast one that leaves earlier.
+        sorted(by_deadline, key=latest_start),
+        sorted(by_deadline, key=lambda job: job.deadline <= now),
+        sorted(by_deadline, key=lambda job: -job.priority),
+    ):
+        if order != best and _is_clearly_less(lacking := lacks(order), least):
             best, least = order, lacking
     return best, not any(least)
 
 
 def _is_clearly_less(one: Sequence[float], other: Sequence[float]) -> bool:
-    differences = (a - b for a, b in zip(one, other, strict=True) if abs(a - b) > _CLEARLY_WH)
-    return next(differences, -1 if not any(one) else 0) < 0
+    """A gain for a lower priority is worth no loss to a higher one."""
+    gains = (b - a for a, b in zip(one, other, strict=True))
+    return next((gain for gain in gains if not -1 < gain <= _CLEARLY_WH), 0) > 0
 
 
 def priorities(order: Sequence[Job], *, all_arrive: bool) -> dict[str, float]:

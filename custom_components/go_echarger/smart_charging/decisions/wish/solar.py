@@ -32,7 +32,9 @@ _FIRST_DRAW_S, _ENOUGH_TO_STAY = 60, 0.75
 # A surplus that hovers within this part of the minimum changes neither a delay nor the status.
 _HOVER = 0.05
 _NOISE_S = 10
-_WAIT_FOR_START_S = 600
+# Each start of the last hour after the first lengthens the stop delay by this part, since stops
+# that an oven's thermostat undoes would use up the starts.
+_PER_START = 0.4
 _LONGEST_STEP_S = 60
 
 
@@ -275,8 +277,7 @@ def _is_time_to_stop(follower: Follower, seen: _Situation) -> bool:
     rules = seen.rules
     if seen.is_buffered or seen.now - follower.started_at < rules.minimum_run * seen.patience:
         return False
-    # With the hour's starts used up, a stop would also lose the sun after this cloud.
-    reluctance = 1 + min(1, max(0, seen.wear.next_start - seen.now) / _WAIT_FOR_START_S)
+    reluctance = 1 + _PER_START * max(0, seen.wear.recent_starts(seen.now) - 1)
     if seen.charger.abilities.stops_wear:
         reluctance = _WEAR_STOP_FACTOR
     return follower.bridged_s >= rules.stop_delay * reluctance
