@@ -197,3 +197,16 @@ async def test_a_one_off_time_a_little_later_stands_for_the_usual_one(nights):
     await rig.act("set_plan", ready_by="09:00", target_level=60)
     await nights.until(8)
     assert round(car.level) in (60, 61, 62)
+
+
+async def test_a_one_off_plan_from_manual_is_not_followed_by_a_rush_for_the_usual_time(
+    home, nights
+):
+    car = Driven(50)
+    rig = await nights.set_up(car, hour=3)
+    await home.set(rig, "charge_mode", "manual")
+    await rig.act("set_plan", ready_by="06:30", target_level=60)
+    await nights.arrive(car)
+    await nights.until(8)
+    assert (round(car.level) in (60, 61, 62), nights.warnings) == (True, [])
+    assert plan_end(rig) > nights.midnight + DAY

@@ -120,3 +120,26 @@ async def test_a_car_that_stops_short_is_reported_and_its_plan_moves_on(nights):
     await nights.until(7)
     assert round(car.level) >= 80
     assert nights.cost < 0.6
+
+
+async def test_one_old_number_from_a_cache_starts_nothing(home, nights):
+    car = Driven(60)
+    rig = await nights.set_up(car, hour=3)
+    await nights.arrive(car)
+    await nights.until(6.5)
+    car.vehicle.report(60)
+    await home.run(120, step=30)
+    assert (status(rig), nights.warnings) == ("target_reached", [])
+    car.vehicle.report(60)
+    await home.run(10)
+    assert offer(rig) == 16
+
+
+async def test_a_battery_that_is_cold_at_first_is_no_reason_to_warn(home, nights):
+    car = Driven(40)
+    await nights.set_up(car, hour=3)
+    car.car.max_current = 3
+    home.rigs[0].sim.plug_in(car.car)
+    await home.run(600, step=20)
+    await nights.until(7)
+    assert (round(car.level) >= 80, nights.warnings) == (True, [])

@@ -38,11 +38,12 @@ async def test_the_higher_priority_arrives_if_only_one_can_and_the_other_is_told
 
 
 async def test_equals_that_cannot_both_arrive_share_evenly(home, nights):
-    cars = Driven(30, "first"), Driven(30, "second")
+    cars = Driven(63, "first"), Driven(63, "second")
     await both_arrive(home, nights, cars, ("05:00", "05:00"), hour=4, site=IMPORT)
+    await nights.run(120, step=20)
+    assert len(nights.warnings) == 2
     await nights.until(5, step=20)
     assert cars[0].level == pytest.approx(cars[1].level, abs=2)
-    assert len(nights.warnings) == 2
 
 
 async def test_a_slow_car_gets_the_whole_night_beside_a_fast_one(home, nights):

@@ -92,3 +92,26 @@ async def test_a_session_keeps_its_vehicle_when_the_cloud_is_quicker_than_the_ch
 )
 def test_the_makers_words(state, device_class, plugged):
     assert is_plugged(State("sensor.plug", state, {"device_class": device_class})) is plugged
+
+
+@pytest.mark.parametrize("after_s", [600, 2400])
+async def test_a_car_that_only_comes_home_and_parks_does_not_keep_the_visit(home, nights, after_s):
+    plugged, parked = Driven(50, "plugged"), Driven(60, "parked")
+    rig = await nights.set_up(hour=1)
+    for car, place in ((plugged, "home"), (parked, "not_home")):
+        home.put(f"device_tracker.{car.name}", place)
+        await nights.add(car, home_tracker=f"device_tracker.{car.name}")
+    await nights.arrive(plugged)
+    await nights.run(after_s)
+    home.put("device_tracker.parked", "home")
+    await nights.until(7)
+    assert (rig.state("vehicle"), round(plugged.level) >= 80) == ("plugged", True)
+
+
+async def test_a_car_that_is_not_recognized_yet_gets_no_guest_s_warning(nights):
+    car = Driven(75, poll_s=1800)
+    rig = await nights.set_up(car, hour=6, plug_sensor=True)
+    await nights.arrive(car)
+    assert rig.state("vehicle") == "guest"
+    await nights.until(7)
+    assert (rig.state("vehicle"), nights.warnings) == ("zoe", [])

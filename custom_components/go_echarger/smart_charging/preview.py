@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..prices.slot import HOUR, Slot, Sunshine
-from .decisions.charge_point import ChargePoint, bay, look_at
+from .decisions.charge_point import ChargePoint, bays, look_at
 from .decisions.evidence import vehicles
 from .decisions.evidence.level import level_of
 from .decisions.evidence.vehicles import Parked
@@ -61,8 +61,7 @@ def preview(site: Site, serial: str, now: float) -> Preview:
 
 
 def _chargers(site: Site, now: float) -> dict[str, ChargerView]:
-    bays = {key: bay(point) for key, point in site.points.items()}
-    _, parked = vehicles.follow(site.garage.states, now, site.garage.read(now), bays)
+    _, parked = vehicles.follow(site.garage.states, now, site.garage.read(now), bays(site.points))
     return {
         key: look_at(point, key, now, parked.get(key), site.config.rules)[1]
         for key, point in site.points.items()

@@ -1,5 +1,6 @@
 """All that is remembered about one charger, and what happens to it between steps."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -122,10 +123,13 @@ def choose_one_off(point: ChargePoint, now: float, once: OneOff | None) -> Charg
     return point._replace(wishing=modes.on_one_off(point.wishing, once))
 
 
-def bay(point: ChargePoint) -> Bay:
-    """Return what tells the vehicle at a charger."""
-    reading = point.reading
-    return Bay(reading.visit, point.vehicle_choice, reading.at)
+def bays(points: Mapping[str, ChargePoint]) -> dict[str, Bay]:
+    """Return what tells the vehicle at each charger."""
+    drawing = [key for key, point in points.items() if point.car.drawing]
+    return {
+        key: Bay(point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key])
+        for key, point in points.items()
+    }
 
 
 def order_ended(

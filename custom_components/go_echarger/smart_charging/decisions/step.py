@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from . import share
-from .charge_point import ChargePoint, bay, look_at
+from .charge_point import ChargePoint, bays, look_at
 from .evidence import house as evidence
 from .evidence import vehicles
 from .faults import Faults
@@ -65,6 +65,7 @@ def decide(
     outlets = {key: outlet(chargers[key], wishes[key], seen) for key in targets}
     targets = guard(targets, outlets, seen.budgets)
 
+    one_is_missing = any(each.record.stay is None for each in state.vehicles.values())
     decided, orders, shortfalls, wake = {}, {}, {}, []
     for key, point in points.items():
         charger, outcome = chargers[key], None
@@ -78,7 +79,13 @@ def decide(
         with faults:
             told = _report(point, key, outcome, seen)
         with faults:
-            wishing, shortfall = modes.warn(wishing, now, point.control, charger)
+            wishing, shortfall = modes.warn(
+                wishing,
+                now,
+                point.control,
+                charger,
+                may_be_vehicle=one_is_missing and not point.vehicle_choice,
+            )
             if shortfall:
                 shortfalls[key] = shortfall
         if charger.parked and wishing.waker.tries > before[key].wishing.waker.tries:
@@ -108,8 +115,7 @@ def _evidence_and_control(
 ) -> tuple[SiteState, Situation]:
     records, parked = state.vehicles, dict[str, vehicles.Parked]()
     with faults:
-        bays = {key: bay(point) for key, point in state.points.items()}
-        records, parked = vehicles.follow(records, now, readings.vehicles, bays)
+        records, parked = vehicles.follow(records, now, readings.vehicles, bays(state.points))
     points, chargers = {}, {}
     for key, point in state.points.items():
         points[key], chargers[key] = look_at(point, key, now, parked.get(key), rules)

@@ -66,6 +66,8 @@ class Record(NamedTuple):
     trips: tuple[float, ...] = ()
     """The points that it has lately used between two stays."""
     stay: Stay | None = None
+    rose_since: float | None = None
+    """When the number before appeared, if that was lower."""
 
 
 class Level(NamedTuple):
@@ -153,7 +155,11 @@ def take_report(record: Record, now: float, reading: Reading | None, capacity_wh
     stay = record.stay
     if reading is None:
         return record
+    if stay and _is_from_a_cache(record, stay, reading, now, capacity_wh):
+        return record
     if reading.value != record.report:
+        has_risen = reading.value > (record.report or 100)
+        record = record._replace(rose_since=record.changed_at if has_risen else None)
         stay = stay and _with_news(stay, reading, capacity_wh)
         record = record._replace(report=reading.value, changed_at=now)
     elif stay and reading.is_repeat and reading.at > max(stay.visit, stay.repeated_at):
@@ -171,6 +177,15 @@ def take_report(record: Record, now: float, reading: Reading | None, capacity_wh
     return record._replace(stay=stay)
 
 
+def _is_from_a_cache(
+    record: Record, stay: Stay, reading: Reading, now: float, capacity_wh: float
+) -> bool:
+    """A steep fall after a charge counts only once it is repeated, or has had time to settle."""
+    has_charged = stay.reported_wh > _STUCK_POINTS * _wh_per_point(record, capacity_wh)
+    is_steep = reading.value < (record.report or 0) - _STUCK_POINTS
+    return has_charged and is_steep and not reading.is_repeat and now - reading.at < 2 * _SETTLE_S
+
+
 def _with_news(stay: Stay, reading: Reading, capacity_wh: float) -> Stay:
     start_level, efficiency = stay.start_level, stay.efficiency
     if start_level is not None and reading.value < start_level:
@@ -185,6 +200,11 @@ def _with_news(stay: Stay, reading: Reading, capacity_wh: float) -> Stay:
     return stay._replace(
         reported_wh=stay.energy_wh, repeated_wh=None, start_level=start_level, efficiency=efficiency
     )
+
+
+def stands_still(record: Record, capacity_wh: float) -> bool:
+    """Return whether its number does not move although its charger has delivered much."""
+    return record.stay is not None and _is_stuck(record.stay, _wh_per_point(record, capacity_wh))
 
 
 def charges_elsewhere(record: Record) -> bool:

@@ -1,6 +1,7 @@
 """Which vehicle is at which charger."""
 
 from collections.abc import Mapping
+from enum import IntEnum, auto
 from math import inf
 from typing import NamedTuple
 
@@ -10,8 +11,26 @@ from .level import Level, Record
 
 # A cloud can be quicker than the charger, both when the car comes and when it leaves.
 _AHEAD_S = 60
-# A car that came home this close to a plugging in is the one that was plugged in.
-_COMING_HOME_S = 45 * 60
+# Two arrivals this close together may be one, or may be mixed up.
+_TOGETHER_S = 45 * 60
+# Most trackers have shown an arrival by then.
+_TRACKER_LAG_S = 15 * 60
+
+
+class Clue(IntEnum):
+    """What may show that a vehicle is at a charger, the best first."""
+
+    CHOSEN = auto()
+    CARD = auto()
+    WAS_PLUGGED_IN = auto()
+    CAME_HOME = auto()
+    STAYED = auto()
+    RISES = auto()
+    STAYED_STILL = auto()
+    """It was recognized, but its level does not follow the charge."""
+    PLUGGED = auto()
+    AT_HOME = auto()
+    ONLY_ONE = auto()
 
 
 class Presence(NamedTuple):
@@ -51,6 +70,8 @@ class Bay(NamedTuple):
     visit: Visit | None
     choice: VehicleChoice | None
     read_at: float
+    charges_alone: bool
+    """Whether its car draws current, and no other does."""
 
 
 def follow(
@@ -108,7 +129,7 @@ def _identify(
     states: Mapping[str, VehicleState], vehicles: Mapping[str, Vehicle], bays: Mapping[str, Bay]
 ) -> dict[str, str]:
     """Return the chargers by vehicle. The best clues go first, and a tie settles nothing."""
-    pairs: dict[tuple[int, float], list[tuple[str, str]]] = {}
+    pairs: dict[tuple[Clue, float], list[tuple[str, str]]] = {}
     for charger, seen in bays.items():
         is_deleted = seen.choice and seen.choice.vehicle and seen.choice.vehicle not in vehicles
         bay = seen._replace(choice=None) if is_deleted else seen
@@ -126,36 +147,47 @@ def _identify(
 
 def _clue(
     key: str, vehicle: Vehicle, state: VehicleState, charger: str, bay: Bay, *, is_only: bool
-) -> tuple[int, float] | None:
-    """Return how well a vehicle fits a charger, lower being better, or None if it does not."""
-    visit, presence, has_card = bay.visit, state.presence, _has_card(vehicle, bay.visit)
-    has_stayed = _has_stayed(state.record, charger, bay)
+) -> tuple[Clue, float] | None:
+    """Return the best clue that a vehicle is at a charger, and a tie-break, or None."""
+    visit, (record, presence), has_card = bay.visit, state, _has_card(vehicle, bay.visit)
+    has_stayed = _has_stayed(record, charger, bay)
     if visit is None:
-        return (5, 0) if has_stayed else None
+        return (Clue.STAYED, 0) if has_stayed else None
     if bay.choice:
-        return (1, 0) if bay.choice.vehicle == key else None
+        return (Clue.CHOSEN, 0) if bay.choice.vehicle == key else None
     if has_card is not None:
-        return (2, 0) if has_card else None
+        return (Clue.CARD, 0) if has_card else None
     if presence.mistaken_for == visit.start:
         return None
     if presence.absent_since is not None:
         # Its cloud may only be the first to tell that it leaves.
         car_is_still_there = visit.plugged and bay.read_at > presence.absent_since + _AHEAD_S
-        return (3, 0) if has_stayed and not car_is_still_there else None
+        return (Clue.WAS_PLUGGED_IN, 0) if has_stayed and not car_is_still_there else None
     if presence.plugged_at is not None and presence.plugged_at > visit.start - _AHEAD_S:
-        # Two cars that came together were mixed up, so it is the other one.
-        was_mixed_up = abs((presence.mistaken_for or inf) - visit.start) < _COMING_HOME_S
-        return 3, 0 if was_mixed_up else abs(presence.plugged_at - visit.start)
-    if (apart_s := abs((presence.came_home_at or -inf) - visit.start)) < _COMING_HOME_S:
-        return 4, apart_s
-    if has_stayed:
-        return 5, 0
-    # Among cars that are still unknown, these speak of the one that came last.
-    if vehicle.plugged:
-        return 6, -visit.start
-    if vehicle.at_home:
-        return 7, -visit.start
-    return (8, -visit.start) if is_only else None
+        # Of two cars that came together and were mixed up, it is the other one.
+        was_mixed_up = abs((presence.mistaken_for or inf) - visit.start) < _TOGETHER_S
+        return Clue.WAS_PLUGGED_IN, 0 if was_mixed_up else abs(presence.plugged_at - visit.start)
+
+    is_doubted = level.stands_still(record, vehicle.capacity_wh)
+    was_replaced = not has_stayed and (record.left_at or -inf) > visit.start + _AHEAD_S
+    home_after_s = (presence.came_home_at or inf) - visit.start
+    just_rose = (
+        record.rose_since or -inf
+    ) > visit.start and bay.read_at - record.changed_at < _AHEAD_S
+    clues = {
+        Clue.CAME_HOME: -_TOGETHER_S < home_after_s < _TRACKER_LAG_S
+        and not (is_doubted or was_replaced),
+        Clue.STAYED: has_stayed and not is_doubted,
+        Clue.RISES: just_rose and bay.charges_alone,
+        Clue.STAYED_STILL: has_stayed,
+        Clue.PLUGGED: vehicle.plugged,
+        Clue.AT_HOME: vehicle.at_home,
+        Clue.ONLY_ONE: is_only,
+    }
+    best = next((clue for clue, holds in clues.items() if holds), None)
+    # Among cars that are still unknown, a clue speaks of the one that came last.
+    tie_break = abs(home_after_s) if best is Clue.CAME_HOME else -visit.start
+    return None if best is None else (best, tie_break)
 
 
 def _has_card(vehicle: Vehicle, visit: Visit | None) -> bool | None:

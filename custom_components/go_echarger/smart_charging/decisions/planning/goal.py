@@ -18,7 +18,7 @@ _CLOSE_POINTS = 2
 # By how much of it the energy may be off, before and after the level has been seen to rise.
 _ERROR_AT_FIRST, _ERROR_ONCE_MEASURED, _ERROR_OF_POWER = 0.25, 0.05, 0.02
 # A warning allows for lower losses and a late report, but believes the capacity that was given.
-_MOST_HOPE = 0.15
+_HOPE = 0.15
 # Above this level many cars slow down, and take this much longer.
 _TAPER_FROM, _TAPER_TIME = 80, 0.75
 # Departures this close together are planned for at once, since no night lies between them.
@@ -102,6 +102,13 @@ def aims(now: float, charger: ChargerView, once: OneOff | None, zone: tzinfo) ->
     return sorted(both, key=lambda aim: aim.deadline)
 
 
+def stands_for_the_next(once: OneOff, now: float, charger: ChargerView, zone: tzinfo) -> bool:
+    """Return whether a one-off target has left out a regular departure that is now close."""
+    return (
+        once.is_alone and aims(now, charger, None, zone)[0].deadline <= once.deadline + _PUT_OFF_S
+    )
+
+
 def _departures(now: float, charger: ChargerView, zone: tzinfo) -> Iterator[Aim]:
     for departure in charger.parked.vehicle.departures if charger.parked else ():
         at = departure.at
@@ -175,7 +182,7 @@ def _need_of_level(aim: Aim, parked: Parked, level: Level, progress: Progress) -
         return Need(aim, 0, car_ends=car_ends)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
     points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
-    sure = (target - level.percent) * (1 - min(error, _MOST_HOPE)) - _NOTICEABLE_POINTS
+    sure = (target - level.percent) * (1 - _HOPE) - _NOTICEABLE_POINTS
     may_be_full = progress.is_content and level.is_uncertain
     return Need(
         aim=aim,

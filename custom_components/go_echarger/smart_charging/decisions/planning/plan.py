@@ -111,25 +111,26 @@ def advance(
     is_planning = bool(visit or old) and bool(mine or charger.preferences.mode is Mode.PLANNED)
     needs = goals.needs(old, now, charger, progress, zone) if is_planning else ()
     if once and now >= once.deadline:
-        is_late = any(need.aim.is_once and need.missing_wh > 0 for need in needs)
-        if not (is_late and old and not is_content):
-            return advance(
-                Plan(checks=plan.checks), None, now, charger, zone, is_content=is_content
-            )
+        is_late = not is_content and any(each.aim.is_once and each.missing_wh > 0 for each in needs)
+        if not (old and (is_late or goals.stands_for_the_next(once, now, charger, zone))):
+            fresh = Plan(checks=plan.checks)
+            return advance(fresh, None, now, charger, zone, is_content=is_content)
     if not needs:
         return Plan(), once
+    vehicle = charger.parked.key if charger.parked else None
+    # Another vehicle needs a warning of its own. A restart forgets which one it was.
+    is_same_car = old and (old.vehicle == vehicle or not plan.needs)
+    oldest = min(now, needs[0].aim.deadline)
     goal = Goal(
         aim=needs[0].aim,
         charged_wh=progress.charged_wh,
         visit_wh=visit.energy_wh if visit else old and old.visit_wh,
-        warned=tuple(
-            at for at in (old.warned if old else ()) if at >= min(now, needs[0].aim.deadline)
-        ),
-        vehicle=charger.parked.key if charger.parked else None,
+        warned=tuple(at for at in old.warned if at >= oldest) if old and is_same_car else (),
+        vehicle=vehicle,
     )
     if needs[0].missing_wh <= 0:
         return Plan(goal, needs, checks=plan.checks), once
-    if plan.schedule and _has_changed(plan.needs, needs):
+    if plan.schedule and (_has_changed(plan.needs, needs) or not is_same_car):
         plan = plan._replace(schedule=plan.schedule._replace(made_at=-inf, shortfalls=()))
     return plan._replace(goal=goal, needs=needs), once
 

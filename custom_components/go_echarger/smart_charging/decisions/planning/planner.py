@@ -124,7 +124,7 @@ class _Round:
                     prices=self._seen.forecast.prices,
                     power_w=self._power_w(job, self._room),
                     surplus=surplus[key],
-                    solar_share=self._solar_share(periods[key]),
+                    solar_share=self._solar_share(job, periods[key], surplus[key]),
                     shortfalls=tuple(shortfalls[key]),
                 )
                 plans[key] = with_schedule(plans[key], new)
@@ -207,17 +207,28 @@ class _Round:
                     hurried.update(each.key for each in self._jobs[:place])
         return hurried
 
-    def _surplus(self, job: Job) -> list[Sunshine]:
+    def _least_w(self, job: Job) -> float:
         charger, reach = self._seen.chargers[job.key], self._seen.reaches[job.key]
-        least_w = reach.minimum * charger.watts_per_amp(reach.phases[0])
+        return reach.minimum * charger.watts_per_amp(reach.phases[0])
+
+    def _surplus(self, job: Job) -> list[Sunshine]:
+        house_w, plans = self._seen.house.usual_w, len(self._entries)
         return sunshine.expected_surplus(
-            self._roof, self._seen.house.usual_w, len(self._entries), least_w, job.speed.watts
+            self._roof, house_w, plans, self._least_w(job), job.speed.watts
         )
 
-    def _solar_share(self, periods: Sequence[Slot]) -> float:
-        """Weak sun is topped up if that beats the dearest of the plan's periods."""
-        forecast, now = self._seen.forecast, self._now
-        paid = (prices.priced(period, self._prices).price for period in periods)
+    def _solar_share(self, job: Job, periods: Sequence[Slot], surplus: Sequence[Sunshine]) -> float:
+        """Weak sun is topped up if that beats what the plan would pay otherwise."""
+        forecast, now, least_w = self._seen.forecast, self._now, self._least_w(job)
+        paid = [prices.priced(period, self._prices).price for period in periods]
+        strong = (each for each in surplus if each.watts >= least_w and each.end <= job.deadline)
+        if not paid and sum(w * (end - start) for start, end, w in strong) / HOUR < job.energy_wh:
+            paid = [
+                min(
+                    (each.price or 0 for each in self._prices if each.start < job.deadline),
+                    default=None,
+                )
+            ]
         return sunshine.worthwhile_share(
             price_in(forecast.prices or (), now),
             max((price for price in paid if price is not None), default=None),
@@ -230,12 +241,10 @@ class _Round:
         sun_w = max((each.watts for each in self._roof), default=0)
         room = Room.best(seen.now, seen.house, sun_w, self._chargers, self._entries, seen.rules)
         jobs = [
-            job._replace(speed=best_speed(seen.chargers[job.key], seen.reaches[job.key]))
+            job._replace(speed=best_speed(seen.now, seen.chargers[job.key], seen.reaches[job.key]))
             for job in self._jobs
         ]
-        lacking = turns.shortfalls(
-            jobs, self._now, room, lambda job: job.need.sure_wh - job.earlier_wh
-        )
+        lacking = turns.sure_shortfalls(jobs, self._now, room, all_arrive=self._all_arrive)
         found: dict[str, list[Shortfall]] = {key: [] for key in self._entries}
         for job, lacks_wh in zip(jobs, lacking, strict=True):
             if lacks_wh > 0:

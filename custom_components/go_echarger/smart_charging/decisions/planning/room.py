@@ -19,6 +19,8 @@ _USUAL_CAR_A = 16
 _APPLIANCE_A = 14
 # A car without a plan is expected to go on for this long, as a charge does.
 _UNPLANNED_S = 4 * HOUR
+# A cold battery may take little at first.
+_WARMING_S = HOUR / 4
 _ROUNDING = 1e-6
 
 type Limit = tuple[str, object]
@@ -91,10 +93,13 @@ def in_its_group(
     return speed._replace(loads={**speed.loads, group: max(1, group_a / speed.amps)})
 
 
-def best_speed(charger: ChargerView, reach: Reach) -> Speed:
+def best_speed(now: float, charger: ChargerView, reach: Reach) -> Speed:
     """Return the speed that a car can still be hoped to have, with any current of use to it."""
     traits = charger.car.traits
-    amps = min(reach.maximum, max(traits.own_limit or inf, traits.peak_a))
+    is_warm = now - charger.car.drawing_since >= _WARMING_S
+    amps = min(
+        reach.maximum, max(traits.own_limit or inf, traits.peak_a, 0 if is_warm else _USUAL_CAR_A)
+    )
     return _speed(charger, reach.phases[-1], amps, 0)
 
 

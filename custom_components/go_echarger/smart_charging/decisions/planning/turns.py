@@ -1,6 +1,7 @@
 """Whose turn it is where cars share a limit: by deadline if all then arrive, else by priority."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot
@@ -50,6 +51,35 @@ def shortfalls(
         if wanted > 0:
             room.book(job.key, job.speed, [Slot(now, finish(stretches, job.speed, wanted), None)])
     return found
+
+
+def sure_shortfalls(
+    jobs: Sequence[Job], now: float, room: Room, *, all_arrive: bool
+) -> list[float]:
+    """Return what each job lacks of the least that its owner would miss."""
+
+    def sure_wh(job: Job) -> float:
+        return job.need.sure_wh - job.earlier_wh
+
+    def among(job: Job, equals: list[Job]) -> float:
+        """Until it is done, each of its equals takes as large a current as it does."""
+        order = [*(each for each in jobs[: jobs.index(equals[-1]) + 1] if each is not job), job]
+        amp_hours = sure_wh(job) / job.speed.watts_per_amp
+        most_wh = {each.key: amp_hours * each.speed.watts_per_amp for each in equals}
+        lacks_wh = shortfalls(order, now, room, lambda e: min(sure_wh(e), most_wh.get(e.key, inf)))[
+            -1
+        ]
+        return max(shortfalls([job], now, room, sure_wh)[0], lacks_wh / len(equals))
+
+    found = shortfalls(jobs, now, room, sure_wh)
+    for place, job in enumerate(() if all_arrive else jobs):
+        if len(equals := _equals(job, jobs)) > 1:
+            found[place] = among(job, equals)
+    return found
+
+
+def _equals(job: Job, jobs: Sequence[Job]) -> list[Job]:
+    return [each for each in jobs if (each.deadline, each.priority) == (job.deadline, job.priority)]
 
 
 def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], bool]:
@@ -102,13 +132,7 @@ def priorities(order: Sequence[Job], *, all_arrive: bool) -> dict[str, float]:
     """
     found: dict[str, float] = {}
     for place, job in enumerate(order):
-        if not all_arrive:
-            alike = (job.deadline, job.priority)
-            first = next(
-                n for n, each in enumerate(order) if (each.deadline, each.priority) == alike
-            )
-        else:
-            first = place
+        first = place if all_arrive else order.index(_equals(job, order)[0])
         highest = max(each.priority for each in order[first:])
         found.setdefault(job.key, highest - first / len(order))
     return found

@@ -225,10 +225,15 @@ def with_waking(
 
 
 def warn(
-    wishing: Wishing, now: float, control: Control, charger: ChargerView
+    wishing: Wishing, now: float, control: Control, charger: ChargerView, *, may_be_vehicle: bool
 ) -> tuple[Wishing, Shortfall | None]:
-    """Return a departure that will be missed, unless a person has taken over."""
-    if control.decider is not Decider.MODE:
+    """Return a departure that will be missed, unless a person has taken over.
+
+    A guest that `may_be_vehicle` is given the time that a cloud needs to say so.
+    """
+    visit = charger.reading.visit
+    is_new_guest = not charger.parked and visit and now - visit.start < planned.SLOWEST_POLL_S
+    if control.decider is not Decider.MODE or (may_be_vehicle and is_new_guest):
         return wishing, None
     current, shortfall = planned.warn(wishing.plan, now, charger, wishing.waker)
     return wishing._replace(plan=current), shortfall

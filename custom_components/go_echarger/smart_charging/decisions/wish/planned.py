@@ -14,8 +14,10 @@ from .wake import Waker
 _SHORTEST_S = 120
 # A car tells its cloud of a charge within this time.
 _WAKING_S = 60
-# The slowest clouds have been asked by then. A charge of so many points has to change the number.
-_SLOWEST_POLL_S, _TELLING_POINTS = 35 * 60, 1.2
+SLOWEST_POLL_S = 35 * 60
+"""The slowest clouds have been asked by then."""
+# A charge of so many points has to change the number.
+_TELLING_POINTS = 1.2
 _LONGEST_CHECK_S = 20 * 60
 # These do not pass by themselves, so a plan is at risk once one has lasted this long.
 _HELD_S = 300
@@ -72,7 +74,7 @@ def _check_s(plan: Plan, now: float, charger: ChargerView) -> float:
     if plan.checks == 0:
         return _WAKING_S
     only_in_doubt = level.doubt and level.percent >= target_level(plan.goal.aim, parked)
-    if plan.checks > 1 or not only_in_doubt or now - visit.start < _SLOWEST_POLL_S:
+    if plan.checks > 1 or not only_in_doubt or now - visit.start < SLOWEST_POLL_S:
         return 0
     seconds = _TELLING_POINTS * level.wh_per_point / max(charger.car.load.watts, 1) * HOUR
     return min(seconds, _LONGEST_CHECK_S)
@@ -112,7 +114,8 @@ def warn(
     shortfalls = plan.schedule.shortfalls if plan.schedule else ()
     sleeps_on = plan.due_since is not None and waker.has_given_up(now, charger)
     is_held = charger.own_stop in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
-    if (sleeps_on or is_held) and plan.needs[0].sure_wh > 0:
+    has_stopped = waker.car_is_content and bool(plan.shortfall_wh)
+    if (sleeps_on or is_held or has_stopped) and plan.needs[0].sure_wh > 0:
         shortfalls = (Shortfall(goal.aim.deadline, plan.missing_wh),)
     for shortfall in shortfalls:
         if shortfall.deadline not in goal.warned:
