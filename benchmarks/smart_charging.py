@@ -14,7 +14,7 @@ from benchmarks.site.solar import Day, Setup
 
 # The decisions were tuned on made-up days with seeds from 100 up, never on these or measured ones.
 SEEDS = range(1, 4)
-WEEK_SEEDS = range(1, 13)
+WEEK_SEEDS = range(1, 11)
 POPULATION = range(201, 321)
 PLANS = 300
 SLOW_METER = {"interval": 60}

@@ -57,7 +57,7 @@ class BatteryEnergy:
             hass, VERSION, f"{DOMAIN}.battery_energy", atomic_writes=True
         )
         self.content = self._saved = Content()
-        self.share = 0.0
+        self._share = 0.0
         """The part of the chargers' power that the battery could be giving."""
         self._at: float | None = None
         self._saved_at = 0.0
@@ -88,7 +88,7 @@ class BatteryEnergy:
         grid, battery = meters.believed(Sensor.GRID), meters.believed(Sensor.BATTERY)
         hours, self._at = min(now - (self._at or now), _LONGEST_STEP_S) / HOUR, now
         battery_w = battery.value if grid and battery else 0
-        self.share = max(0, battery_w) / max(chargers_w, 1)
+        self._share = max(0, battery_w) / max(chargers_w, 1)
         if battery_w > BALANCED_W:
             self.content = self.content.discharged(battery_w * hours)
         elif grid and battery_w < -BALANCED_W:
@@ -101,6 +101,14 @@ class BatteryEnergy:
         if now - self._saved_at >= _SAVE_S:
             self._saved_at = now
             self.save_soon()
+
+    def solar_share(self, not_imported: float) -> float:
+        """Return the solar part of the chargers' power, from the part that is not imported."""
+        return not_imported - min(self._share, not_imported) * (1 - self.content.solar)
+
+    def saving(self, not_imported: float, price: float) -> float:
+        """Return what the battery's bought energy saves on each kWh, against the present price."""
+        return min(self._share, not_imported) * (self.content.bought * price - self.content.cost)
 
     @callback
     def save_soon(self) -> None:

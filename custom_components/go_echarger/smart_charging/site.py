@@ -199,20 +199,13 @@ class Site:
 
     def solar_share(self) -> float | None:
         """Return the part of the chargers' power that is from the sun, if that is known."""
-        if (surplus := self._memory.house.surplus) is None:
-            return None
-        return surplus.solar_share - self._battery_share() * (
-            1 - self._battery_energy.content.solar
-        )
+        surplus = self._memory.house.surplus
+        return self._battery_energy.solar_share(surplus.solar_share) if surplus else None
 
     def battery_saving(self, price: float) -> float:
         """Return how much less a kWh costs, since the battery bought a part at other prices."""
-        content = self._battery_energy.content
-        return self._battery_share() * (content.bought * price - content.cost)
-
-    def _battery_share(self) -> float:
         surplus = self._memory.house.surplus
-        return min(self._battery_energy.share, surplus.solar_share if surplus else 0)
+        return self._battery_energy.saving(surplus.solar_share, price) if surplus else 0
 
     def vehicle_name(self, serial: str) -> str | None:
         """Return the name of the vehicle at a charger. A guest has none."""

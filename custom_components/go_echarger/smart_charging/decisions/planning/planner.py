@@ -223,12 +223,8 @@ class _Round:
         paid = [prices.priced(period, self._prices).price for period in periods]
         strong = (each for each in surplus if each.watts >= least_w and each.end <= job.deadline)
         if not paid and sum(w * (end - start) for start, end, w in strong) / HOUR < job.energy_wh:
-            paid = [
-                min(
-                    (each.price or 0 for each in self._prices if each.start < job.deadline),
-                    default=None,
-                )
-            ]
+            ahead = [each.price or 0 for each in self._prices if each.start < job.deadline]
+            paid = [min(ahead, default=None)]
         return sunshine.worthwhile_share(
             price_in(forecast.prices or (), now),
             max((price for price in paid if price is not None), default=None),

@@ -66,10 +66,8 @@ def sure_shortfalls(
         order = [*(each for each in jobs[: jobs.index(equals[-1]) + 1] if each is not job), job]
         amp_hours = sure_wh(job) / job.speed.watts_per_amp
         most_wh = {each.key: amp_hours * each.speed.watts_per_amp for each in equals}
-        lacks_wh = shortfalls(order, now, room, lambda e: min(sure_wh(e), most_wh.get(e.key, inf)))[
-            -1
-        ]
-        return max(shortfalls([job], now, room, sure_wh)[0], lacks_wh / len(equals))
+        lacking = shortfalls(order, now, room, lambda e: min(sure_wh(e), most_wh.get(e.key, inf)))
+        return max(shortfalls([job], now, room, sure_wh)[0], lacking[-1] / len(equals))
 
     found = shortfalls(jobs, now, room, sure_wh)
     for place, job in enumerate(() if all_arrive else jobs):
@@ -90,13 +88,8 @@ def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], boo
 
     def lacks(order: Sequence[Job]) -> list[float]:
         """By priority, the highest first."""
-        pairs = list(
-            zip(
-                order,
-                shortfalls(order, now, room, lambda job: job.energy_wh + _CLEARLY_WH),
-                strict=True,
-            )
-        )
+        lacking = shortfalls(order, now, room, lambda job: job.energy_wh + _CLEARLY_WH)
+        pairs = list(zip(order, lacking, strict=True))
         ranks = sorted({job.priority for job in jobs}, reverse=True)
         return [sum(max(0, wh) for job, wh in pairs if job.priority == rank) for rank in ranks]
 

@@ -1,7 +1,6 @@
 """What a plan asks of a charger now, and when its owner is warned."""
 
 from ....goe.enums import ChargingReason
-from ..evidence.level import Level
 from ..model import HOUR, Mode, Status
 from ..planning.goal import highest_level, target_level
 from ..planning.plan import Plan, Shortfall
@@ -46,19 +45,15 @@ def follow(
     if plan.reached:
         return plan, measuring if check_s and may_try else _at_the_target(plan, charger, reach)
     if plan.schedule is None:
-        return plan, Wish(
-            min(charger.offer, reach.maximum), charger.phases, Status.WAITING_FOR_PLAN
-        )
+        as_it_is = min(charger.offer, reach.maximum)
+        return plan, Wish(as_it_is, charger.phases, Status.WAITING_FOR_PLAN)
     if _is_due(plan, now, charger, wear, would_pause=bool(charger.offer) and not on_surplus):
-        wish = reach.full_power(
-            Status.BEHIND_PLAN if plan.shortfall_wh else Status.CHARGING_TO_PLAN
-        )
-        due_since = now if plan.due_since is None else plan.due_since
-        return plan._replace(due_since=due_since), wish._replace(priority=plan.schedule.priority)
+        status = Status.BEHIND_PLAN if plan.shortfall_wh else Status.CHARGING_TO_PLAN
+        wish = reach.full_power(status)._replace(priority=plan.schedule.priority)
+        return plan._replace(due_since=now if plan.due_since is None else plan.due_since), wish
     is_measured = charger.car.traits.tried_phases >= charger.supplied(reach.phases[-1])
-    return plan._replace(due_since=None), measuring if may_try and (
-        check_s or not is_measured
-    ) else None
+    has_to_try = may_try and (check_s or not is_measured)
+    return plan._replace(due_since=None), measuring if has_to_try else None
 
 
 def _check_s(plan: Plan, now: float, charger: ChargerView) -> float:
@@ -68,7 +63,7 @@ def _check_s(plan: Plan, now: float, charger: ChargerView) -> float:
     has been away, it is made to move before a whole trip is charged on suspicion.
     """
     parked, visit = charger.parked, charger.reading.visit
-    level: Level | None = parked.level if parked else None
+    level = parked.level if parked else None
     if not (parked and level and level.may_be_old and visit and plan.goal):
         return 0
     if plan.checks == 0:
@@ -119,7 +114,6 @@ def warn(
         shortfalls = (Shortfall(goal.aim.deadline, plan.missing_wh),)
     for shortfall in shortfalls:
         if shortfall.deadline not in goal.warned:
-            return plan._replace(
-                goal=goal._replace(warned=(*goal.warned, shortfall.deadline))
-            ), shortfall
+            goal = goal._replace(warned=(*goal.warned, shortfall.deadline))
+            return plan._replace(goal=goal), shortfall
     return plan, None
