@@ -196,9 +196,17 @@ async def test_a_vehicles_target_and_time_by_keyboard(home: CardsHome, page: Pag
     for key in ("Tab", "Enter"):
         await keys.press(key)
 
+    # The schedule's departure still comes first.
+    await expect(card).to_contain_text("After that, once: 95% by")
+    await expect(card).to_contain_text(clock(usual["deadline"] + HOUR / 4))
+    await button(card, "Drop").press("Enter")
+    await expect(card).not_to_contain_text("After that")
+
+    await card.get_by_label("Target (%)").fill("95")
+    await button(card, "This time only").press("Enter")
     await expect(card).to_contain_text(TEXTS["set_once"])
     once = await goal(home, "new")
-    assert (once["target"], once["deadline"]) == (95, usual["deadline"] + HOUR / 4)
+    assert (once["target"], once["deadline"]) == (95, usual["deadline"])
     await button(card, "Back to usual").press("Enter")
     await expect(card.get_by_label("Target (%)")).to_have_value("80")
 

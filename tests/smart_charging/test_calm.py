@@ -79,3 +79,12 @@ async def test_a_dull_day_after_a_sunny_forecast_takes_few_starts(home, nights, 
 async def test_the_forecast_is_corrected_in_time_for_the_cheap_hours(home, nights):
     await under_a_forecast(home, nights, [0.2 if hour in (9, 10) else 0.6 for hour in range(24)])
     assert nights.cost < 18 * 0.25
+
+
+async def test_two_departures_of_a_day_share_one_start(nights):
+    car = Driven(70)
+    rig = await nights.set_up(car, hour=12, prices=[0.3] * 24)
+    await nights.arrive(car)
+    await rig.act("set_plan", ready_by="11:00", target_level=90)
+    await nights.run(120, step=10)
+    assert len(rig.get("plan_start").attributes["periods"]) == 1

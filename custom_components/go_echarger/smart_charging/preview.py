@@ -48,9 +48,11 @@ def preview(site: Site, serial: str, now: float) -> Preview:
     seen = Preview(aim, counter.charged_wh if counter else 0, charger.parked)
     if not (plan.missing_wh and made and made.power_w > 0):
         return seen
-    missing_wh, power_w = plan.missing_wh, made.power_w
+    # The periods are for all of the day's departures, and so is the estimate.
+    last, power_w = plan.needs[-1], made.power_w
+    missing_wh = last.missing_wh
     prices = (made.prices or ()) if site.prices.is_real else ()
-    surplus = [each for each in made.surplus if now < each.end and each.start < aim.deadline]
+    surplus = [each for each in made.surplus if now < each.end and each.start < last.aim.deadline]
     export_price = site.prices.export_price_at(now) or 0
     ahead = [each._replace(start=max(now, each.start)) for each in plan.periods if each.end > now]
     at_once = [Slot(now, now + missing_wh / power_w * HOUR, None)]

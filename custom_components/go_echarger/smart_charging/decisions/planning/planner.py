@@ -144,7 +144,13 @@ class _Round:
             elif job.key in hurried:
                 periods = self._at_once(job, room)
             else:
-                periods = self._cheapest(job, room, surplus[job.key])
+                # The sun before the car's earlier departure is counted for that one.
+                needs = self._entries[job.key].plan.needs
+                since = max(
+                    (n.aim.deadline for n in needs if n.aim.deadline < job.deadline), default=0
+                )
+                sun = [each for each in surplus[job.key] if each.start >= since]
+                periods = self._cheapest(job, room, sun, found[job.key])
             room.book(job.key, job.speed, periods)
             found[job.key] = joined(
                 sorted([*found[job.key], *periods], key=lambda each: each.start)
@@ -155,7 +161,10 @@ class _Round:
         stretches = room.stretches(job.key, job.speed, self._now, self._now + LONGEST_S)
         return [Slot(self._now, finish(stretches, job.speed, job.energy_wh), None)]
 
-    def _cheapest(self, job: Job, room: Room, surplus: Sequence[Sunshine]) -> list[Slot]:
+    def _cheapest(
+        self, job: Job, room: Room, surplus: Sequence[Sunshine], earlier: Sequence[Slot]
+    ) -> list[Slot]:
+        """Return a job's periods. Among equal prices they join the car's `earlier` ones."""
         seen, entry, speed = self._seen, self._entries[job.key], job.speed
         charger, end = seen.chargers[job.key], self._end(job)
         start = self._now if charger.offer else max(self._now, entry.next_start)
@@ -166,7 +175,9 @@ class _Round:
             return self._at_once(job, room)
         running = entry.plan.due_since is not None and start == self._now
         latest = end - job.energy_wh / speed.watts * HOUR * (1 + _IN_HAND)
-        if not self._has_prices:
+        if earlier:
+            best_start = earlier[-1].end
+        elif not self._has_prices:
             best_start = latest
         elif seen.house.has_grid_sensor:
             best_start = min(latest, sunshine.last_daylight(job.deadline, seen.rules.zone))
