@@ -23,7 +23,7 @@ _WORTH_A_PAUSE_S = HOUR / 2
 # Where waiting saves nothing for sure, this part of the time needed is kept in hand.
 _IN_HAND = 0.25
 # A plan over two days takes a few milliseconds, and the next step is never far.
-_PLANS_PER_STEP = 3
+_PLANS_PER_STEP = 2
 
 
 class Experience(NamedTuple):
