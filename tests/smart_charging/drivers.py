@@ -96,7 +96,8 @@ class Nights:
             span, price = min(left, step if is_busy else 300), self.prices[dt_util.now().hour]
             await home.run(span, step=span)
             for rig, (total_wh, allowed) in zip(home.rigs, before, strict=True):
-                self.cost += (rig.sim.total_wh - total_wh) * price / 1000
+                bought_wh = max(0, rig.sim.total_wh - total_wh - home.sun_w * span / 3600)
+                self.cost += bought_wh * price / 1000
                 self.starts += bool(rig.sim.car) and rig.sim.allowed and not allowed
             for car in self.cars:
                 car.live(home)
