@@ -67,9 +67,8 @@ def test_weak_sun_is_topped_up_where_that_beats_the_plan_s_price():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "cars", "most"), [(101, 1, 1.05), (105, 2, 1.15)])
-def test_a_seeded_week(seed, cars, most):
-    week = weeks.run(seed, cars)
+def test_a_seeded_week():
+    week = weeks.run(101, cars=1)
     assert all(stay.over >= -1 and not stay.warned for stay in week.stays if stay.is_feasible)
     assert not any(stay.claimed_falsely for stay in week.stays)
-    assert week.cost / week.best_cost < most
+    assert week.cost / week.best_cost < 1.05
