@@ -5,7 +5,6 @@ The expected values were worked out from each payload and the vendor's units.
 """
 
 import json
-from pathlib import Path
 
 import pytest
 from aiohttp import web
@@ -13,10 +12,10 @@ from aiohttp import web
 from custom_components.go_echarger.goe.codecs import api_v1, api_v2
 
 from .lab import DOMAIN, Rig, fails_with, turns, until
+from .project import CAPTURES
 from .simulator import Charger
 from .simulator.mqtt_client import MqttClient
 
-CAPTURES = Path(__file__).parents[2] / "shared" / "captures"
 pytestmark = pytest.mark.skipif(
     not CAPTURES.is_dir(), reason="The real captures (../shared/captures) are absent"
 )

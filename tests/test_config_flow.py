@@ -1,48 +1,18 @@
 """Adding, discovering, moving and reauthenticating a charger."""
 
 from dataclasses import replace
-from ipaddress import ip_address
 from itertools import permutations
 
 import pytest
 import pytest_socket
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
-from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 from homeassistant.loader import async_get_integration
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 from zeroconf import service_type_name
 
+from .flows.forms import announcement, error_of, lease, start
 from .lab import CONNECTIONS, DOMAIN, fails_with, settle
 from .simulator import Charger
-
-
-def error_of(result):
-    assert result["type"] == "form", result
-    return result["errors"]["base"]
-
-
-async def start(lab, source, data=None):
-    flows = lab.hass.config_entries.flow
-    return await flows.async_init(DOMAIN, context={"source": source}, data=data)
-
-
-def announcement(rig, devicetype="go-eCharger_V4"):
-    host = ip_address(rig.server.host)
-    return ZeroconfServiceInfo(
-        ip_address=host,
-        ip_addresses=[host],
-        port=rig.server.port,
-        hostname="go-echarger.local.",
-        type="_http._tcp.local.",
-        name="go-echarger._http._tcp.local.",
-        properties={"manufacturer": "go-e", "serial": rig.sim.serial, "devicetype": devicetype},
-    )
-
-
-def lease(address):
-    """A lease has no port; here it carries one, because tests cannot listen on port 80."""
-    return DhcpServiceInfo(ip=address, hostname="go-echarger", macaddress="020000000001")
 
 
 async def test_the_menu_offers_every_connection(lab):

@@ -2,44 +2,23 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 from custom_components.go_echarger import (
-    binary_sensor,
-    button,
-    number,
-    select,
     sensor_table,
-    switch,
-    text,
-    time,
 )
 from custom_components.go_echarger.goe.codecs import api_v1, api_v2, grid_operator, modbus
 from custom_components.go_echarger.goe.codecs.registers import REGISTERS
 from custom_components.go_echarger.goe.model import LIVE_FIELDS, ChargerState
 
-ROOT = Path(__file__).parents[1]
+from .descriptions import DESCRIPTIONS
+from .project import ROOT
+
 PAGE = ROOT / "docs" / "entities.md"
 SPEC = ROOT.parent / "shared" / "specs" / "api-v1-additions.de.txt"
 NAMES = json.loads((ROOT / "custom_components/go_echarger/translations/en.json").read_text())
 CODECS = (api_v1.CODEC, api_v2.CODEC, modbus.CODEC, grid_operator.CODEC)
-PLATFORMS = {
-    "switch": switch,
-    "number": number,
-    "select": select,
-    "button": button,
-    "time": time,
-    "text": text,
-    "sensor": sensor_table,
-    "binary_sensor": binary_sensor,
-}
-DESCRIPTIONS = {
-    f"{platform}.{description.key}": description
-    for platform, module in PLATFORMS.items()
-    for description in module.DESCRIPTIONS
-}
 
 
 def fields_read_by(description):

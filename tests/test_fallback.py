@@ -12,11 +12,11 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.go_echarger.diagnostics import async_get_config_entry_diagnostics
 
+from .flows.forms import announcement, error_of, start
 from .lab import DOMAIN, fails_with, settle, until
 from .sessions.visits import sessions
 from .simulator import Car, Charger
-from .test_config_flow import announcement, error_of, start
-from .test_faults import complaints
+from .watching import complaints
 
 
 class Pair:

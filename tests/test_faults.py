@@ -8,26 +8,12 @@ import psutil
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 
+from .goe.connections.faults import FAULTS
 from .lab import DOMAIN, EVERY_WAY, OVER_MQTT, fails_with, settle, until
 from .simulator import MISSING, Charger
+from .watching import complaints, shown
 
-FAULTS = ("hang", "cut_off", "empty", "wrong_type", "html", "error_500", "huge", "deep", "drop")
 POLLED = [(p, via) for p, via in EVERY_WAY if via not in (*OVER_MQTT, "websocket")]
-
-
-def complaints(caplog):
-    """Warnings and errors, apart from those that every custom integration's test has."""
-    ignored = ("homeassistant.loader", "aiohttp_fast_zlib", "homeassistant.components.mqtt")
-    return [
-        record.getMessage()
-        for record in caplog.records
-        if record.levelno >= 30 and not record.name.startswith(ignored)
-    ]
-
-
-def shown(rig):
-    states = rig.hass.states.async_all()
-    return {state.entity_id: (state.state, state.last_updated) for state in states}
 
 
 @pytest.mark.parametrize(("profile", "via"), [*POLLED, ("041", "cloud_mqtt")])

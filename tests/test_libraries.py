@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import threading
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -16,8 +15,8 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.go_echarger import PLATFORMS
 
 from .lab import DOMAIN, until
+from .project import ROOT
 
-ROOT = Path(__file__).parents[1]
 PACKAGE = f"custom_components.{DOMAIN}"
 ON_DEMAND = (
     "homeassistant.components.mqtt",

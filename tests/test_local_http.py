@@ -1,24 +1,10 @@
 """API v2's filtered polling, and what polling costs the recorder."""
 
 import pytest
-from homeassistant.const import EVENT_STATE_CHANGED, EVENT_STATE_REPORTED
-from homeassistant.core import callback
 
 from .lab import EVERY_WAY
 from .simulator import Charger
-
-
-def count_writes(hass):
-    """Return a list that grows with every state write, whether or not it changes anything."""
-    writes = []
-
-    @callback
-    def note(event):
-        writes.append(event.data["entity_id"])
-
-    hass.bus.async_listen(EVENT_STATE_CHANGED, note)
-    hass.bus.async_listen(EVENT_STATE_REPORTED, note, event_filter=callback(lambda _: True))
-    return writes
+from .watching import count_writes
 
 
 @pytest.mark.parametrize("profile", ["v3", "gemini", "core"])

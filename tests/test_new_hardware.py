@@ -8,7 +8,7 @@ from .lab import fails_with
 from .sessions.visits import kinds, leave, sessions
 from .simulator import Car
 from .smart_charging.home import Home, status
-from .test_local_http import count_writes
+from .watching import count_writes
 
 pytestmark = pytest.mark.usefixtures("all_entities")
 every_way = pytest.mark.parametrize("via", ["local_http", "custom_mqtt", "cloud"])

@@ -23,7 +23,7 @@ from pytest_homeassistant_custom_component.common import CLIENT_ID, MockUser
 from custom_components.go_echarger import PLATFORMS
 
 from .dashboard.asking import ask
-from .dashboard.test_dashboard import named, ours
+from .dashboard.pages import named, ours
 from .lab import DOMAIN, Lab, Rig
 from .sessions.visits import log_file
 from .smart_charging.home import Home

@@ -13,14 +13,8 @@ from custom_components.go_echarger import issues
 from custom_components.go_echarger.flows import forms
 from custom_components.go_echarger.goe import errors
 
-from .test_entity_reference import DESCRIPTIONS
-
-ROOT = Path(__file__).parents[1]
-SOURCE = ROOT / "custom_components" / "go_echarger"
-ENGLISH, GERMAN = (
-    json.loads((SOURCE / "translations" / f"{language}.json").read_text())
-    for language in ("en", "de")
-)
+from .descriptions import DESCRIPTIONS
+from .project import ENGLISH, GERMAN, ROOT, SOURCE
 
 
 def flat(tree, path=""):

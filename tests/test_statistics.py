@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
     do_adhoc_statistics,
 )
 
-from .sessions.test_site import charge, finish, sunny
+from .sessions.sunny_home import charge, finish, sunny
 from .simulator import MISSING, Car, Charger
 
 STORE = "go_echarger.charger.012345"

@@ -3,12 +3,12 @@
 import re
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 import yaml
 
 from .lab import fails_with
+from .project import ROOT
 from .simulator import MISSING, Car
 
 NUMBERED_WAYS = ["local_http", "custom_mqtt", "modbus", "cloud"]
@@ -176,7 +176,7 @@ async def test_modbus_power_on_one_phase_does_not_trust_the_total(lab):
 
 @pytest.mark.parametrize("as_the_manual_says", [False, True])
 async def test_what_keeps_a_password_out_of_the_recorder(lab, tmp_path, as_the_manual_says):
-    manual = (Path(__file__).parents[1] / "docs" / "actions.md").read_text()
+    manual = (ROOT / "docs" / "actions.md").read_text()
     advice = yaml.safe_load(re.search(r"```yaml\n(recorder:.*?)```", manual, re.DOTALL)[1])
     database = tmp_path / "recorder.db"
     options = advice["recorder"] if as_the_manual_says else {}

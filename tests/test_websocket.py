@@ -14,10 +14,10 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from custom_components.go_echarger.diagnostics import async_get_config_entry_diagnostics
 from custom_components.go_echarger.goe.codecs import frames, login
 
+from .flows.forms import announcement, error_of, start
 from .lab import fails_with, settle, until
 from .simulator import Car, Charger
-from .test_config_flow import announcement, error_of, start
-from .test_faults import complaints, shown
+from .watching import complaints, shown
 
 KEY = "M0EStldQZDSYxD81d70Y7fa1P0dHS7ph"
 

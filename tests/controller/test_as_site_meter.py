@@ -2,9 +2,9 @@
 
 import pytest
 
+from ..flows.forms import suggested
 from ..lab import DOMAIN
 from ..smart_charging.home import Home, offer, status
-from ..smart_charging.test_suggestions import suggested
 from . import meter
 
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import pytest
 from goe.controller.components import SensorValues
@@ -16,14 +15,14 @@ from homeassistant.setup import async_setup_component
 from custom_components.go_echarger.controller.sensor_table import DESCRIPTIONS
 from custom_components.go_echarger.diagnostics import async_get_config_entry_diagnostics
 
+from ..flows.forms import announcement, error_of, lease, start
+from ..goe.connections.faults import FAULTS
 from ..lab import DOMAIN, fails_with
+from ..project import CAPTURES, ROOT
 from ..simulator import MISSING, Controller
-from ..test_captures import CAPTURES
-from ..test_config_flow import announcement, error_of, lease, start
-from ..test_faults import FAULTS, complaints
+from ..watching import complaints
 from . import meter
 
-ROOT = Path(__file__).parents[2]
 EXPORTING = {"grid": (230, -2300, -1150), "solar": (2300, 2300, 2300)}
 
 

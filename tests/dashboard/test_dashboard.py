@@ -10,6 +10,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..lab import DOMAIN, EVERY_WAY
 from ..smart_charging.home import CURRENTS, GRID, Home, fuse
+from .pages import cards, named, ours
 
 KINDS = {"heading", "tile", "history-graph", "statistics-graph", "custom:go-echarger-sessions"}
 EVERYWHERE = {
@@ -31,22 +32,6 @@ async def views(hass):
     )
     assert response.keys() == {"views"}
     return response["views"]
-
-
-def cards(view):
-    return [card for section in view["sections"] for card in section["cards"]]
-
-
-def ours(view):
-    """Return the kind and the charger of each card that is not built in."""
-    own = [card for card in cards(view) if card["type"].startswith("custom:go-echarger-")]
-    return [(card["type"].rpartition("-")[2], card.get("device_id")) for card in own]
-
-
-def named(view):
-    """Return everything that looks like an entity id."""
-    platforms = "sensor|binary_sensor|switch|number|select|button|time"
-    return set(re.findall(rf"\b(?:{platforms})\.\w+", json.dumps(view)))
 
 
 async def keys(rig):

@@ -2,23 +2,17 @@
 
 from datetime import datetime, timedelta
 from itertools import pairwise
-from unittest.mock import Mock
 
 import pytest
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import (
-    MockConfigEntry,
-    MockModule,
-    mock_integration,
-    mock_platform,
-)
 
 from ..lab import DOMAIN
+from ..prices.providers import roof
 from ..sessions.visits import go_offline
 from ..smart_charging.drivers import Driven, Nights
 from ..smart_charging.home import Home, status
-from ..smart_charging.test_arriving import HOUR, begin_at, publish
+from ..smart_charging.plans import HOUR, begin_at, publish
 
 PRICED = {"price_sensor": "sensor.price"}
 
@@ -50,19 +44,6 @@ async def set_plan(home, rig, **fields):
     data = {"device_id": rig.device_id, **fields}
     await home.hass.services.async_call(DOMAIN, "set_plan", data, blocking=True)
     await home.run(10)
-
-
-def roof(hass, wh_by_hour):
-    """Add another integration that has a solar forecast, and return its entry's id."""
-
-    async def forecast(*_):
-        return {"wh_hours": {hour.isoformat(): wh for hour, wh in wh_by_hour.items()}}
-
-    mock_integration(hass, MockModule("roof"))
-    mock_platform(hass, "roof.energy", Mock(async_get_solar_forecast=forecast))
-    hass.config.components.add("roof")
-    (entry := MockConfigEntry(domain="roof")).add_to_hass(hass)
-    return entry.entry_id
 
 
 @pytest.mark.parametrize("cheap", [(0.2, 0.1), (-0.05, -0.1)])

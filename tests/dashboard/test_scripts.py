@@ -8,7 +8,7 @@ from homeassistant.const import EVENT_COMPONENT_LOADED
 
 from custom_components.go_echarger.smart_charging.decisions.model import Mode, Status
 
-from ..test_project import ENGLISH, SOURCE
+from ..project import ENGLISH, SOURCE
 
 FOLDER = SOURCE / "dashboard" / "frontend"
 SCRIPTS = {path.name: path.read_text() for path in FOLDER.glob("*.js")}

@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from ..sessions.test_actions import row
-from ..sessions.visits import DOMAIN, get_sessions, log_file, visit
+from ..sessions.visits import DOMAIN, get_sessions, log_file, row, visit
 
 EUR = {"currency": "EUR"}
 SUNNY = {"solar_wh": 6000, "solar_cost": 0.48, "bought_cost": 1.2, "priced_cost": 3, **EUR}

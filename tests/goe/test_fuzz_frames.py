@@ -13,8 +13,8 @@ from custom_components.go_echarger.goe.controller import codec
 from custom_components.go_echarger.goe.controller.totals import ControllerTotals
 from custom_components.go_echarger.goe.errors import GoeError
 
+from ..project import CAPTURES
 from ..simulator import Controller
-from ..test_captures import CAPTURES
 from .fuzzing import EDGES, any_json, assert_showable, encoded, filled, mutated
 from .seeded import seeded
 

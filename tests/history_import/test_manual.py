@@ -1,14 +1,14 @@
 """What docs/moving.md says about this integration is true."""
 
 import re
-from pathlib import Path
 
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_all_descriptions
 
 from ..lab import DOMAIN
+from ..project import ROOT
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "moving.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "moving.md").read_text(encoding="utf-8")
 PLATFORMS = "sensor|binary_sensor|switch|number|select|button|time"
 
 

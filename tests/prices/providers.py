@@ -3,12 +3,18 @@
 import asyncio
 import time
 from datetime import UTC, datetime, timedelta
+from unittest.mock import Mock
 from zoneinfo import ZoneInfo
 
 import voluptuous as vol
 from homeassistant.core import SupportsResponse
 from homeassistant.helpers import entity_registry as er
-from pytest_homeassistant_custom_component.common import MockConfigEntry
+from pytest_homeassistant_custom_component.common import (
+    MockConfigEntry,
+    MockModule,
+    mock_integration,
+    mock_platform,
+)
 
 from ..lab import settle
 
@@ -61,3 +67,16 @@ class Integration:
         self.hass.services.async_register(
             self.domain, name, handle, schema, supports_response=SupportsResponse.ONLY
         )
+
+
+def roof(hass, wh_by_hour):
+    """Add another integration that has a solar forecast, and return its entry's id."""
+
+    async def forecast(*_):
+        return {"wh_hours": {hour.isoformat(): wh for hour, wh in wh_by_hour.items()}}
+
+    mock_integration(hass, MockModule("roof"))
+    mock_platform(hass, "roof.energy", Mock(async_get_solar_forecast=forecast))
+    hass.config.components.add("roof")
+    (entry := MockConfigEntry(domain="roof")).add_to_hass(hass)
+    return entry.entry_id

@@ -12,13 +12,7 @@ from homeassistant.components import persistent_notification
 from tests.lab import fails_with
 from tests.markdown import AWKWARD_NAMES
 
-from .visits import DOMAIN, get_sessions, log_file, storage, timestamp
-
-
-def row(start, energy_wh, serial="012345", **more):
-    moment = timestamp(start)
-    return {"serial": serial, "start": moment, "end": moment + 7200, "energy_wh": energy_wh, **more}
-
+from .visits import DOMAIN, get_sessions, log_file, row, storage
 
 PRICED = {"currency": "EUR", "charging_s": 5400, "peak_w": 11_040}
 HISTORY = {

@@ -12,9 +12,10 @@ from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import CLIENT_ID, async_mock_service
 
 from ..markdown import AWKWARD_NAMES, shown
+from ..project import ROOT
 from .visits import DOMAIN, arrive, come_back, go_offline, leave, visit
 
-BLUEPRINTS = Path(__file__).parents[2] / "blueprints/automation" / DOMAIN
+BLUEPRINTS = ROOT / "blueprints/automation" / DOMAIN
 
 
 @pytest.fixture

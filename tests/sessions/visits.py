@@ -68,3 +68,8 @@ def storage(hass, name):
 def log_file(rows, version=1):
     """The stored format, spelled out: logs written today have to load for years."""
     return json.dumps({"version": version, "minor_version": 1, "data": {"sessions": rows}})
+
+
+def row(start, energy_wh, serial="012345", **more):
+    moment = timestamp(start)
+    return {"serial": serial, "start": moment, "end": moment + 7200, "energy_wh": energy_wh, **more}

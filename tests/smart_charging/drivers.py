@@ -8,7 +8,7 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 
 from ..simulator import Car
 from .home import status
-from .test_arriving import begin_at, publish
+from .plans import begin_at, publish
 
 PRICES = [0.2, 0.16, 0.12, 0.08, 0.07, 0.09, 0.2, *[0.35] * 15, 0.25, 0.22]
 CHEAPEST_LAST = [0.2, 0.18, 0.16, 0.14, 0.1, 0.08, 0.06, *PRICES[7:]]

@@ -10,9 +10,9 @@ from custom_components.go_echarger.prices.slot import HOUR, Slot
 from custom_components.go_echarger.smart_charging.decisions.planning import prices
 from custom_components.go_echarger.smart_charging.decisions.planning.periods import Offer, cheapest
 
-from ..dashboard.test_plan_answer import roof
+from ..prices.providers import roof
 from .drivers import Driven
-from .test_arriving import first_start
+from .plans import first_start
 
 
 def test_no_plan_costs_a_start_more_than_the_best_one():

@@ -2,7 +2,6 @@
 
 from datetime import UTC, datetime, time, timedelta
 from itertools import pairwise
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -36,6 +35,8 @@ from custom_components.go_echarger.smart_charging.decisions.sharing import (
     share,
     split,
 )
+
+from ..project import ROOT
 
 BERLIN = ZoneInfo("Europe/Berlin")
 seeded = settings(derandomize=True, max_examples=150, deadline=None, database=None)
@@ -209,7 +210,7 @@ def test_a_spent_wear_budget_allows_a_stop_but_no_start():
 
 
 def test_the_architecture_page_has_the_table_of_who_decides():
-    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text()
+    page = (ROOT / "docs" / "architecture.md").read_text()
     for decider in control.Decider:
         start = control.Control(decider)
         after = (control.on_event(start, 0, event).decider for event in control.Event)

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 from ..lab import fails_with
 from .drivers import Driven
 from .home import missing, offer, status
-from .test_arriving import HOUR, begin_at
+from .plans import HOUR, begin_at
 
 DAY = timedelta(days=1)
 

@@ -4,7 +4,7 @@ import pytest
 from homeassistant.setup import async_setup_component
 
 from .home import evening_out, fuse, missing, offer, status
-from .test_arriving import begin_at, publish
+from .plans import begin_at, publish
 
 HOLD, HOLD_FILE = "input_boolean.hold", "go_echarger.battery_hold"
 HELD = {"battery": {"battery_hold": HOLD}}

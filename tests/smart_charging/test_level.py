@@ -6,7 +6,7 @@ import pytest
 
 from .drivers import CHEAPEST_LAST, Driven
 from .home import offer, status
-from .test_arriving import first_start
+from .plans import first_start
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from ..simulator import Car
 from .home import fuse, offer, status
-from .test_arriving import HOUR, begin_at, plan, publish, warnings
+from .plans import HOUR, begin_at, plan, publish, warnings
 
 CHEAPEST_LAST = [0.4, 0.35, 0.3, 0.25, 0.2, 0.1]
 NO_NEUTRAL = 3**-0.5

@@ -7,7 +7,7 @@ from homeassistant.util import dt as dt_util
 
 from ..simulator import Car
 from .home import CURRENTS, fuse, offer, status
-from .test_arriving import HOUR, begin_at, first_start, plan, publish, warnings
+from .plans import HOUR, begin_at, first_start, plan, publish, warnings
 
 NIGHT = [0.45, 0.42, 0.3, 0.2, 0.12, 0.1, 0.11, 0.15, 0.2, 0.3]
 

@@ -10,8 +10,8 @@ from benchmarks.site import fuse as evenings
 from ..simulator import Car
 from .home import fuse, offer, status
 from .others import FAULTS, FIELDS
+from .plans import begin_at, warnings
 from .random_homes import Bay, Play, Script, draw
-from .test_arriving import begin_at, warnings
 
 POLL_S = 6
 RAMP_S = 20

@@ -4,8 +4,9 @@ import pytest
 from homeassistant.components.energy.data import async_get_manager
 from homeassistant.setup import async_setup_component
 
+from ..flows.forms import suggested
 from ..lab import DOMAIN
-from .test_arriving import begin_at, publish
+from .plans import begin_at, publish
 
 GRID = {
     "type": "grid",
@@ -21,16 +22,6 @@ GRID = {
 }
 SOLAR = {"type": "solar", "stat_energy_from": "sensor.yield", "stat_rate": "sensor.roof"}
 BATTERY = {"type": "battery", "stat_energy_from": "sensor.out", "stat_energy_to": "sensor.in"}
-
-
-def suggested(schema):
-    values = {}
-    for key, field in schema.schema.items():
-        if hasattr(field, "options") and hasattr(field, "schema"):
-            values[str(key)] = suggested(field.schema) or None
-        else:
-            values[str(key)] = (key.description or {}).get("suggested_value")
-    return {key: value for key, value in values.items() if value is not None}
 
 
 @pytest.mark.parametrize(

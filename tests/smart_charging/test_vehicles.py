@@ -11,7 +11,7 @@ from custom_components.go_echarger.smart_charging.lookup import SIGNAL_SITE_CHAN
 
 from ..simulator import Car
 from .home import missing, offer, status
-from .test_arriving import begin_at, publish
+from .plans import begin_at, publish
 
 
 async def swap(home, rig, away_s=60):
