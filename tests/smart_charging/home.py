@@ -292,3 +292,8 @@ def missing(rig):
 
 def offer(rig):
     return rig.sim.offered_current
+
+
+async def seconds(home, count):
+    for _ in range(count):
+        await home.tick()

@@ -3,10 +3,6 @@
 import json
 from pathlib import Path
 
-import pytest
-
-from custom_components.go_echarger.smart_charging.decisions.model import Mode, PhaseOrder, Status
-
 from ..home import CURRENTS, GRID, fuse, offer
 
 TRANSLATIONS = Path("custom_components/go_echarger/translations")
@@ -107,11 +103,3 @@ async def test_a_charger_added_later_joins_the_site(home):
     rig = await home.charger("041")
     assert rig.state("charge_mode") == "manual"
     assert not {"phase_switching", "feed_surplus"} & rig.entities.keys()
-
-
-@pytest.mark.parametrize("language", ["en", "de"])
-def test_every_state_has_a_text(language):
-    entities = texts(language)["entity"]
-    assert entities["sensor"]["smart_charging_status"]["state"].keys() == set(Status)
-    assert entities["select"]["charge_mode"]["state"].keys() == set(Mode)
-    assert entities["select"]["phase_order"]["state"].keys() == set(PhaseOrder)

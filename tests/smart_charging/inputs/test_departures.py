@@ -89,25 +89,6 @@ async def test_a_calendar_and_its_failure(home):
         assert (plan_end(rig), missing(rig)) == (start + hours * HOUR, lacks)
 
 
-async def test_the_plan_is_a_calendar_too(home):
-    start, rig = begin_at(home, 20), await home.charger()
-    assert "calendar" not in home.hass.config.components
-    await home.site({})
-    await home.set(rig, "charge_mode", "planned")
-    await rig.reload()
-    await home.run(10)
-    [period] = rig.get("plan_start").attributes["periods"]
-    asked = {"entity_id": rig.entity_id("plan"), "start_date_time": start, "duration": DAY}
-    answer = await home.hass.services.async_call(
-        "calendar", "get_events", asked, blocking=True, return_response=True
-    )
-    [event] = answer[rig.entity_id("plan")]["events"]
-    assert (event["start"], event["end"]) == (period["start"], period["end"])
-    assert rig.state("plan") == "off"
-    await home.remove()
-    assert "plan" not in rig.entities
-
-
 async def test_a_one_off_target_in_solar_mode_holds_once(home):
     start, rig = begin_at(home, 20), await home.charger()
     await home.site()

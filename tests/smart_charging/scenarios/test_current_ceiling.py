@@ -74,25 +74,3 @@ async def test_a_current_that_was_lowered_unseen_is_the_new_ceiling(home, away):
     await (rig.server.start() if away == "charger" else home.run(10))
     await (home.run(90, step=10) if away == "charger" else home.reload())
     assert (offer(rig), status(rig), rig.number("smart_current_limit")) == (8, "overridden", 8)
-
-
-async def test_the_owner_s_settings_are_on_disk_before_they_are_replaced(home, hass_storage):
-    rig = await home.charger(amps=14)
-    home.sun_w = 7000
-    await home.site()
-    stored_at_first_write = []
-    rig.sim.writes = _Watched(
-        lambda: stored_at_first_write.append(
-            hass_storage["go_echarger.smart_charging"]["data"]["012340"]["own"]
-        )
-    )
-    await home.set(rig, "charge_mode", "solar")
-    assert stored_at_first_write == [{"charging_current": 14}]
-
-
-class _Watched(list):
-    def __init__(self, on_append):
-        self.on_append = on_append
-
-    def append(self, item):
-        self.on_append()

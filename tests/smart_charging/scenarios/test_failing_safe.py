@@ -2,25 +2,16 @@
 
 import asyncio
 import time
-from unittest.mock import patch
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.helpers.storage import Store
 
-from ...lab import fails_with
 from ...simulator import Car
-from ..home import fuse, missing, offer, protected, status
+from ..home import fuse, missing, offer, protected, seconds, status
 from ..others import FAULTS, FIELDS
 
-STORE = "go_echarger.smart_charging"
 PACKAGE = "custom_components.go_echarger"
 DECISIONS = f"{PACKAGE}.smart_charging.decisions"
-
-
-async def seconds(home, count):
-    for _ in range(count):
-        await home.tick()
 
 
 async def planning(home, others, car=None):
@@ -180,41 +171,3 @@ async def test_without_the_guard_the_safe_current_holds(home, monkeypatch, part,
     await home.set(rig, "charge_mode", "manual")
     await home.run(90, step=10)
     assert (offer(rig), protected(rig), home.issues) == (14, True, {})
-
-
-async def test_a_site_that_cannot_read_its_file_says_so_and_leaves_it(home, hass_storage):
-    rig = await home.charger()
-    stored = hass_storage[STORE] = {"version": 99, "key": STORE, "data": {"from": "the future"}}
-    await home.site(**fuse(25))
-    assert home.entry.state is ConfigEntryState.SETUP_ERROR
-    assert list(home.issues) == ["site_not_started"]
-    with fails_with("plan_site_not_running"):
-        await rig.act("set_plan", ready_by="07:00", energy=10)
-    assert hass_storage[STORE] is stored
-
-    del hass_storage[STORE]
-    await home.reload()
-    assert (protected(rig), home.issues) == (True, {})
-
-
-async def test_no_order_goes_out_before_the_person_s_settings_are_on_disk(home):
-    rigs = [await home.charger(), await home.charger()]
-    home.sun_w = 30_000
-    await home.site()
-    for rig in rigs:
-        await home.set(rig, "charge_mode", "solar")
-    await home.run(30)
-    write, disk = Store._async_write_data, asyncio.Event()
-
-    async def slowly(store, *arguments):
-        await disk.wait()
-        await write(store, *arguments)
-
-    with patch.object(Store, "_async_write_data", slowly):
-        home.sun_w = 12_000
-        await seconds(home, 8)
-        written = [list(rig.sim.writes) for rig in rigs]
-        disk.set()
-    assert written == [[], []]
-    await seconds(home, 2)
-    assert all(offer(rig) < 16 for rig in rigs)

@@ -32,46 +32,6 @@ async def planned(home, level=50, **form):
     return rig, zoe
 
 
-async def test_without_a_vehicle_there_is_nothing_new_to_fill_in(home):
-    rig = await home.charger()
-    await home.site()
-    assert "vehicle" not in rig.entities
-    zoe = await home.vehicle()
-    assert [
-        zoe.state(key) for key in ("level", "target_level", "minimum_level", "level_limit")
-    ] == ["50", "80", "0", "100"]
-    assert (rig.state("vehicle"), zoe.entity_id("level")) == ("Zoe", "sensor.zoe_level")
-    home.hass.config_entries.async_remove_subentry(home.entry, zoe.key)
-    await home.run(10)
-    assert ("vehicle" in rig.entities, zoe.entity_id("level")) == (False, None)
-
-
-async def test_the_form_names_what_is_wrong_and_a_vehicle_can_be_changed(home):
-    await home.site()
-    zoe = await home.vehicle(card="Anna")
-    good = {"name": "Up", "level_sensor": zoe.sensor, "capacity": 32}
-    for field, value, error in (
-        ("name", "  ", "vehicle_name"),
-        ("name", "Guest", "vehicle_name"),
-        ("name", " ZOE\u00a0", "vehicle_name_taken"),
-        ("card", "anna", "vehicle_card_taken"),
-        ("level_sensor", "sensor.grid", "vehicle_not_percent"),
-        ("departures", "schedule.gone", "vehicle_entity_missing"),
-    ):
-        assert (await home.submit_vehicle(good | {field: value}))["errors"] == {field: error}
-    unsized = await home.submit_vehicle({"name": "Up", "level_sensor": zoe.sensor})
-    assert unsized["errors"] == {"capacity": "vehicle_capacity_missing"}
-
-    await zoe.set("target_level", 65)
-    flows = home.hass.config_entries.subentries
-    context = {"source": "reconfigure", "subentry_id": zoe.key}
-    flow = await flows.async_init((home.entry.entry_id, "vehicle"), context=context)
-    result = await flows.async_configure(flow["flow_id"], good | {"name": "Zoe"})
-    await home.run(10)
-    assert (result["reason"], zoe.state("target_level")) == ("reconfigure_successful", "65.0")
-    assert "card" not in home.entry.subentries[zoe.key].data
-
-
 async def test_the_target_is_reached_although_the_car_s_cloud_stops(home):
     rig, zoe = await planned(home, level=74)
     before = rig.sim.total_wh

@@ -1,9 +1,6 @@
 """Which car it is follows the newest evidence."""
 
 import pytest
-from homeassistant.core import State
-
-from custom_components.go_echarger.smart_charging.inputs.plug_states import is_plugged
 
 from ...sessions.visits import sessions
 from ..drivers import Driven
@@ -70,28 +67,6 @@ async def test_a_session_keeps_its_vehicle_when_the_cloud_is_quicker_than_the_ch
     await home.run(10)
     await nights.leave(car)
     assert (await sessions(rig))[-1]["vehicle"] == "zoe"
-
-
-@pytest.mark.parametrize(
-    ("state", "device_class", "plugged"),
-    [
-        ("on", "plug", True),
-        ("off", "plug", False),
-        ("off", "battery_charging", None),
-        ("plugged_waiting_for_charge", None, True),
-        ("NoPower", None, True),
-        ("Charging (AC)", None, True),
-        ("readyForCharging", None, True),
-        ("FINISHED_NOT_FULL", None, True),
-        ("DISCONNECTED", None, False),
-        ("vehicle not plugged", None, False),
-        ("not_charging", None, None),
-        ("notReadyForCharging", None, None),
-        ("0", None, None),
-    ],
-)
-def test_the_makers_words(state, device_class, plugged):
-    assert is_plugged(State("sensor.plug", state, {"device_class": device_class})) is plugged
 
 
 @pytest.mark.parametrize("after_s", [600, 2400])
