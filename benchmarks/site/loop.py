@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from math import inf
 
-from custom_components.go_echarger.smart_charging import store
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
 from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
@@ -21,6 +20,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
 from custom_components.go_echarger.smart_charging.decisions.planning.plan import Shortfall
 from custom_components.go_echarger.smart_charging.decisions.planning.planner import Experience
 from custom_components.go_echarger.smart_charging.decisions.step import SiteState, decide
+from custom_components.go_echarger.smart_charging.storage import charger_format
 
 from .meters import Meter
 from .station import Station
@@ -58,8 +58,8 @@ class Loop:
         """Lose all that is not in the stored file."""
         self.memory, self.experience = Memory(), Experience()
         for key, point in self.points.items():
-            record = store.dump(point, at_rest=not (crash or point.log.order))
-            self.points[key] = store.restore(key, record)
+            record = charger_format.dump(point, at_rest=not (crash or point.log.order))
+            self.points[key] = charger_format.restore(key, record)
             self.stations[key].queue.clear()
             self.stations[key].due_at = inf
 

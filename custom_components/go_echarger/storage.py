@@ -1,7 +1,6 @@
 """What has to outlast a restart: each charger's counters and wear, and the vendor's limits."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from hashlib import sha256
 from typing import Any
 
@@ -11,6 +10,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
+from .formats import NUMBER, OBJECT, Format, optional
 from .goe.budget import FairUse, RequestWindow
 from .goe.connections.cloud_v1 import CloudLimits
 from .goe.connections.grid_operator import Turns
@@ -19,6 +19,7 @@ from .goe.wear import WearLedger
 
 CHARGER_VERSION = 1
 CLOUD_VERSION = 1
+_TURNS = Format(Turns, {"read_at": NUMBER, "command_at": NUMBER, "status": optional(OBJECT)})
 
 
 class SparingStore:
@@ -99,7 +100,7 @@ class CloudMemory:
             self.v1.fair_use.restore(stored["reads"])
             self.v1.window.restore(stored["requests"])
             self.mqtt.restore(stored["messages"])
-            self._turns = {key: Turns(**turns) for key, turns in stored["grid_operator"].items()}
+            self._turns = {key: _TURNS.load(each) for key, each in stored["grid_operator"].items()}
 
     def turns(self, *login: str) -> Turns:
         """Return the grid operator turns of a login, which is not stored here in clear."""
@@ -114,7 +115,7 @@ class CloudMemory:
             "reads": self.v1.fair_use.dump(),
             "requests": self.v1.window.dump(),
             "messages": self.mqtt.dump(),
-            "grid_operator": {k: asdict(t) for k, t in self._turns.items() if t != Turns()},
+            "grid_operator": {k: _TURNS.dump(t) for k, t in self._turns.items() if t != Turns()},
         }
 
 

@@ -11,8 +11,8 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from .files import SessionFile
-from .tracking import stored
 from .tracking.record import Session
+from .tracking.stored import SESSION
 
 FIRST_YEAR = 2016
 """Before the first go-e charger. Sessions dated by a clock that was not set go here too."""
@@ -82,7 +82,7 @@ class SessionLog:
 
 
 def _dump(sessions: list[Session]) -> dict[str, Any]:
-    return {"sessions": [stored.dump(session) for session in sessions]}
+    return {"sessions": [SESSION.dump(session) for session in sessions]}
 
 
 def _load(found: _Sessions, data: dict[str, Any]) -> None:
@@ -91,7 +91,7 @@ def _load(found: _Sessions, data: dict[str, Any]) -> None:
     damage = None
     for number, row in enumerate(rows, 1):
         try:
-            session = stored.load(Session, row)
+            session = SESSION.load(row)
         except ValueError as error:
             damage = damage or f"session {number}: {error}"
         else:

@@ -17,6 +17,7 @@ from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
+from ..formats import FLAG, NUMBER, TEXT, Format, optional
 from ..goe.model import ChargerState
 from ..smart_charging.lookup import loaded_site
 from .files import SessionFile
@@ -24,7 +25,6 @@ from .log import LOG
 from .options import CONF_PRICE, has_own_price
 from .price import async_follow_price
 from .site_feed import SiteFeed
-from .tracking import stored
 from .tracking.cards import card_in
 from .tracking.outage import BRIEF_S
 from .tracking.record import Session
@@ -44,7 +44,7 @@ SAVE_S = 300.0
 
 @dataclass(slots=True)
 class _Context:
-    """What a saved tracker was saved under. The field names are also the stored format."""
+    """What a saved tracker was saved under."""
 
     saved_at: float
     last_start: float | None = None
@@ -55,6 +55,20 @@ class _Context:
     """Whether the price was the site's."""
     at_stop: bool = False
     """Whether it was saved at an unload or a shutdown. If not, a crash came some time later."""
+
+
+_CONTEXT = Format(
+    _Context,
+    {
+        "saved_at": NUMBER,
+        "last_start": optional(NUMBER),
+        "price": optional(NUMBER),
+        "currency": optional(TEXT),
+        "site_price": FLAG,
+        "at_stop": FLAG,
+    },
+    sparse=True,
+)
 
 
 class SessionMonitor:
@@ -116,7 +130,7 @@ class SessionMonitor:
 
     def _restore(self, data: dict[str, Any]) -> None:
         self.tracker.restore_solar_total(data["tracker"])
-        context = stored.load(_Context, data["context"])
+        context = _CONTEXT.load(data["context"])
         last = self.last
         if last and last.start != context.last_start and (last.end or 0) >= context.saved_at:
             # The log is newer, so carrying on from here would count its last session again.
@@ -215,7 +229,7 @@ class SessionMonitor:
             site_price=not self.has_own_price,
             at_stop=at_stop,
         )
-        return {"context": stored.dump(context), "tracker": self.tracker.dump()}
+        return {"context": _CONTEXT.dump(context), "tracker": self.tracker.dump()}
 
     async def _async_save(self, *, at_stop: bool) -> None:
         """Write the log first: a crash in between then loses no session."""

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
+from ..formats import NUMBER, Format
 from .decisions.evidence.meters import BALANCED_W, Meters
 from .decisions.model import HOUR, Sensor
 
@@ -49,6 +50,9 @@ class Content(NamedTuple):
         return self._replace(energy_wh=max(0, self.energy_wh - energy_wh / _ROUND_TRIP))
 
 
+_CONTENT = Format(Content, {"energy_wh": NUMBER, "solar": NUMBER, "bought": NUMBER, "cost": NUMBER})
+
+
 class BatteryEnergy:
     """Follows the battery's power, and keeps its content across restarts."""
 
@@ -67,13 +71,8 @@ class BatteryEnergy:
         if (stored := await self._file.async_load()) is None:
             return
         try:
-            self.content = self._saved = Content(
-                energy_wh=float(stored["energy_wh"]),
-                solar=float(stored["solar"]),
-                bought=float(stored["bought"]),
-                cost=float(stored["cost"]),
-            )
-        except KeyError, TypeError, ValueError:
+            self.content = self._saved = _CONTENT.load(stored)
+        except ValueError:
             _LOGGER.warning("What was stored about the house battery is damaged")
 
     @callback
@@ -126,10 +125,5 @@ class BatteryEnergy:
         await self._file.async_remove()
 
     def _dump(self) -> dict[str, Any]:
-        content = self._saved = self.content
-        return {
-            "energy_wh": content.energy_wh,
-            "solar": content.solar,
-            "bought": content.bought,
-            "cost": content.cost,
-        }
+        self._saved = self.content
+        return _CONTENT.dump(self.content)

@@ -8,6 +8,7 @@ from typing import Any, Self
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.util import dt as dt_util
 
+from ..formats import NUMBER, TEXT, Format, optional
 from .decisions.model import LINE_SENSORS, Rules, Sensor
 
 GRID_POWER = "grid_power"
@@ -68,7 +69,7 @@ class SiteConfig:
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> Self:
         """Read what the form gave. Each of its sections may be absent."""
-        battery, limits = options.get(BATTERY, {}), options.get(LIMITS, {})
+        battery, limits, timing = (options.get(part, {}) for part in (BATTERY, LIMITS, TIMING))
         currents = tuple(limits[key] for key in GRID_CURRENTS if key in limits)
         defaults = Rules()
         cap_w = limits[POWER_CAP] * 1000 if POWER_CAP in limits else None
@@ -85,7 +86,11 @@ class SiteConfig:
                 cheap_price=options.get(CHEAP_PRICE, -inf),
                 safe_current=int(limits.get(SAFE_CURRENT, defaults.safe_current)),
                 battery_priority=battery.get(BATTERY_PRIORITY, defaults.battery_priority),
-                **options.get(TIMING, {}),
+                start_delay=timing.get(START_DELAY, defaults.start_delay),
+                stop_delay=timing.get(STOP_DELAY, defaults.stop_delay),
+                minimum_run=timing.get(MINIMUM_RUN, defaults.minimum_run),
+                meter_timeout=timing.get(METER_TIMEOUT, defaults.meter_timeout),
+                meter_delay=timing.get(METER_DELAY, defaults.meter_delay),
             ),
             grid_power=options.get(GRID_POWER),
             grid_inverted=options.get(GRID_INVERTED, False),
@@ -154,7 +159,7 @@ GUEST = "guest"
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class VehicleConfig:
-    """A vehicle's subentry. The field names are its keys."""
+    """What the owner has entered for a vehicle. Optional texts are entity ids, except `card`."""
 
     name: str
     level_sensor: str
@@ -168,7 +173,24 @@ class VehicleConfig:
     home_tracker: str | None = None
 
 
+_VEHICLE = Format(
+    VehicleConfig,
+    {
+        "name": TEXT,
+        "level_sensor": TEXT,
+        "capacity": NUMBER,
+        "limit_entity": optional(TEXT),
+        "plugged_sensor": optional(TEXT),
+        "wake_button": optional(TEXT),
+        "card": optional(TEXT),
+        "departures": optional(TEXT),
+        "home_tracker": optional(TEXT),
+    },
+    sparse=True,
+)
+
+
 def vehicles_of(entry: ConfigEntry) -> dict[str, VehicleConfig]:
     """Return the site's vehicles by subentry id."""
     subentries = (each for each in entry.subentries.values() if each.subentry_type == VEHICLE)
-    return {each.subentry_id: VehicleConfig(**each.data) for each in subentries}
+    return {each.subentry_id: _VEHICLE.load(dict(each.data)) for each in subentries}

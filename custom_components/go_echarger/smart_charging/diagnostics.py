@@ -7,7 +7,7 @@ from ..prices.slot import Slot
 from .decisions.charge_point import ChargePoint
 from .decisions.model import Rules
 from .decisions.step import SiteState
-from .store import dump
+from .storage.charger_format import dump
 
 
 def describe(state: SiteState, now: float, prices: Sequence[Slot], rules: Rules) -> dict[str, Any]:

@@ -9,14 +9,13 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
 from ..foreign import ForeignError, async_entity_action
-from . import vehicle_file
 from .config import vehicles_of
 from .decisions.evidence.level import level_of
 from .decisions.evidence.vehicles import VehicleState
 from .decisions.model import Levels, Vehicle
 from .inputs.vehicles import VehicleReader
 from .lookup import SIGNAL_VEHICLE_CHANGED
-from .vehicle_file import LastRead, VehicleFile
+from .storage.vehicle_format import STORED_VEHICLE, LastRead, StoredVehicle, VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -44,11 +43,13 @@ class Garage:
             if key not in self.configs:
                 continue
             try:
-                self.levels[key], states[key], last_read = vehicle_file.load(stored)
-            except vehicle_file.DAMAGE:
+                vehicle = STORED_VEHICLE.load(stored)
+            except ValueError:
                 _LOGGER.warning("What was stored about %s is damaged", self.configs[key].name)
             else:
-                self.readers[key].recall(last_read)
+                self.levels[key] = vehicle.levels
+                states[key] = VehicleState(vehicle.history, vehicle.presence)
+                self.readers[key].recall(vehicle.last_read)
         self.states = states
 
     async def async_save(self) -> None:
@@ -107,11 +108,16 @@ class Garage:
         return [*self.readers[key].unavailable(), *wake_button]
 
     def _dump(self) -> dict[str, Any]:
-        return {
-            key: vehicle_file.dump(self.levels[key], self.states[key], reader.last_read)
-            for key, reader in self.readers.items()
-        }
+        return {key: self._stored(key, reader.last_read) for key, reader in self.readers.items()}
 
     def describe(self, key: str) -> dict[str, Any]:
         """Return what is stored about a vehicle, without its entities and its owner's diary."""
-        return vehicle_file.dump(self.levels[key], self.states[key], LastRead())
+        return self._stored(key, LastRead())
+
+    def _stored(self, key: str, last_read: LastRead) -> dict[str, Any]:
+        history, presence = self.states[key]
+        return STORED_VEHICLE.dump(
+            StoredVehicle(
+                levels=self.levels[key], history=history, presence=presence, last_read=last_read
+            )
+        )

@@ -24,8 +24,8 @@ from .decisions.writes import writes_to
 from .driver import abilities
 from .lookup import loaded_site
 from .notices import forget_dismissals
-from .store import SiteStore
-from .vehicle_file import VehicleFile
+from .storage.charger_store import SiteStore
+from .storage.vehicle_format import VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 

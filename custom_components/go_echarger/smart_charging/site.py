@@ -47,7 +47,7 @@ from .inputs.forecast import ForecastReader
 from .inputs.meters import MeterReader
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from .notices import Notices
-from .store import SiteStore
+from .storage.charger_store import SiteStore
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -25,7 +25,7 @@ STRIKES = 3
 
 @dataclass(slots=True)
 class EnergyCounter:
-    """The energy since the last session ended. The field names are also the stored format."""
+    """The energy since the last session ended."""
 
     correction: float = 1.0
     total: float | None = None

@@ -1,8 +1,10 @@
-"""One visit of a car, from plugging in to unplugging."""
+"""The records that tracking keeps: a car's visit, and the charger as it was last seen."""
 
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from typing import Any
+
+from ...goe.model import ChargerState
 
 NEGLIGIBLE_WH = 5.0
 """Counter noise, which must not make the cost of a whole session unknown."""
@@ -10,7 +12,7 @@ NEGLIGIBLE_WH = 5.0
 
 @dataclass(slots=True)
 class Session:
-    """A session's figures. The field names are also the stored format."""
+    """One visit of a car, from plugging in to unplugging."""
 
     serial: str
     start: float
@@ -114,6 +116,23 @@ class Session:
             "effective_cost": self.effective_cost,
             "vehicle": self.vehicle,
         }
+
+
+@dataclass(slots=True)
+class Sighting:
+    """The charger as last seen."""
+
+    at: float | None = None
+    """When energy was last booked."""
+    left_at: float | None = None
+    """Since when the car of the running session has been missing."""
+    restarts: int | None = None
+    stopped: bool = False
+    """Whether the charger had been told not to charge."""
+
+    def note(self, now: float, state: ChargerState) -> None:
+        """Remember a reading whose energy has been booked."""
+        self.at, self.restarts, self.stopped = now, state.restarts, state.allow_charging is False
 
 
 def kwh(energy_wh: float) -> float:

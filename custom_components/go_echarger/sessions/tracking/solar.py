@@ -20,7 +20,7 @@ _STEADY = 0.9
 
 @dataclass(slots=True)
 class SolarSplit:
-    """One charger's solar energy. The field names are also the stored format."""
+    """One charger's solar energy."""
 
     total_wh: float | None = None
     """All solar energy so far. It never falls, and is None until there has been a grid meter."""

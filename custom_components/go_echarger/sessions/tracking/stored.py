@@ -1,42 +1,85 @@
-"""Turns flat dataclasses into JSON objects and, checked, back again."""
+"""The stored keys of a session, and of the tracker's parts. A new key needs a default."""
 
-from dataclasses import fields
-from functools import cache
-from typing import Any, cast, get_args
+from ...formats import FLAG, NUMBER, TEXT, WHOLE_NUMBER, Format, optional
+from .counter import EnergyCounter
+from .record import Session, Sighting
+from .solar import SolarSplit
 
-LARGEST_NUMBER = 1e11
-"""Above every energy, cost and Unix time, and small enough to be a date."""
-
-
-def dump(item: Any) -> dict[str, Any]:
-    """Return the fields that differ from their defaults."""
-    return {
-        field.name: value
-        for field in fields(item)
-        if (value := getattr(item, field.name)) != field.default
-    }
-
-
-def load[T](kind: type[T], data: object) -> T:
-    """Rebuild what dump() gave. Raises ValueError for anything else."""
-    if not isinstance(data, dict):
-        raise ValueError(f"expected an object, found {type(data).__name__}")
-    allowed = _field_types(cast(type, kind))
-    for name, value in data.items():
-        found = type(value)
-        if found not in allowed.get(name, ()) or (
-            found in (int, float) and not abs(value) < LARGEST_NUMBER
-        ):
-            raise ValueError(f"unexpected value for {name!r}")
-    try:
-        return kind(**data)
-    except TypeError as error:
-        raise ValueError("a required value is missing") from error
-
-
-@cache
-def _field_types(kind: Any) -> dict[str, set[Any]]:
-    types = {field.name: set(get_args(field.type) or (field.type,)) for field in fields(kind)}
-    return {
-        name: options | {int} if float in options else options for name, options in types.items()
-    }
+SESSION = Format(
+    Session,
+    {
+        "serial": TEXT,
+        "start": NUMBER,
+        "end": optional(NUMBER),
+        "energy_wh": NUMBER,
+        "charging_s": NUMBER,
+        "peak_w": NUMBER,
+        "card": optional(WHOLE_NUMBER),
+        "card_name": optional(TEXT),
+        "priced_cost": NUMBER,
+        "unpriced_wh": NUMBER,
+        "currency": optional(TEXT),
+        "unseen": FLAG,
+        "unseen_wh": NUMBER,
+        "solar_wh": optional(NUMBER),
+        "solar_cost": optional(NUMBER),
+        "bought_cost": optional(NUMBER),
+        "vehicle": optional(TEXT),
+    },
+    sparse=True,
+)
+SIGHTING = Format(
+    Sighting,
+    {
+        "at": optional(NUMBER),
+        "left_at": optional(NUMBER),
+        "restarts": optional(WHOLE_NUMBER),
+        "stopped": FLAG,
+    },
+    sparse=True,
+)
+ENERGY_COUNTER = Format(
+    EnergyCounter,
+    {
+        "correction": NUMBER,
+        "total": optional(NUMBER),
+        "anchor": optional(NUMBER),
+        "step": NUMBER,
+        "counted": NUMBER,
+        "mark": optional(NUMBER),
+        "marked_at": NUMBER,
+        "busy_at": NUMBER,
+        "leftover": FLAG,
+        "strikes": WHOLE_NUMBER,
+        "doubted": FLAG,
+        "moved": FLAG,
+    },
+    sparse=True,
+)
+SOLAR_SPLIT = Format(
+    SolarSplit,
+    {
+        "total_wh": optional(NUMBER),
+        "excess_wh": NUMBER,
+        "sampled_at": optional(NUMBER),
+        "power_w": NUMBER,
+        "reachable": FLAG,
+        "share": optional(NUMBER),
+        "share_at": NUMBER,
+        "confirmed_share": optional(NUMBER),
+        "export_price": optional(NUMBER),
+        "saving": NUMBER,
+        "sampled_wh": NUMBER,
+        "sampled_solar_wh": NUMBER,
+        "sampled_solar_cost": optional(NUMBER),
+        "sampled_saving": NUMBER,
+        "gap_since": optional(NUMBER),
+        "gap_wh": NUMBER,
+        "unmetered": FLAG,
+        "unwatched": FLAG,
+        "waiting_wh": NUMBER,
+        "waiting_cost": NUMBER,
+        "waiting_unpriced_wh": NUMBER,
+    },
+    sparse=True,
+)

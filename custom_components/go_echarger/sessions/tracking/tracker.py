@@ -1,7 +1,6 @@
 """Sees cars come and go in a charger's readings. Pure: the time is an argument."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from ...goe.enums import CarState, ChargingReason, Fault, ForceState, Generation
@@ -11,9 +10,8 @@ from .book import SessionBook
 from .cards import CardReader
 from .counter import EnergyCounter, most_energy
 from .outage import SILENCE_S, Outage
-from .record import Session
+from .record import Session, Sighting
 from .signals import ChargeWatcher, Signal, fault_of
-from .solar import SolarSplit
 from .tariff import Tariff
 
 UNPLUG_S = 30.0
@@ -24,23 +22,6 @@ CHECKPOINT_S = 3600.0
 
 _REPLUG_S = 15.0
 _FALSE_UNPLUG = (ChargingReason.PHASE_SWITCH, ChargingReason.SIMULATED_UNPLUG)
-
-
-@dataclass(slots=True)
-class Sighting:
-    """The charger as last seen. The field names are also the stored format."""
-
-    at: float | None = None
-    """When energy was last booked."""
-    left_at: float | None = None
-    """Since when the car of the running session has been missing."""
-    restarts: int | None = None
-    stopped: bool = False
-    """Whether the charger had been told not to charge."""
-
-    def note(self, now: float, state: ChargerState) -> None:
-        """Remember a reading whose energy has been booked."""
-        self.at, self.restarts, self.stopped = now, state.restarts, state.allow_charging is False
 
 
 class Tracker:
@@ -96,22 +77,22 @@ class Tracker:
         """Return what has to outlast a restart."""
         book = self.book
         return {
-            "session": book.current and stored.dump(book.current),
-            "seen": stored.dump(self.seen),
-            "meter": stored.dump(book.energy_counter),
+            "session": book.current and stored.SESSION.dump(book.current),
+            "seen": stored.SIGHTING.dump(self.seen),
+            "meter": stored.ENERGY_COUNTER.dump(book.energy_counter),
             "cards": {str(slot): energy for slot, energy in book.cards.energies.items()},
-            "solar": stored.dump(book.solar),
+            "solar": stored.SOLAR_SPLIT.dump(book.solar),
         }
 
     def restore(self, data: Any) -> None:
         """Carry on from dump(). Raises ValueError, and changes nothing, if that is damaged."""
         book = self.book
         try:
-            current = None if data["session"] is None else stored.load(Session, data["session"])
-            seen = stored.load(Sighting, data["seen"])
-            energy_counter = stored.load(EnergyCounter, data["meter"])
+            current = None if data["session"] is None else stored.SESSION.load(data["session"])
+            seen = stored.SIGHTING.load(data["seen"])
+            energy_counter = stored.ENERGY_COUNTER.load(data["meter"])
             energies = {int(slot): float(energy) for slot, energy in data["cards"].items()}
-            solar = stored.load(SolarSplit, data.get("solar", {}))
+            solar = stored.SOLAR_SPLIT.load(data.get("solar", {}))
             energy_counter.restart(book.energy_counter.correction, running=current is not None)
         except (ArithmeticError, AttributeError, KeyError, TypeError) as error:
             raise ValueError(f"unexpected content ({error!r})") from error
@@ -126,7 +107,7 @@ class Tracker:
     def restore_solar_total(self, data: Any) -> None:
         """Take only the solar total from dump(). Raises ValueError if that is damaged."""
         if isinstance(data, dict):
-            self.book.solar.total_wh = stored.load(SolarSplit, data.get("solar", {})).total_wh
+            self.book.solar.total_wh = stored.SOLAR_SPLIT.load(data.get("solar", {})).total_wh
 
     def interrupt(self) -> None:
         """Note that the charger is out of reach."""

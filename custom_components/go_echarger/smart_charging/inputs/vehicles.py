@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant, State
 
 from ..config import VehicleConfig
 from ..decisions.model import Levels, Reading, Vehicle
-from ..vehicle_file import LastRead
+from ..storage.vehicle_format import LastRead
 from .departures import Departures
 from .meters import read_number
 from .plug_states import is_plugged
@@ -30,7 +30,7 @@ class VehicleReader:
             departures_entity=self._config.departures,
             departures=self._departures.known if self._departures else (),
             limit_entity=self._config.limit_entity,
-            own_limit=self._own_limit,
+            car_limit=self._own_limit,
         )
 
     def recall(self, last_read: LastRead) -> None:
@@ -38,7 +38,7 @@ class VehicleReader:
         if self._departures and last_read.departures_entity == self._config.departures:
             self._departures.known = last_read.departures
         if last_read.limit_entity == self._config.limit_entity:
-            self._own_limit = last_read.own_limit
+            self._own_limit = last_read.car_limit
 
     def read(self, now: float, levels: Levels) -> Vehicle:
         """Return what is known now. The car's own limit holds while it cannot be read."""
