@@ -5,8 +5,10 @@ from math import inf
 
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
-from custom_components.go_echarger.smart_charging.decisions.evidence.house import Memory
-from custom_components.go_echarger.smart_charging.decisions.evidence.vehicles import VehicleState
+from custom_components.go_echarger.smart_charging.decisions.estimates.house import Memory
+from custom_components.go_echarger.smart_charging.decisions.estimates.recognition import (
+    VehicleState,
+)
 from custom_components.go_echarger.smart_charging.decisions.model import (
     LINE_SENSORS,
     SELDOM_S,

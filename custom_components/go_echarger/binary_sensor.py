@@ -18,7 +18,7 @@ from .coordinator import GoeConfigEntry, GoeCoordinator
 from .entity import DETAIL, RARE, GoeEntity, async_add_when
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
-from .smart_charging import platforms as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging_platforms
 
 PARALLEL_UPDATES = 0
 

@@ -16,8 +16,8 @@ from homeassistant.util import dt as dt_util
 from .clock import local
 from .const import DOMAIN
 from .coordinator import GoeConfigEntry
-from .smart_charging import platforms
-from .smart_charging.entities import PlanEntity
+from .smart_charging.entities import table as platforms
+from .smart_charging.entities.charger import PlanEntity
 
 PARALLEL_UPDATES = 0
 

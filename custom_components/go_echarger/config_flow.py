@@ -33,7 +33,7 @@ from .flows.connection_steps import ConnectionSteps, Input
 from .flows.probe import Found
 from .goe.address import Address, parse_address, serial_in_topic
 from .sessions.options import price_fields, validate_price
-from .smart_charging.flow import SiteFlow, SiteOptionsFlow
+from .smart_charging.flows.site import SiteFlow, SiteOptionsFlow
 
 _CONNECTIONS = [via.value for via in Via]
 

@@ -22,8 +22,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GoeConfigEntry
 from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import BUTTON_LEVELS, Setting
-from .smart_charging import platforms as smart_charging_platforms
-from .smart_charging import vehicle_entities
+from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import vehicle as vehicle_entities
 from .smart_charging.lookup import SITE_ID
 
 # Commands queue up in the charger, which can then send only the last of a burst.

@@ -18,8 +18,8 @@ from .devices import is_controller
 from .entity import DETAIL, GoeEntity, async_add_when
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
 from .sessions import sensor as session_sensors
-from .smart_charging import platforms as smart_charging_platforms
-from .smart_charging import vehicle_entities
+from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import vehicle as vehicle_entities
 from .smart_charging.lookup import SITE_ID
 
 PARALLEL_UPDATES = 0

@@ -11,7 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import GoeConfigEntry
 from .entity import CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
 from .goe.model import Setting
-from .smart_charging import platforms as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging_platforms
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0

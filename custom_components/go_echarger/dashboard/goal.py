@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..smart_charging.decisions.charge_point import ChargePoint
-from ..smart_charging.decisions.control import Decider
 from ..smart_charging.decisions.model import Status
+from ..smart_charging.decisions.ownership import Decider
 from ..smart_charging.decisions.planning.goal import Aim, highest_level, target_level
 from ..smart_charging.preview import Preview
 

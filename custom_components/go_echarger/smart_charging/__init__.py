@@ -17,9 +17,9 @@ from homeassistant.helpers.importlib import async_import_module
 from ..const import DOMAIN
 from ..coordinator import GoeConfigEntry
 from ..foreign import cause_of
+from .entities.table import async_remove_entities
+from .entities.vehicle import PLATFORMS as VEHICLE_PLATFORMS
 from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
-from .platforms import async_remove_entities
-from .vehicle_entities import PLATFORMS as VEHICLE_PLATFORMS
 
 _NOT_STARTED = "site_not_started"
 

@@ -9,7 +9,7 @@ from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
 from ..formats import NUMBER, Format
-from .decisions.evidence.meters import BALANCED_W, Meters
+from .decisions.estimates.sensor_health import BALANCED_W, Meters
 from .decisions.model import HOUR, Sensor
 
 _LOGGER = logging.getLogger(__name__)

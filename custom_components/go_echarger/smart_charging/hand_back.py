@@ -19,8 +19,8 @@ from .battery_energy import BatteryEnergy
 from .battery_hold import battery_hold
 from .decisions import charge_point
 from .decisions.charge_point import ChargePoint
+from .decisions.commands.writes import writes_to
 from .decisions.model import ChargerReading, Sensor, Settings, Visit
-from .decisions.writes import writes_to
 from .driver import abilities
 from .lookup import loaded_site
 from .notices import forget_dismissals

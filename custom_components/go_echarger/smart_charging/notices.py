@@ -10,7 +10,7 @@ from homeassistant.helpers import issue_registry as ir
 from ..const import DOMAIN
 from .config import SiteConfig
 from .decisions.charge_point import ChargePoint
-from .decisions.evidence.house import Defect
+from .decisions.estimates.house import Defect
 from .decisions.model import Mode, Sensor
 
 _LOGGER = logging.getLogger(__name__)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..prices.slot import HOUR, Slot, Sunshine
 from .decisions.charge_point import ChargePoint, bays, look_at
-from .decisions.evidence import vehicles
-from .decisions.evidence.level import level_of
-from .decisions.evidence.vehicles import Parked
+from .decisions.estimates import recognition as vehicles
+from .decisions.estimates.charger import ChargerView
+from .decisions.estimates.level import level_of
+from .decisions.estimates.recognition import Parked
 from .decisions.planning.goal import Aim, aims
-from .decisions.view import ChargerView
 from .estimate import Estimate, estimate
 
 if TYPE_CHECKING:

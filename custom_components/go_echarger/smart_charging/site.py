@@ -22,8 +22,7 @@ from .battery_hold import battery_hold
 from .config import SiteConfig
 from .decisions import charge_point, last_resort
 from .decisions.charge_point import ChargePoint
-from .decisions.control import Decider
-from .decisions.evidence.house import Memory
+from .decisions.estimates.house import Memory
 from .decisions.faults import Faults
 from .decisions.model import (
     NO_VEHICLES,
@@ -36,18 +35,19 @@ from .decisions.model import (
     Sensor,
     Value,
 )
+from .decisions.ownership import Decider
 from .decisions.planning.plan import Shortfall
 from .decisions.planning.planner import Experience
 from .decisions.step import Decision, SiteState, decide
 from .diagnostics import describe
 from .driver import Driver
-from .entities import local_time, shown
-from .garage import Garage
+from .entities.charger import local_time, shown
 from .inputs.forecast import ForecastReader
 from .inputs.meters import MeterReader
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from .notices import Notices
 from .storage.charger_store import SiteStore
+from .vehicles import Garage
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -15,7 +15,15 @@ from benchmarks.site.station import Station
 from custom_components.go_echarger.goe.model import ChargerState
 from custom_components.go_echarger.prices.rows import from_attributes, from_rows
 from custom_components.go_echarger.prices.slot import Slot
-from custom_components.go_echarger.smart_charging.decisions import charge_point, control
+from custom_components.go_echarger.smart_charging.decisions import charge_point
+from custom_components.go_echarger.smart_charging.decisions import ownership as control
+from custom_components.go_echarger.smart_charging.decisions.allocation.fair_share import (
+    Bid,
+    Claim,
+    Headroom,
+    share,
+    split,
+)
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Abilities,
@@ -28,13 +36,6 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Sensor,
 )
 from custom_components.go_echarger.smart_charging.decisions.planning.goal import next_deadline
-from custom_components.go_echarger.smart_charging.decisions.sharing import (
-    Bid,
-    Claim,
-    Headroom,
-    share,
-    split,
-)
 
 from ...project import ROOT
 

@@ -7,7 +7,9 @@ from homeassistant.util import dt as dt_util
 
 from benchmarks.site import planning
 from custom_components.go_echarger.prices.slot import HOUR, Slot
-from custom_components.go_echarger.smart_charging.decisions.planning import prices
+from custom_components.go_echarger.smart_charging.decisions.planning import (
+    expected_prices as prices,
+)
 from custom_components.go_echarger.smart_charging.decisions.planning.periods import Offer, cheapest
 
 from ...prices.providers import roof

@@ -5,11 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from ...goe.model import Setting
-from . import control, writes
-from .control import Control, Decider, Event
-from .evidence import car
-from .evidence.car import Car, Offer
-from .evidence.vehicles import Bay, Parked
+from . import ownership as control
+from .allocation.allot import Hold
+from .commands import writes
+from .commands.writes import WriteLog
+from .estimates import car
+from .estimates.car import Car, Offer
+from .estimates.charger import ChargerView, offer_of, own_stop_of
+from .estimates.recognition import Bay, Parked
 from .model import (
     SELDOM_S,
     ChargerReading,
@@ -21,12 +24,10 @@ from .model import (
     Value,
     VehicleChoice,
 )
+from .modes import precedence as modes
+from .modes.precedence import Wishing
+from .ownership import Control, Decider, Event
 from .report import Report
-from .share import Hold
-from .view import ChargerView, offer_of, own_stop_of
-from .wish import modes
-from .wish.modes import Wishing
-from .writes import WriteLog
 
 # A car that draws steadily wavers by less than this.
 _FLICKER_A = 0.4

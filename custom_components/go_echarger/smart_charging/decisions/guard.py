@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from .evidence.car import DRAWING_A
-from .limits import Budget
-from .sharing import Limit
+from .allocation.fair_share import Limit
+from .estimates.budgets import Budget
+from .estimates.car import DRAWING_A
 
 
 class Target(NamedTuple):

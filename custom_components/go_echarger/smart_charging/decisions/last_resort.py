@@ -6,8 +6,8 @@ may be what has failed.
 
 from ...goe.model import Setting
 from .charge_point import ChargePoint
-from .control import Decider
 from .model import ALLOW, CURRENT, ChargerReading, Order, Rules, Status, Value
+from .ownership import Decider
 
 # A guard that fails only under load would otherwise have its current back, and fail again, at once.
 _REST_S = 60

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from ...goe.enums import ChargingReason
+from .allocation.fair_share import Limit
+from .commands.writes import WriteLog
+from .estimates.charger import ChargerView
 from .guard import Target
 from .model import Status
-from .sharing import Limit
-from .view import ChargerView
+from .modes.request import Wish
 from .wear import SWITCH_S
-from .wish.base import Wish
-from .writes import WriteLog
 
 _LIMITED = {
     Limit.FUSE: Status.LIMITED_BY_FUSE,

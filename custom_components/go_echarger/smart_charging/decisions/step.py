@@ -8,23 +8,23 @@ has not run, and the caller turns to last_resort.py.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from . import share
+from .allocation import allot as share
+from .allocation.targets import outlet, shared_targets
 from .charge_point import ChargePoint, bays, look_at
-from .evidence import house as evidence
-from .evidence import vehicles
+from .commands.orders import order_for
+from .estimates import house as evidence
+from .estimates import recognition as vehicles
+from .estimates.budgets import budgets
+from .estimates.situation import Situation
 from .faults import Faults
 from .guard import Target, guard
-from .limits import budgets
 from .model import Forecast, HouseReadings, Order, Rules, Status
-from .orders import order_for
+from .modes import precedence as modes
+from .modes.all_chargers import advance_goals, gather_wishes, renew_plans, wishes_without_modes
+from .modes.request import Wish, ceiling, reach
 from .planning.plan import Shortfall
 from .planning.planner import Experience
 from .report import Outcome, Report, report
-from .situation import Situation
-from .targets import outlet, shared_targets
-from .wish import modes
-from .wish.base import Wish, ceiling, reach
-from .wishes import advance_goals, gather_wishes, renew_plans, wishes_without_modes
 
 
 class SiteState(NamedTuple):

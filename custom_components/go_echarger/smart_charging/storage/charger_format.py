@@ -22,8 +22,8 @@ from ...formats import (
 from ...goe.enums import ForceState, PhaseMode
 from ...goe.model import MAX_CURRENT, ChargerState, Setting
 from ..decisions.charge_point import ChargePoint
-from ..decisions.control import Control, Decider
-from ..decisions.evidence.car import Car, Traits
+from ..decisions.commands.writes import WriteLog
+from ..decisions.estimates.car import Car, Traits
 from ..decisions.model import (
     ALLOW,
     CURRENT,
@@ -38,12 +38,12 @@ from ..decisions.model import (
     Settings,
     VehicleChoice,
 )
+from ..decisions.modes.precedence import Wishing
+from ..decisions.modes.solar import Follower, Run
+from ..decisions.ownership import Control, Decider
 from ..decisions.planning.goal import Aim, Goal
 from ..decisions.planning.plan import Plan
 from ..decisions.wear import Wear
-from ..decisions.wish.modes import Wishing
-from ..decisions.wish.solar import Follower, Run
-from ..decisions.writes import WriteLog
 
 _LOGGER = logging.getLogger(__name__)
 

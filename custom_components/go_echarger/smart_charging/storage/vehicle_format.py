@@ -7,8 +7,8 @@ from homeassistant.helpers.storage import Store
 
 from ...const import DOMAIN
 from ...formats import FLAG, NUMBER, TEXT, Field, Format, many, optional
-from ..decisions.evidence.level import Record, Stay
-from ..decisions.evidence.vehicles import Presence
+from ..decisions.estimates.level import Record, Stay
+from ..decisions.estimates.recognition import Presence
 from ..decisions.model import Departure, Levels
 
 VERSION = 2

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
-from ..evidence.level import Level
-from ..evidence.vehicles import Parked
+from ..estimates.charger import ChargerView
+from ..estimates.level import Level
+from ..estimates.recognition import Parked
 from ..model import HOUR, Mode, OneOff
-from ..view import ChargerView
 
 # A level is reported in whole percent and estimated in between, so a plan aims this much higher.
 _MARGIN_POINTS = 1

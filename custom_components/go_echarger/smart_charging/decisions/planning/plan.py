@@ -6,8 +6,8 @@ from math import ceil, inf
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine
+from ..estimates.charger import ChargerView
 from ..model import Mode, OneOff
-from ..view import ChargerView
 from . import goal as goals
 from .goal import Goal, Need, Progress
 

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine, price_in
-from ..situation import Situation
-from . import prices, sunshine, turns
+from ..estimates.situation import Situation
+from . import expected_prices as prices
+from . import expected_sun as sunshine
+from . import turns
+from .expected_sun import Yield
 from .periods import joined
 from .plan import LONGEST_S, Plan, Schedule, Shortfall, with_schedule
 from .room import Room, best_speed, energy_wh, expected_speed, finish, in_its_group
 from .schedule import Habits, Market, schedule
-from .sunshine import Yield
 from .turns import Job
 
 # Every plan ends this long before its deadline.

@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 
 from ....goe.model import NOMINAL_VOLTAGE
 from ....prices.slot import HOUR, Slot
-from ..evidence.house import House
-from ..evidence.lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
+from ..estimates.charger import ChargerView
+from ..estimates.house import House
+from ..estimates.lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
 from ..model import Rules
-from ..view import ChargerView
-from ..wish.base import Reach
+from ..modes.request import Reach
 
 # What most cars take per phase.
 _USUAL_CAR_A = 16

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine
-from . import sunshine
+from . import expected_sun as sunshine
 from .periods import Offer, cheapest
 from .room import Speed, Stretch
 

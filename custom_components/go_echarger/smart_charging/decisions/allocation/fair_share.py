@@ -1,0 +1,174 @@
+"""Dividing the fuse, the cap and the surplus among chargers: by priority, then evenly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import groupby
+from math import inf
+
+from ....goe.model import NOMINAL_VOLTAGE
+
+_ROUNDING = 1e-6
+
+
+class Limit(Enum):
+    """What kept a charger from getting more."""
+
+    FUSE = auto()
+    CAP = auto()
+    IMPORT = auto()
+    SURPLUS = auto()
+    NO_METER = auto()
+    """A limit cannot be watched, so the safe current holds."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Claim:
+    """One charger's request, in whole amps per phase."""
+
+    minimum: int
+    maximum: int
+    usable: int
+    """What the car is known to take. More is given only if nobody else wants it."""
+    priority: float = 0
+    running: bool = False
+    lines: tuple[int, ...] = ()
+    """The grid phases that it may load."""
+    phases: int = 3
+    volts: float = NOMINAL_VOLTAGE
+    power_factor: float = 1
+    solar_w: float = 0
+    """Surplus used per amp; 0 for a charger that does not follow the surplus."""
+
+    def watts(self, amps: float) -> float:
+        """Return what a current counts against the cap.
+
+        The minimum counts at 230 V, as grid operators reckon it: their 4.2 kW is meant to
+        leave 6 A on three phases.
+        """
+        volts = max(self.volts, NOMINAL_VOLTAGE) if amps > self.minimum else NOMINAL_VOLTAGE
+        return amps * self.phases * volts * self.power_factor
+
+
+@dataclass(slots=True)
+class Headroom:
+    """What is left to give."""
+
+    amps: list[float]
+    """Per grid phase; empty without a fuse."""
+    cap_w: float = inf
+    surplus_w: float = inf
+
+    def lacks(self, claim: Claim, have: int, wanted: int) -> Limit | None:
+        """Return the site limit that forbids going from one current to a higher one."""
+        if any(self.amps[line] + _ROUNDING < wanted - have for line in claim.lines):
+            return Limit.FUSE
+        if self.cap_w + _ROUNDING < claim.watts(wanted) - claim.watts(have):
+            return Limit.CAP
+        return None
+
+    def take(self, claim: Claim, have: int, wanted: int) -> None:
+        """Book a step from one current to another."""
+        for line in claim.lines:
+            self.amps[line] -= wanted - have
+        self.cap_w -= claim.watts(wanted) - claim.watts(have)
+
+
+@dataclass(slots=True)
+class Grant:
+    """What a claim gets; 0 A is a pause."""
+
+    amps: int = 0
+    limit: Limit | None = None
+
+
+def share(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
+    """Return a grant for each claim, using up the headroom.
+
+    The surplus only decides the current above the minimum. Whether a charger runs at all on
+    too little of it is a matter of delays, which are decided elsewhere.
+    """
+    grants = [Grant() for _ in claims]
+    headroom.surplus_w -= sum(claim.minimum * claim.solar_w for claim in claims if claim.usable)
+    ranked = sorted(
+        zip(claims, grants, strict=True), key=lambda pair: (-pair[0].priority, not pair[0].running)
+    )
+    groups = [list(group) for _, group in groupby(ranked, lambda pair: pair[0].priority)]
+    for group in groups:
+        _fill(
+            [(claim, grant, min(claim.usable, claim.maximum)) for claim, grant in group], headroom
+        )
+    # A car that rests takes nothing from the others, but would draw its minimum on waking.
+    resting = (claim for claim in claims if not claim.usable and claim.maximum > claim.minimum)
+    headroom.surplus_w -= sum(claim.minimum * claim.solar_w for claim in resting)
+    for group in groups:
+        _fill(
+            [(claim, grant, claim.maximum) for claim, grant in group if not grant.limit], headroom
+        )
+    return grants
+
+
+def _fill(group: list[tuple[Claim, Grant, int]], headroom: Headroom) -> None:
+    """Admit equals at their minimum, then raise the lowest of them an amp at a time."""
+    for claim, grant, most in group:
+        if not grant.amps and most >= claim.minimum:
+            grant.limit = headroom.lacks(claim, 0, claim.minimum)
+            if not grant.limit:
+                headroom.take(claim, 0, claim.minimum)
+                grant.amps = claim.minimum
+    growing = [member for member in group if 0 < member[1].amps < member[2]]
+    while growing:
+        level = min(grant.amps for _, grant, _ in growing)
+        for claim, grant, _ in growing:
+            if grant.amps > level:
+                continue
+            if claim.solar_w and headroom.surplus_w + _ROUNDING < claim.solar_w:
+                grant.limit = Limit.SURPLUS
+            else:
+                grant.limit = headroom.lacks(claim, level, level + 1)
+            if not grant.limit:
+                headroom.take(claim, level, level + 1)
+                headroom.surplus_w -= claim.solar_w
+                grant.amps += 1
+        growing = [m for m in growing if not m[1].limit and m[1].amps < m[2]]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bid:
+    """The surplus that a charger could use, whether or not it is running."""
+
+    least_w: float
+    most_w: float
+    """0 for one that will take nothing for now, and only wants to know what there is."""
+    priority: int = 0
+    running: bool = False
+    always: bool = False
+    """Whether it takes its least even without any surplus."""
+
+
+def split(bids: Sequence[Bid], watts: float) -> list[float]:
+    """Return the surplus that each bidder may count on when it starts, stops or switches."""
+    shares = [0.0] * len(bids)
+    watts -= sum(bid.least_w for bid in bids if bid.always and bid.most_w)
+    ranked = sorted(range(len(bids)), key=lambda i: (-bids[i].priority, not bids[i].running))
+    for _, group in groupby(ranked, lambda i: bids[i].priority):
+        admitted = []
+        for i in group:
+            bid = bids[i]
+            if bid.always and bid.most_w:
+                shares[i] = bid.least_w + min(watts, 0)
+                admitted.append(i)
+            elif bid.most_w and watts >= bid.least_w:
+                shares[i] = bid.least_w
+                watts -= bid.least_w
+                admitted.append(i)
+            else:
+                shares[i] = watts
+                if bid.running and bid.most_w:
+                    watts = min(watts, 0)
+        admitted.sort(key=lambda i: bids[i].most_w - bids[i].least_w)
+        for place, i in enumerate(admitted):
+            extra = max(0, min(watts / (len(admitted) - place), bids[i].most_w - shares[i]))
+            shares[i] += extra
+            watts -= extra
+    return shares

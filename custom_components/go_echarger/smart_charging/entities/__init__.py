@@ -1,0 +1,1 @@
+"""The entities that smart charging gives to each charger and each vehicle."""

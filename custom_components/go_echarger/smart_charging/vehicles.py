@@ -1,0 +1,123 @@
+"""The site's vehicles: their readings, the levels chosen for them, and when they are saved."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+
+from ..foreign import ForeignError, async_entity_action
+from .config import vehicles_of
+from .decisions.estimates.level import level_of
+from .decisions.estimates.recognition import VehicleState
+from .decisions.model import Levels, Vehicle
+from .inputs.vehicle import VehicleReader
+from .lookup import SIGNAL_VEHICLE_CHANGED
+from .storage.vehicle_format import STORED_VEHICLE, LastRead, StoredVehicle, VehicleFile
+
+_LOGGER = logging.getLogger(__name__)
+
+_SAVE_DELAY_S = 10
+
+
+class Garage:
+    """Holds what is known about each vehicle, by its subentry id."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        self._hass = hass
+        self.configs = vehicles_of(entry)
+        self.readers = {key: VehicleReader(hass, entry, each) for key, each in self.configs.items()}
+        self.levels = dict.fromkeys(self.configs, Levels())
+        self.states: Mapping[str, VehicleState] = dict.fromkeys(self.configs, VehicleState())
+        self._file = VehicleFile(hass)
+        self._saved: object = None
+        self._not_woken: set[str] = set()
+        """The vehicles whose wake button has failed during their stay."""
+
+    async def async_load(self) -> None:
+        """Recall the vehicles that still exist."""
+        states = dict(self.states)
+        for key, stored in (await self._file.async_load() or {}).items():
+            if key not in self.configs:
+                continue
+            try:
+                vehicle = STORED_VEHICLE.load(stored)
+            except ValueError:
+                _LOGGER.warning("What was stored about %s is damaged", self.configs[key].name)
+            else:
+                self.levels[key] = vehicle.levels
+                states[key] = VehicleState(vehicle.history, vehicle.presence)
+                self.readers[key].recall(vehicle.last_read)
+        self.states = states
+
+    async def async_save(self) -> None:
+        """Write now, unless there has never been a vehicle."""
+        if self.configs or await self._file.async_load():
+            await self._file.async_save(self._dump())
+
+    @callback
+    def save_soon(self) -> None:
+        """Plan a write."""
+        if self.configs:
+            self._file.async_delay_save(self._dump, _SAVE_DELAY_S)
+
+    def read(self, now: float) -> dict[str, Vehicle]:
+        """Return what is known about each vehicle now."""
+        return {key: reader.read(now, self.levels[key]) for key, reader in self.readers.items()}
+
+    @callback
+    def keep(self, states: Mapping[str, VehicleState]) -> None:
+        """Take a step's states. The energy follows from the session, so it is no cause to write."""
+        before = {key: self.shown_level(key) for key in states}
+        self.states = {**self.states, **states}
+        self._not_woken = {key for key in self._not_woken if self.states[key].record.stay}
+        for key, level in before.items():
+            if level != self.shown_level(key):
+                async_dispatcher_send(self._hass, SIGNAL_VEHICLE_CHANGED.format(key))
+        essentials = [self._essentials(key) for key in self.configs]
+        if essentials != self._saved:
+            self._saved = essentials
+            self.save_soon()
+
+    def _essentials(self, key: str) -> object:
+        record, presence = self.states[key]
+        visit = record.stay and (record.stay.charger, record.stay.visit)
+        return self.levels[key], record.report, visit, presence, self.readers[key].last_read
+
+    def shown_level(self, key: str) -> int | None:
+        """Return a vehicle's level in whole percent."""
+        level = level_of(self.states[key].record, self.configs[key].capacity * 1000)
+        return level and round(level.percent)
+
+    async def async_wake(self, key: str) -> None:
+        """Press a vehicle's wake button, if it has one."""
+        if button := self.configs[key].wake_button:
+            try:
+                await async_entity_action(self._hass, button, "press")
+            except ForeignError as error:
+                _LOGGER.warning("Could not wake the car with %s: %s", button, error)
+                self._not_woken.add(key)
+            else:
+                self._not_woken.discard(key)
+
+    def unavailable(self, key: str) -> list[str]:
+        """Return the fields of a vehicle's form that it has to do without."""
+        wake_button = ["wake_button"] if key in self._not_woken else []
+        return [*self.readers[key].unavailable(), *wake_button]
+
+    def _dump(self) -> dict[str, Any]:
+        return {key: self._stored(key, reader.last_read) for key, reader in self.readers.items()}
+
+    def describe(self, key: str) -> dict[str, Any]:
+        """Return what is stored about a vehicle, without its entities and its owner's diary."""
+        return self._stored(key, LastRead())
+
+    def _stored(self, key: str, last_read: LastRead) -> dict[str, Any]:
+        history, presence = self.states[key]
+        return STORED_VEHICLE.dump(
+            StoredVehicle(
+                levels=self.levels[key], history=history, presence=presence, last_read=last_read
+            )
+        )
