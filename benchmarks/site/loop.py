@@ -5,7 +5,7 @@ from math import inf
 
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
-from custom_components.go_echarger.smart_charging.decisions.estimates.house import Memory
+from custom_components.go_echarger.smart_charging.decisions.estimates.house import HouseState
 from custom_components.go_echarger.smart_charging.decisions.estimates.recognition import (
     VehicleState,
 )
@@ -20,7 +20,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Sensor,
 )
 from custom_components.go_echarger.smart_charging.decisions.planning.plan import Shortfall
-from custom_components.go_echarger.smart_charging.decisions.planning.planner import Experience
+from custom_components.go_echarger.smart_charging.decisions.planning.planner import PlanningState
 from custom_components.go_echarger.smart_charging.decisions.step import SiteState, decide
 from custom_components.go_echarger.smart_charging.storage import charger_format
 
@@ -40,11 +40,11 @@ class Loop:
         self.stations = {str(index): station for index, station in enumerate(stations)}
         self.forecast = Forecast(prices=())
         self.vehicles: Mapping[str, VehicleState] = {}
-        self.experience = Experience()
+        self.planning_state = PlanningState()
         self.poll_s = POLL_S
         self.others = HouseReadings({})
         """The readings that come from no meter."""
-        self.memory = Memory()
+        self.house_state = HouseState()
         self.points = {key: ChargePoint(each.preferences) for key, each in self.stations.items()}
         self.polled_at = dict.fromkeys(self.stations, -inf)
         self.shortfalls: list[tuple[float, str, Shortfall]] = []
@@ -58,7 +58,7 @@ class Loop:
 
     def restart(self, *, crash: bool) -> None:
         """Lose all that is not in the stored file."""
-        self.memory, self.experience = Memory(), Experience()
+        self.house_state, self.planning_state = HouseState(), PlanningState()
         for key, point in self.points.items():
             record = charger_format.dump(point, at_rest=not (crash or point.log.order))
             self.points[key] = charger_format.restore(key, record)
@@ -119,7 +119,7 @@ class Loop:
         sensors = {sensor: meter.reading for sensor, meter in self.meters.items()}
         readings = self.others._replace(sensors=sensors)
         decision = decide(
-            SiteState(self.points, self.memory, self.vehicles, self.experience),
+            SiteState(self.points, self.house_state, self.vehicles, self.planning_state),
             now,
             readings,
             self.forecast,
@@ -127,7 +127,7 @@ class Loop:
         )
         if decision.errors:
             raise decision.errors[0]
-        points, self.memory, self.vehicles, self.experience = decision.state
+        points, self.house_state, self.vehicles, self.planning_state = decision.state
         self.points = dict(points)
         self.shortfalls += [(now, key, each) for key, each in decision.shortfalls.items()]
         return decision.orders

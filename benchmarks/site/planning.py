@@ -19,7 +19,7 @@ from custom_components.go_echarger.smart_charging.decisions.model import (
     Rules,
     Sensor,
 )
-from custom_components.go_echarger.smart_charging.decisions.planning.periods import Offer, cheapest
+from custom_components.go_echarger.smart_charging.decisions.planning.periods import Window, cheapest
 
 from .home import on_lines
 from .loop import Loop
@@ -30,7 +30,7 @@ NIGHT_S = 12 * 3600
 START_COST = 150 * 0.2
 
 
-def _cost(offers: list[Offer], periods: list[Slot]) -> float:
+def _cost(offers: list[Window], periods: list[Slot]) -> float:
     """Return what some periods cost, in price times Wh, with their starts."""
     return START_COST * len(periods) + sum(
         max(0, min(period.end, end) - max(period.start, start)) / HOUR * watts * price
@@ -39,7 +39,7 @@ def _cost(offers: list[Offer], periods: list[Slot]) -> float:
     )
 
 
-def brute_force(offers: list[Offer], energy_wh: float) -> float:
+def brute_force(offers: list[Window], energy_wh: float) -> float:
     """Return the least cost with starts, over every set of whole offers plus part of one."""
     sizes, costs = [each.watts * (each.end - each.start) / HOUR for each in offers], []
     for count in range(len(offers)):
@@ -63,7 +63,9 @@ def plan_error(seed: int) -> float:
     now, deadline = chance.uniform(0, length), (count - chance.random()) * length
     watts, spread = chance.choice((3700, 11_000)), chance.choice((0.02, 0.25))
     offers = [
-        Offer(max(now, at), min(deadline, at + length), watts, 0.2 + chance.uniform(-1, 1) * spread)
+        Window(
+            max(now, at), min(deadline, at + length), watts, 0.2 + chance.uniform(-1, 1) * spread
+        )
         for at in range(0, count * length, length)
     ]
     energy_wh = chance.uniform(0.05, 1) * (deadline - now) / HOUR * watts
@@ -172,5 +174,5 @@ def longest_step_s(chargers: int) -> float:
         began = thread_time()
         loop.decide(now)
         longest = max(longest, thread_time() - began)
-    assert all(point.wishing.plan.periods for point in loop.points.values())
+    assert all(point.mode_state.plan.periods for point in loop.points.values())
     return longest

@@ -129,7 +129,7 @@ def run(sun_w: list[float], seed: int, setup: Setup, *, evcc: bool = False) -> D
             site = (meter.reading for key, meter in loop.meters.items() if key is not Sensor.SOLAR)
             rule.cycle(now, sum(reading.value for reading in site if reading))
         if now % CYCLE_S == 0:
-            notices.update(loop.memory.defects().values())
+            notices.update(loop.house_state.defects().values())
         if (
             "wrong_sign" in notices
             and now - (asked_at := min(asked_at, now)) == setup.owner_answers_s

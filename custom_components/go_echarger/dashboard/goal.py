@@ -4,7 +4,7 @@ from typing import Any
 
 from ..smart_charging.decisions.charge_point import ChargePoint
 from ..smart_charging.decisions.model import Status
-from ..smart_charging.decisions.ownership import Decider
+from ..smart_charging.decisions.ownership import Owner
 from ..smart_charging.decisions.planning.goal import Aim, highest_level, target_level
 from ..smart_charging.preview import Preview
 
@@ -17,59 +17,64 @@ _STALLED = {
 }
 
 
-def goal_figures(point: ChargePoint, seen: Preview, *, sees_level: bool) -> dict[str, Any]:
+def goal_figures(point: ChargePoint, preview: Preview, *, sees_level: bool) -> dict[str, Any]:
     """Return what is to be reached and by when. Without `sees_level`, a level is told in kWh."""
-    aim, parked = seen.aim, seen.parked
-    once, level = point.wishing.once if aim.is_once else None, parked and parked.level
-    departures = parked.vehicle.departures if parked else ()
+    aim, connected = preview.aim, preview.connected
+    one_off, level = (
+        point.mode_state.one_off if aim.is_one_off else None,
+        connected and connected.level,
+    )
+    departures = connected.vehicle.departures if connected else ()
     is_departure = any(each.at == aim.deadline and not each.all_day for each in departures)
     figures: dict[str, Any] = {
         "deadline": aim.deadline,
-        "source": "once" if once else "departures" if is_departure else "usual",
+        "source": "once" if one_off else "departures" if is_departure else "usual",
         "unit": "kWh",
-        "reached": seen.charged_wh / 1000,
+        "reached": preview.charged_wh / 1000,
         "target": point.preferences.target_kwh,
         "target_key": "plan_target",
         "uncertain": bool(level and level.is_uncertain and sees_level),
     }
-    if once and once.energy_wh is not None:
-        figures["target"] = once.energy_wh / 1000
+    if one_off and one_off.energy_wh is not None:
+        figures["target"] = one_off.energy_wh / 1000
         figures["target_key"] = None if level else "plan_target"
-    elif parked and level and sees_level:
-        has_own_level = aim.level is not None and not once
+    elif connected and level and sees_level:
+        has_own_level = aim.level is not None and not one_off
         figures["unit"], figures["reached"] = "%", level.percent
-        figures["target"] = target_level(aim, parked)
+        figures["target"] = target_level(aim, connected)
         figures["target_key"] = None if has_own_level else "target_level"
     elif level:
-        missing_wh = point.wishing.plan.missing_wh or 0
-        figures["target"] = round((seen.charged_wh + missing_wh) / 1000, 1)
+        missing_wh = point.mode_state.plan.missing_wh or 0
+        figures["target"] = round((preview.charged_wh + missing_wh) / 1000, 1)
         figures["target_key"] = None
     return figures
 
 
-def later_figures(point: ChargePoint, seen: Preview, *, sees_level: bool) -> dict[str, Any] | None:
+def later_figures(
+    point: ChargePoint, preview: Preview, *, sees_level: bool
+) -> dict[str, Any] | None:
     """Return a one-off target that comes after the next departure."""
-    once = point.wishing.once
-    if once is None or seen.aim.is_once:
+    one_off = point.mode_state.one_off
+    if one_off is None or preview.aim.is_one_off:
         return None
-    aim = Aim(once.deadline, once.level, is_once=True)
-    figures = goal_figures(point, seen._replace(aim=aim), sees_level=sees_level)
+    aim = Aim(one_off.deadline, one_off.level, is_one_off=True)
+    figures = goal_figures(point, preview._replace(aim=aim), sees_level=sees_level)
     return {key: figures[key] for key in ("deadline", "target", "unit")}
 
 
 def plan_figures(
-    point: ChargePoint, seen: Preview, goal: dict[str, Any], now: float
+    point: ChargePoint, preview: Preview, goal: dict[str, Any], now: float
 ) -> dict[str, Any] | None:
     """Return what is expected of a plan, or None unless one is being followed."""
-    plan, planned, at_once = point.wishing.plan, seen.planned, seen.at_once
-    is_followed = point.control.decider is Decider.MODE and point.report.status not in _STALLED
+    plan, planned, at_once = point.mode_state.plan, preview.planned, preview.at_once
+    is_followed = point.ownership.owner is Owner.MODE and point.report.status not in _STALLED
     if not (planned and at_once and is_followed and plan.missing_wh):
         return None
     expected = goal["target"]
-    if seen.parked and goal["unit"] == "%":
-        expected = min(expected, highest_level(seen.parked))
+    if preview.connected and goal["unit"] == "%":
+        expected = min(expected, highest_level(preview.connected))
     if plan.shortfall_wh:
-        level = seen.parked and seen.parked.level
+        level = preview.connected and preview.connected.level
         wh_per_unit = level.wh_per_point if level and goal["unit"] == "%" else 1000
         gain = (plan.missing_wh - plan.shortfall_wh) / wh_per_unit
         expected = min(expected, goal["reached"] + max(0, gain))
@@ -80,7 +85,7 @@ def plan_figures(
         "expected": expected,
         "missing_kwh": plan.missing_wh / 1000,
         "solar_kwh": planned.solar_wh / 1000,
-        "begun": seen.charged_wh >= 1000,
+        "begun": preview.charged_wh >= 1000,
         "cost": cost,
         "saving": None if cost is None or at_once.cost is None else at_once.cost - cost,
     }

@@ -68,20 +68,20 @@ def _smart(
 ) -> tuple[dict[str, Any], list[str]]:
     """Return smart charging's part of the answer, and the entities that change with it."""
     now, serial = time.time(), device.serial_number or ""
-    point, seen = site.points[serial], preview(site, serial, now)
+    point, ahead = site.points[serial], preview(site, serial, now)
     entities, vehicle = _entity_ids(hass, serial, _WATCHED), None
-    if seen.parked:
-        entities |= _entity_ids(hass, seen.parked.key, _WATCHED_OF_VEHICLE)
-        vehicle = site.garage.configs[seen.parked.key].name
+    if ahead.connected:
+        entities |= _entity_ids(hass, ahead.connected.key, _WATCHED_OF_VEHICLE)
+        vehicle = site.vehicles.configs[ahead.connected.key].name
     sees_level = may_read_entity(user, entities.get("level", ""))
-    goal = goal_figures(point, seen, sees_level=sees_level)
-    is_planning = point.preferences.mode is Mode.PLANNED or point.wishing.once is not None
-    departures = seen.parked.vehicle.departures if seen.parked else ()
+    goal = goal_figures(point, ahead, sees_level=sees_level)
+    is_planning = point.preferences.mode is Mode.PLANNED or point.mode_state.one_off is not None
+    departures = ahead.connected.vehicle.departures if ahead.connected else ()
     has_departures = any(each.at > now and not each.all_day for each in departures)
     sees_prices, bars = _may_read_prices(hass, user), None
     if is_planning or with_chart:
         prices = (site.prices.get(now) or ()) if sees_prices else ()
-        until = max([seen.aim.deadline, *(each.end for each in point.wishing.plan.shown)])
+        until = max([ahead.aim.deadline, *(each.end for each in point.mode_state.plan.shown)])
         bars = [list(bar) for bar in timeline(now, until, prices, solar_forecast(site, now))]
 
     def changeable(key: str | None) -> str | None:
@@ -100,8 +100,8 @@ def _smart(
         "unavailable_inputs": site.unavailable_inputs(serial),
         "currency": site.prices.currency if site.prices.is_real else None,
         "goal": goal,
-        "later": later_figures(point, seen, sees_level=sees_level),
-        "plan": plan_figures(point, seen, goal, now),
+        "later": later_figures(point, ahead, sees_level=sees_level),
+        "plan": plan_figures(point, ahead, goal, now),
         "bars": bars,
         "controls": {
             "mode": changeable("charge_mode"),

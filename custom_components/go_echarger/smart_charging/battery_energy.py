@@ -76,7 +76,7 @@ class BatteryEnergy:
             _LOGGER.warning("What was stored about the house battery is damaged")
 
     @callback
-    def follow(
+    def update(
         self,
         now: float,
         meters: Meters,

@@ -24,7 +24,7 @@ VERSION = 1
 _RETRY_S = 60
 
 
-class Hold(Enum):
+class HoldState(Enum):
     """Where the switch stands, as far as we are concerned."""
 
     FREE = auto()
@@ -54,7 +54,7 @@ class BatteryHold:
         """The switch that should be on."""
         self.owed: str | None = None
         """The switch that we have to turn off. The options may name another by now."""
-        self._hold = Hold.FREE
+        self._hold = HoldState.FREE
         self._retry_at = -inf
         self._task: asyncio.Task[None] | None = None
         self.failed = False
@@ -67,17 +67,17 @@ class BatteryHold:
         stored = await self._file.async_load()
         owed = stored.get("turned_on") if isinstance(stored, dict) else None
         self.owed = owed if isinstance(owed, str) else None
-        self._hold = Hold.TURNED_ON if self.owed else Hold.FREE
+        self._hold = HoldState.TURNED_ON if self.owed else HoldState.FREE
         self._retry_at = -inf
 
     @callback
     def want(self, switch: str | None) -> None:
         """Say which switch should be on. None gives the battery back."""
         self._wanted = switch
-        if self.owed and self._hold is Hold.TURNED_ON and self._shows(self.owed, STATE_ON):
-            self._hold = Hold.HELD
-        elif self.owed and self._hold is Hold.HELD and self._shows(self.owed, STATE_OFF):
-            self._hold = Hold.TAKEN_OVER
+        if self.owed and self._hold is HoldState.TURNED_ON and self._shows(self.owed, STATE_ON):
+            self._hold = HoldState.HELD
+        elif self.owed and self._hold is HoldState.HELD and self._shows(self.owed, STATE_OFF):
+            self._hold = HoldState.TAKEN_OVER
         if self._is_busy:
             return
         if not self._has_work:
@@ -100,7 +100,7 @@ class BatteryHold:
 
     async def async_forget(self) -> None:
         """Owe nothing any more, and delete the file."""
-        self.owed, self._hold, self.failed = None, Hold.FREE, False
+        self.owed, self._hold, self.failed = None, HoldState.FREE, False
         await self._file.async_remove()
 
     async def _async_follow(self) -> None:
@@ -128,7 +128,7 @@ class BatteryHold:
     def _has_work(self) -> bool:
         if self.owed not in (None, self._wanted):
             return True
-        if not self._wanted or self._hold in (Hold.HELD, Hold.TAKEN_OVER):
+        if not self._wanted or self._hold in (HoldState.HELD, HoldState.TAKEN_OVER):
             return False
         is_new_or_failed = self.owed is None or self.failed
         return is_new_or_failed and not self._shows(self._wanted, STATE_ON)
@@ -138,17 +138,17 @@ class BatteryHold:
 
     async def _async_take(self, switch: str) -> None:
         self._require(switch)
-        self.owed, self._hold = switch, Hold.TURNED_ON
+        self.owed, self._hold = switch, HoldState.TURNED_ON
         await self._file.async_save({"turned_on": switch})
         await async_entity_action(self._hass, switch, SERVICE_TURN_ON)
 
     async def _async_give_back(self, switch: str) -> None:
-        if self._hold is not Hold.TAKEN_OVER:
+        if self._hold is not HoldState.TAKEN_OVER:
             self._require(switch)
             # Its going off is then our own doing, and no person's.
-            self._hold = Hold.FREE
+            self._hold = HoldState.FREE
             await async_entity_action(self._hass, switch, SERVICE_TURN_OFF)
-        self.owed, self._hold = None, Hold.FREE
+        self.owed, self._hold = None, HoldState.FREE
         await self._file.async_save({"turned_on": None})
 
     def _require(self, entity_id: str) -> None:

@@ -12,7 +12,7 @@ from .storage.charger_format import dump
 
 def describe(state: SiteState, now: float, prices: Sequence[Slot], rules: Rules) -> dict[str, Any]:
     """Return what the decisions go by."""
-    meters, house = state.memory.meters, state.memory.house
+    meters, house = state.house_state.meters, state.house_state.house
     return {
         "now": now,
         "sensors": {
@@ -27,7 +27,7 @@ def describe(state: SiteState, now: float, prices: Sequence[Slot], rules: Rules)
         },
         "signs": {
             sensor: sign._asdict() | {"grounds": sorted(sign.grounds)}
-            for sensor, sign in state.memory.signs.of.items()
+            for sensor, sign in state.house_state.signs.of.items()
         },
         "house_amps": [list(line[:4]) for line in house.lines],
         "surplus": house.surplus and house.surplus._asdict(),
@@ -43,5 +43,5 @@ def _charger(point: ChargePoint) -> dict[str, Any]:
         "abilities": point.reading.abilities._asdict(),
         "offer": list(point.car.offer),
         "load": list(point.car.load.amps),
-        "plan": [list(period) for period in point.wishing.plan.periods],
+        "plan": [list(period) for period in point.mode_state.plan.periods],
     }

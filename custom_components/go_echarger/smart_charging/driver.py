@@ -55,7 +55,8 @@ def abilities(charger: Charger, now: float, minimum_current: int = MIN_CURRENT) 
     stops_wear = charger.wears(ALLOW, False)
     return Abilities(
         fast=charger.fast,
-        piecemeal=charger.connection.pushes and charger.state.generation is not Generation.OLD,
+        updates_arrive_separately=charger.connection.pushes
+        and charger.state.generation is not Generation.OLD,
         minimum=min(high, max(low, minimum_current)),
         maximum=high,
         sets_current=charger.supports(CURRENT),

@@ -80,23 +80,23 @@ async def async_hand_back_one(hass: HomeAssistant, entry: ConfigEntry, *, forget
 async def _async_hand_back(
     hass: HomeAssistant, entry: ConfigEntry, point: ChargePoint
 ) -> ChargePoint:
-    if not point.control.own:
+    if not point.ownership.user_settings:
         return point
     try:
         async with _reach(hass, entry) as charger:
             point = _observe(point, charger)
-            control, highest = point.control, point.reading.abilities.maximum
-            for setting, value in writes_to(control.own, control.reported, highest):
+            ownership, highest = point.ownership, point.reading.abilities.maximum
+            for setting, value in writes_to(ownership.user_settings, ownership.reported, highest):
                 await charger.set(setting, value, origin=Origin.PERSON)
     except GoeError, TimeoutError:
-        _tell(hass, entry, point.control.own)
+        _tell(hass, entry, point.ownership.user_settings)
         return charge_point.lose(point)
     return charge_point.handed_back(point)
 
 
 def _observe(point: ChargePoint, charger: Charger) -> ChargePoint:
     """See what a person has changed since the site last looked."""
-    now, start = time.time(), point.control.visit
+    now, start = time.time(), point.ownership.visit
     visit = Visit(start) if start and charger.state.car_connected is not False else None
     reading = ChargerReading(now, charger.state, abilities(charger, now), visit, online=True)
     return charge_point.observe(point, reading)
@@ -141,8 +141,8 @@ async def _reach(hass: HomeAssistant, entry: ConfigEntry) -> AsyncIterator[Charg
         await charger.close()
 
 
-def _tell(hass: HomeAssistant, entry: ConfigEntry, own: Settings) -> None:
-    settings = ", ".join(f"{setting} {value}" for setting, value in own.items())
+def _tell(hass: HomeAssistant, entry: ConfigEntry, user_settings: Settings) -> None:
+    settings = ", ".join(f"{setting} {value}" for setting, value in user_settings.items())
     _LOGGER.warning(
         "Charger %s could not be reached and keeps what smart charging last set. "
         "Its own settings were: %s",

@@ -22,7 +22,7 @@ from .battery_hold import battery_hold
 from .config import SiteConfig
 from .decisions import charge_point, last_resort
 from .decisions.charge_point import ChargePoint
-from .decisions.estimates.house import Memory
+from .decisions.estimates.house import HouseState
 from .decisions.faults import Faults
 from .decisions.model import (
     NO_VEHICLES,
@@ -35,9 +35,9 @@ from .decisions.model import (
     Sensor,
     Value,
 )
-from .decisions.ownership import Decider
+from .decisions.ownership import Owner
 from .decisions.planning.plan import Shortfall
-from .decisions.planning.planner import Experience
+from .decisions.planning.planner import PlanningState
 from .decisions.step import Decision, SiteState, decide
 from .diagnostics import describe
 from .driver import Driver
@@ -47,7 +47,7 @@ from .inputs.meters import MeterReader
 from .lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from .notices import Notices
 from .storage.charger_store import SiteStore
-from .vehicles import Garage
+from .vehicles import Vehicles
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -69,12 +69,12 @@ class Site:
         self.points: dict[str, ChargePoint] = {}
         """By serial, also those whose entry is not loaded."""
         self.drivers: dict[str, Driver] = {}
-        self._memory = Memory()
-        self._experience = Experience()
+        self._house_state = HouseState()
+        self._planning_state = PlanningState()
         self._meters = MeterReader(hass, self.config)
         self._forecast = ForecastReader(hass, entry, self.config)
         self.prices, self.sunshine = self._forecast.prices, self._forecast.sunshine
-        self.garage = Garage(hass, entry)
+        self.vehicles = Vehicles(hass, entry)
         self._battery_hold = battery_hold(hass)
         self._battery_energy = BatteryEnergy(hass)
         self._notices = Notices(hass, self.config)
@@ -96,7 +96,7 @@ class Site:
             for serial, point in (await self._store.async_load()).items()
             if hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial)
         }
-        await self.garage.async_load()
+        await self.vehicles.async_load()
         await self._battery_hold.async_load()
         await self._battery_energy.async_load()
 
@@ -125,7 +125,7 @@ class Site:
         self._notices.clear(SiteConfig.from_options(self._entry.options))
         async_dispatcher_send(self._hass, SIGNAL_SITE_CHANGED)
         await self._store.async_save(self.points, at_rest=True)
-        await self.garage.async_save()
+        await self.vehicles.async_save()
         await self._battery_energy.async_save()
 
     async def _async_shut_down(self) -> None:
@@ -140,7 +140,7 @@ class Site:
         while self._unsubscribe:
             self._unsubscribe.pop()()
         self._store.save_soon(self.points, at_rest=True)
-        self.garage.save_soon()
+        self.vehicles.save_soon()
         self._battery_energy.save_soon()
 
     @callback
@@ -154,9 +154,9 @@ class Site:
         self.replace(serial, charge_point.choose_mode(self.points[serial], time.time(), mode))
 
     @callback
-    def choose_one_off(self, serial: str, once: OneOff | None) -> None:
+    def choose_one_off(self, serial: str, one_off: OneOff | None) -> None:
         """Take a target for one time, or drop it."""
-        self.replace(serial, charge_point.choose_one_off(self.points[serial], time.time(), once))
+        self.replace(serial, charge_point.choose_one_off(self.points[serial], time.time(), one_off))
 
     @callback
     def choose_vehicle(self, serial: str, vehicle: str | None) -> None:
@@ -169,7 +169,7 @@ class Site:
     @callback
     def choose_levels(self, vehicle: str, levels: Levels) -> None:
         """Take a person's choices for a vehicle."""
-        self.garage.levels[vehicle] = levels
+        self.vehicles.levels[vehicle] = levels
         self._step()
 
     @callback
@@ -183,7 +183,7 @@ class Site:
 
     def diagnostics(self) -> dict[str, Any]:
         """Return what the decisions go by."""
-        vehicles = [self.garage.describe(key) for key in self.garage.configs]
+        vehicles = [self.vehicles.describe(key) for key in self.vehicles.configs]
         described = describe(self._state(), time.time(), self.prices.slots, self.config.rules)
         return described | {"vehicles": vehicles}
 
@@ -195,32 +195,32 @@ class Site:
     @property
     def has_vehicles(self) -> bool:
         """Whether any vehicle is set up."""
-        return bool(self.garage.configs)
+        return bool(self.vehicles.configs)
 
     def solar_share(self) -> float | None:
         """Return the part of the chargers' power that is from the sun, if that is known."""
-        surplus = self._memory.house.surplus
+        surplus = self._house_state.house.surplus
         return self._battery_energy.solar_share(surplus.solar_share) if surplus else None
 
     def battery_saving(self, price: float) -> float:
         """Return how much less a kWh costs, since the battery bought a part at other prices."""
-        surplus = self._memory.house.surplus
+        surplus = self._house_state.house.surplus
         return self._battery_energy.saving(surplus.solar_share, price) if surplus else 0
 
     def vehicle_name(self, serial: str) -> str | None:
         """Return the name of the vehicle at a charger. A guest has none."""
         key = point.report.vehicle if (point := self.points.get(serial)) else None
-        return self.garage.configs[key].name if key else None
+        return self.vehicles.configs[key].name if key else None
 
     def unavailable_inputs(self, serial: str) -> list[str]:
         """Return the fields of the forms that a charger has to do without at the moment."""
         point = self.points[serial]
-        of_vehicle = self.garage.unavailable(key) if (key := point.report.vehicle) else []
+        of_vehicle = self.vehicles.unavailable(key) if (key := point.report.vehicle) else []
         hold = ["battery_hold"] if self._battery_hold.failed else []
         return [*of_vehicle, *self._forecast.unavailable(point), *hold]
 
     def _state(self) -> SiteState:
-        return SiteState(self.points, self._memory, self.garage.states, self._experience)
+        return SiteState(self.points, self._house_state, self.vehicles.states, self._planning_state)
 
     @callback
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
@@ -283,7 +283,7 @@ class Site:
     @callback
     def _tick(self, *_: object) -> None:
         self._step()
-        surplus = self._memory.house.surplus
+        surplus = self._house_state.house.surplus
         for serial, driver in self.drivers.items():
             point = self.points[serial]
             if not (point.reading.online and point.reading.abilities.fast):
@@ -295,7 +295,7 @@ class Site:
 
     def _is_read_too_seldom(self, driver: Driver, point: ChargePoint) -> bool:
         coordinator = driver.coordinator
-        regulated = self.config.rules.has_limits or point.control.decider is Decider.MODE
+        regulated = self.config.rules.has_limits or point.ownership.owner is Owner.MODE
         polled_seldom = (coordinator.update_interval or TICK) > 2 * TICK
         return regulated and polled_seldom and time.time() - driver.read_at > _UNREAD_S
 
@@ -324,7 +324,9 @@ class Site:
             self._carry_out(decision, faults)
         with faults:
             drawn_w = sum(p.car.load.watts for p in self.points.values() if p.reading.online)
-            self._battery_energy.follow(now, self._memory.meters, drawn_w, self.prices.price_at)
+            self._battery_energy.update(
+                now, self._house_state.meters, drawn_w, self.prices.price_at
+            )
         with faults:
             self._show()
         self._notices.show_faults(guard_error, faults.errors)
@@ -335,7 +337,7 @@ class Site:
             raise ExceptionGroup("A charger's reading was not taken in", [*self._unread.values()])
         vehicles = NO_VEHICLES
         with faults:
-            vehicles = self.garage.read(now)
+            vehicles = self.vehicles.read(now)
         forecast = self._forecast.read(now, self.points.values(), faults)
         readings = self._meters.read()._replace(
             vehicles=vehicles, confirmed_signs=self._notices.confirmed_signs()
@@ -344,21 +346,24 @@ class Site:
 
     def _carry_out(self, decision: Decision, faults: Faults) -> None:
         self.points.update(decision.state.points)
-        self._memory, self._experience = decision.state.memory, decision.state.experience
+        self._house_state, self._planning_state = (
+            decision.state.house_state,
+            decision.state.planning_state,
+        )
         self._send(decision.orders, faults)
         with faults:
             self._battery_hold.want(self.config.battery_hold if decision.buys_power else None)
         with faults:
-            self.garage.keep(decision.state.vehicles)
+            self.vehicles.keep(decision.state.vehicles)
             for vehicle in decision.wake:
-                waking = self.garage.async_wake(vehicle)
+                waking = self.vehicles.async_wake(vehicle)
                 self._entry.async_create_background_task(self._hass, waking, "wake a car")
             for serial, shortfall in decision.shortfalls.items():
                 self._warn(serial, shortfall)
 
     def _fall_back(self, now: float, faults: Faults) -> None:
         # What is remembered about the house may be what the guard stumbles over.
-        self._memory, orders = Memory(), {}
+        self._house_state, orders = HouseState(), {}
         for serial in self.drivers:
             point, order = last_resort.fall_back(self.points[serial], now, self.config.rules)
             self.points[serial] = point
@@ -388,7 +393,7 @@ class Site:
             self._wake()
 
     def _show(self) -> None:
-        self._notices.show_findings(self._memory.defects(), self.points)
+        self._notices.show_findings(self._house_state.defects(), self.points)
         for serial in self.drivers:
             now_shown = shown(self.points[serial]), self.unavailable_inputs(serial)
             if now_shown != self._shown.get(serial):

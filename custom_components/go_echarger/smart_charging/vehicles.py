@@ -22,7 +22,7 @@ _LOGGER = logging.getLogger(__name__)
 _SAVE_DELAY_S = 10
 
 
-class Garage:
+class Vehicles:
     """Holds what is known about each vehicle, by its subentry id."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
@@ -72,7 +72,7 @@ class Garage:
         """Take a step's states. The energy follows from the session, so it is no cause to write."""
         before = {key: self.shown_level(key) for key in states}
         self.states = {**self.states, **states}
-        self._not_woken = {key for key in self._not_woken if self.states[key].record.stay}
+        self._not_woken = {key for key in self._not_woken if self.states[key].history.stay}
         for key, level in before.items():
             if level != self.shown_level(key):
                 async_dispatcher_send(self._hass, SIGNAL_VEHICLE_CHANGED.format(key))
@@ -88,7 +88,7 @@ class Garage:
 
     def shown_level(self, key: str) -> int | None:
         """Return a vehicle's level in whole percent."""
-        level = level_of(self.states[key].record, self.configs[key].capacity * 1000)
+        level = level_of(self.states[key].history, self.configs[key].capacity * 1000)
         return level and round(level.percent)
 
     async def async_wake(self, key: str) -> None:

@@ -21,7 +21,7 @@ from custom_components.go_echarger.smart_charging.decisions.allocation.fair_shar
     Bid,
     Claim,
     Headroom,
-    share,
+    fair_shares,
     split,
 )
 from custom_components.go_echarger.smart_charging.decisions.model import (
@@ -129,7 +129,7 @@ claims = st.builds(
 )
 def test_shares_fit_and_leave_nothing_usable(claims, amps, cap_w):
     room = Headroom(list(amps), cap_w)
-    pairs = list(zip(claims, share(claims, room), strict=True))
+    pairs = list(zip(claims, fair_shares(claims, room), strict=True))
     for line, limit in enumerate(amps):
         assert sum(grant.amps for claim, grant in pairs if line in claim.lines) <= limit + 1e-5
     assert sum(claim.watts(grant.amps) for claim, grant in pairs) <= cap_w + 1e-5
@@ -197,10 +197,10 @@ def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
     stopped = ChargerState(car_connected=True, allow_charging=False, restarts=1)
     lifted = stopped.evolve(allow_charging=True)
     for now, state in ((0, stopped), (10, lifted), (10.1, lifted.evolve(**cause))):
-        reading = ChargerReading(now, state, Abilities(piecemeal=True), online=True)
+        reading = ChargerReading(now, state, Abilities(updates_arrive_separately=True), online=True)
         point = charge_point.observe(point, reading)
     point, _ = charge_point.look_at(point, "0", 15, None, Rules())
-    assert point.control.decider == ("mode" if cause else "override")
+    assert point.ownership.owner == ("mode" if cause else "override")
 
 
 def test_a_spent_wear_budget_allows_a_stop_but_no_start():
@@ -212,8 +212,8 @@ def test_a_spent_wear_budget_allows_a_stop_but_no_start():
 
 def test_the_architecture_page_has_the_table_of_who_decides():
     page = (ROOT / "docs" / "architecture.md").read_text()
-    for decider in control.Decider:
-        start = control.Control(decider)
-        after = (control.on_event(start, 0, event).decider for event in control.Event)
-        cells = ("" if each is decider else f"`{each}`" for each in after)
-        assert " ".join(f"| `{decider}` | {' | '.join(cells)} |".split()) in page
+    for owner in control.Owner:
+        start = control.Ownership(owner)
+        after = (control.on_event(start, 0, event).owner for event in control.Event)
+        cells = ("" if each is owner else f"`{each}`" for each in after)
+        assert " ".join(f"| `{owner}` | {' | '.join(cells)} |".split()) in page

@@ -10,7 +10,7 @@ from custom_components.go_echarger.prices.slot import HOUR, Slot
 from custom_components.go_echarger.smart_charging.decisions.planning import (
     expected_prices as prices,
 )
-from custom_components.go_echarger.smart_charging.decisions.planning.periods import Offer, cheapest
+from custom_components.go_echarger.smart_charging.decisions.planning.periods import Window, cheapest
 
 from ...prices.providers import roof
 from ..drivers import Driven
@@ -33,7 +33,7 @@ def test_no_plan_costs_a_start_more_than_the_best_one():
     ],
 )
 def test_the_periods(hourly, wh, running, hours):
-    offers = [Offer(n * HOUR, (n + 1) * HOUR, 1000, price) for n, price in enumerate(hourly)]
+    offers = [Window(n * HOUR, (n + 1) * HOUR, 1000, price) for n, price in enumerate(hourly)]
     chosen = cheapest(offers, wh, start_cost=30, running=running)
     assert [(each.start / HOUR, each.end / HOUR) for each in chosen] == hours
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from ...goe.model import Setting
 from . import ownership as control
-from .allocation.allot import Hold
+from .allocation.allot import Cooldown
 from .commands import writes
 from .commands.writes import WriteLog
 from .estimates import car
 from .estimates.car import Car, Offer
-from .estimates.charger import ChargerView, offer_of, own_stop_of
-from .estimates.recognition import Bay, Parked
+from .estimates.charger import ChargerView, offer_of, stop_reason_of
+from .estimates.recognition import ConnectedVehicle, VehicleClues
 from .model import (
     SELDOM_S,
     ChargerReading,
@@ -25,8 +25,8 @@ from .model import (
     VehicleChoice,
 )
 from .modes import precedence as modes
-from .modes.precedence import Wishing
-from .ownership import Control, Decider, Event
+from .modes.precedence import ModeState
+from .ownership import Event, Owner, Ownership
 from .report import Report
 
 # A car that draws steadily wavers by less than this.
@@ -40,29 +40,31 @@ class ChargePoint(NamedTuple):
     vehicle_choice: VehicleChoice | None = None
     reading: ChargerReading = ChargerReading()
     car: Car = Car()
-    control: Control = Control()
-    wishing: Wishing = Wishing()
-    hold: Hold = Hold()
+    ownership: Ownership = Ownership()
+    mode_state: ModeState = ModeState()
+    cooldown: Cooldown = Cooldown()
     log: WriteLog = WriteLog()
     report: Report = Report()
 
 
 def observe(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     """Take in a reading."""
-    now, log, seen = reading.at, point.log, point.car
+    now, log, watched_car = reading.at, point.log, point.car
     ruled, by_person = control.observe(
-        point.control, point.reading, reading, partial(log.is_ours, now)
+        point.ownership, point.reading, reading, partial(log.is_ours, now)
     )
-    if (visit := reading.visit and reading.visit.start) != seen.traits.visit:
-        seen = car.begin_visit(seen, now, visit)
-    seen = car.measure(seen, now, reading.state, offer_of(ruled.reported, reading))
+    if (visit := reading.visit and reading.visit.start) != watched_car.traits.visit:
+        watched_car = car.begin_visit(watched_car, now, visit)
+    watched_car = car.measure(watched_car, now, reading.state, offer_of(ruled.reported, reading))
     if by_person or ruled.lifted_at is not None:
         log = _give_way(log, now)
-    elif ruled.reported != point.control.reported:
+    elif ruled.reported != point.ownership.reported:
         log = writes.progressed(log, now)
     if (choice := point.vehicle_choice) and choice.visit != visit:
         choice = choice._replace(visit=visit) if choice.visit is None else None
-    return point._replace(vehicle_choice=choice, reading=reading, car=seen, control=ruled, log=log)
+    return point._replace(
+        vehicle_choice=choice, reading=reading, car=watched_car, ownership=ruled, log=log
+    )
 
 
 def calls_for_a_step(before: ChargePoint, after: ChargePoint) -> bool:
@@ -77,7 +79,13 @@ def calls_for_a_step(before: ChargePoint, after: ChargePoint) -> bool:
 def _standing(point: ChargePoint) -> object:
     reading, visit = point.reading, point.reading.visit
     car = visit and (visit.start, visit.plugged, visit.card), reading.state.car_state
-    return reading.online, reading.abilities.fast, reading.state.charging_reason, car, point.control
+    return (
+        reading.online,
+        reading.abilities.fast,
+        reading.state.charging_reason,
+        car,
+        point.ownership,
+    )
 
 
 def lose(point: ChargePoint) -> ChargePoint:
@@ -87,8 +95,8 @@ def lose(point: ChargePoint) -> ChargePoint:
 
 def person_set(point: ChargePoint, now: float, setting: Setting, value: Value) -> ChargePoint:
     """Take in someone else's command. It counts even if it changes nothing."""
-    ruled = control.person_set(point.control, now, setting, value)
-    return point._replace(control=ruled, log=_give_way(point.log, now))
+    ruled = control.person_set(point.ownership, now, setting, value)
+    return point._replace(ownership=ruled, log=_give_way(point.log, now))
 
 
 def _give_way(log: WriteLog, now: float) -> WriteLog:
@@ -97,16 +105,16 @@ def _give_way(log: WriteLog, now: float) -> WriteLog:
 
 def choose(point: ChargePoint, now: float, preferences: Preferences) -> ChargePoint:
     """Take new preferences."""
-    wishing = modes.on_choice(point.wishing, now, point.preferences, preferences)
-    return point._replace(preferences=preferences, wishing=wishing)
+    mode_state = modes.on_choice(point.mode_state, now, point.preferences, preferences)
+    return point._replace(preferences=preferences, mode_state=mode_state)
 
 
 def choose_mode(point: ChargePoint, now: float, mode: Mode) -> ChargePoint:
     """Take a mode. Choosing the same one again ends an override."""
     event = Event.MANUAL_CHOSEN if mode is Mode.MANUAL else Event.MODE_CHOSEN
-    ruled = control.heed_own_mode(control.on_event(point.control, now, event), point.reading)
+    ruled = control.heed_built_in_mode(control.on_event(point.ownership, now, event), point.reading)
     point = choose(point, now, point.preferences._replace(mode=mode))
-    return point._replace(control=ruled)
+    return point._replace(ownership=ruled)
 
 
 def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
@@ -115,20 +123,22 @@ def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
     return point._replace(vehicle_choice=VehicleChoice(vehicle, visit.start if visit else None))
 
 
-def choose_one_off(point: ChargePoint, now: float, once: OneOff | None) -> ChargePoint:
+def choose_one_off(point: ChargePoint, now: float, one_off: OneOff | None) -> ChargePoint:
     """Take a target for one time, or drop it. It needs a mode, and ends an override."""
-    if once:
-        mode, before = point.preferences.mode, point.wishing.once
-        once = once._replace(is_alone=mode is Mode.MANUAL or bool(before and before.is_alone))
+    if one_off:
+        mode, before = point.preferences.mode, point.mode_state.one_off
+        one_off = one_off._replace(is_alone=mode is Mode.MANUAL or bool(before and before.is_alone))
         point = choose_mode(point, now, Mode.PLANNED if mode is Mode.MANUAL else mode)
-    return point._replace(wishing=modes.on_one_off(point.wishing, once))
+    return point._replace(mode_state=modes.on_one_off(point.mode_state, one_off))
 
 
-def bays(points: Mapping[str, ChargePoint]) -> dict[str, Bay]:
+def vehicle_clues(points: Mapping[str, ChargePoint]) -> dict[str, VehicleClues]:
     """Return what tells the vehicle at each charger."""
     drawing = [key for key, point in points.items() if point.car.drawing]
     return {
-        key: Bay(point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key])
+        key: VehicleClues(
+            point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key]
+        )
         for key, point in points.items()
     }
 
@@ -141,11 +151,11 @@ def order_ended(
 
 
 def look_at(
-    point: ChargePoint, key: str, now: float, parked: Parked | None, rules: Rules
+    point: ChargePoint, key: str, now: float, connected: ConnectedVehicle | None, rules: Rules
 ) -> tuple[ChargePoint, ChargerView]:
     """Bring what depends on the time up to date, and return the charger as the stages see it."""
     reading, log = point.reading, point.log
-    ruled = control.advance(point.control, now, quiet=log.is_quiet(now))
+    ruled = control.advance(point.ownership, now, quiet=log.is_quiet(now))
     settings = {**ruled.reported, **log.pending()}
     offer = offer_of(settings, reading)
     if log.is_overdue(now) and offer < (reported := offer_of(ruled.reported, reading)):
@@ -153,27 +163,29 @@ def look_at(
     plugged = point.car.drawing or (reading.visit is not None and reading.visit.plugged)
     if not (plugged and reading.online):
         offer = Offer(0, offer.phases)
-    is_held = plugged and own_stop_of(reading.state, point.car) is not None
-    seen = car.watch(point.car, now, offer, is_held=is_held)
+    is_held = plugged and stop_reason_of(reading.state, point.car) is not None
+    watched_car = car.watch(point.car, now, offer, is_held=is_held)
     view = ChargerView(
         key=key,
         preferences=point.preferences,
         reading=reading,
-        car=seen,
+        car=watched_car,
         settings=settings,
         reported=ruled.reported,
         refused=writes.unreliable(log, now),
-        parked=parked,
+        connected=connected,
         lines=rules.lines,
     )
-    return point._replace(car=seen, control=ruled), view
+    return point._replace(car=watched_car, ownership=ruled), view
 
 
 def handed_back(point: ChargePoint) -> ChargePoint:
     """Note that the person's settings were put back. A mode begins anew when it next can."""
     return ChargePoint(
         preferences=point.preferences,
-        control=Control(Decider.PERSON if point.preferences.mode is Mode.MANUAL else Decider.MODE),
-        wishing=Wishing(point.wishing.visit, point.wishing.plan, point.wishing.once),
+        ownership=Ownership(Owner.PERSON if point.preferences.mode is Mode.MANUAL else Owner.MODE),
+        mode_state=ModeState(
+            point.mode_state.visit, point.mode_state.plan, point.mode_state.one_off
+        ),
         log=WriteLog(wear=point.log.wear),
     )

@@ -20,7 +20,7 @@ class Target(NamedTuple):
     """Whether a limit stays passed until the charger has come down to it."""
 
 
-class Outlet(NamedTuple):
+class GuardInput(NamedTuple):
     """What a charger offers now, and how far it can be brought down."""
 
     amps: int
@@ -34,34 +34,36 @@ class Outlet(NamedTuple):
 
 
 def guard(
-    targets: Mapping[str, Target], outlets: Mapping[str, Outlet], budgets: Sequence[Budget]
+    targets: Mapping[str, Target], inputs: Mapping[str, GuardInput], budgets: Sequence[Budget]
 ) -> dict[str, Target]:
     """Return the targets, lowered until no limit can be passed."""
     safe = dict(targets)
     for key, target in targets.items():
-        if target.amps > outlets[key].safe:
-            safe[key] = Target(int(outlets[key].safe), outlets[key].phases, Limit.NO_METER)
+        if target.amps > inputs[key].safe:
+            safe[key] = Target(int(inputs[key].safe), inputs[key].phases, Limit.NO_METER)
     for budget in budgets:
-        _end_excess(safe, outlets, budget)
-    _hold_increases(safe, outlets, budgets)
-    present = {key: each.amps for key, each in outlets.items()}
+        _end_excess(safe, inputs, budget)
+    _hold_increases(safe, inputs, budgets)
+    present = {key: each.amps for key, each in inputs.items()}
     if any(budget.excess(budget.at_worst, present) > 0 for budget in budgets):
         # A reduction that was wanted anyway has been counted on, and so must not wait either.
         return {key: each._replace(ends_excess=True) for key, each in safe.items()}
     return safe
 
 
-def _remaining(target: Target, outlet: Outlet) -> int:
+def _remaining(target: Target, charger: GuardInput) -> int:
     """Return the offer that will really remain, with the controls that work."""
-    amps = min(target.amps, outlet.amps)
-    return 0 if not amps and outlet.can_stop else min(outlet.amps, max(amps, outlet.minimum))
+    amps = min(target.amps, charger.amps)
+    return 0 if not amps and charger.can_stop else min(charger.amps, max(amps, charger.minimum))
 
 
-def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budget: Budget) -> None:
+def _end_excess(
+    targets: dict[str, Target], inputs: Mapping[str, GuardInput], budget: Budget
+) -> None:
     """Lower currents on the worst reading of the house, and pause on the best."""
-    offers = {key: _remaining(targets[key], outlets[key]) for key in budget.uses}
+    offers = {key: _remaining(targets[key], inputs[key]) for key in budget.uses}
     # Turning down a charger that may be on another phase is not counted on.
-    counted = {k: offers[k] if use.certain else outlets[k].amps for k, use in budget.uses.items()}
+    counted = {k: offers[k] if use.certain else inputs[k].amps for k, use in budget.uses.items()}
     if budget.excess(budget.at_worst, counted) <= 0:
         return
 
@@ -69,19 +71,19 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
         return min(budget.uses[key].drawn, offers[key])
 
     def can_pause(key: str) -> bool:
-        return outlets[key].can_stop and drawn(key) > DRAWING_A
+        return inputs[key].can_stop and drawn(key) > DRAWING_A
 
     def next_of(keys: list[str]) -> str:
-        return min(keys, key=lambda key: (outlets[key].priority, -drawn(key)))
+        return min(keys, key=lambda key: (inputs[key].priority, -drawn(key)))
 
     def lower(key: str, amps: int) -> None:
         offers[key] = amps
-        targets[key] = Target(amps, min(targets[key].phases, outlets[key].phases), budget.limit)
+        targets[key] = Target(amps, min(targets[key].phases, inputs[key].phases), budget.limit)
 
     certain = [key for key, use in budget.uses.items() if use.certain]
     while budget.excess(budget.at_worst, counted) > 0:
         # A car that draws no more than the minimum may be on its way up.
-        able = [k for k in certain if drawn(k) > DRAWING_A and offers[k] > outlets[k].minimum]
+        able = [k for k in certain if drawn(k) > DRAWING_A and offers[k] > inputs[k].minimum]
         if not able:
             break
         key = next_of(able)
@@ -98,7 +100,7 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
         if use.certain or excess <= 0:
             continue
         # Any one of these may be the only one here, so each gives up all that is left.
-        present, minimum = min(use.drawn, outlets[key].amps), outlets[key].minimum
+        present, minimum = min(use.drawn, inputs[key].amps), inputs[key].minimum
         if sure_excess > max(0, present - minimum) and can_pause(key):
             lower(key, 0)
         elif (enough := max(minimum, int(present - excess))) < offers[key]:
@@ -106,17 +108,17 @@ def _end_excess(targets: dict[str, Target], outlets: Mapping[str, Outlet], budge
 
 
 def _hold_increases(
-    targets: dict[str, Target], outlets: Mapping[str, Outlet], budgets: Sequence[Budget]
+    targets: dict[str, Target], inputs: Mapping[str, GuardInput], budgets: Sequence[Budget]
 ) -> None:
     """Allow only what fits now. What another charger is told to give up is not free yet."""
     free = [
         budget.for_increases - sum(use.reserved for use in budget.uses.values())
         for budget in budgets
     ]
-    for key in sorted(targets, key=lambda key: (-outlets[key].priority, outlets[key].amps)):
-        target, outlet = targets[key], outlets[key]
-        more_phases = target.amps > 0 and target.phases > outlet.phases
-        if target.amps <= outlet.amps and not more_phases:
+    for key in sorted(targets, key=lambda key: (-inputs[key].priority, inputs[key].amps)):
+        target, charger = targets[key], inputs[key]
+        more_phases = target.amps > 0 and target.phases > charger.phases
+        if target.amps <= charger.amps and not more_phases:
             continue
         uses = [budget.uses[key] for budget in budgets]
         # What a car may draw on another phase is not its own on this one, once it takes them all.
@@ -125,11 +127,11 @@ def _hold_increases(
         for index, (budget, use) in enumerate(zip(budgets, uses, strict=True)):
             per_amp, room = use.per_new_amp[target.phases], free[index] + use.reserved
             # The minimum is risked, or the car could never leave its one phase.
-            room = min(room, max(room - unsure[index], outlet.minimum * per_amp))
+            room = min(room, max(room - unsure[index], charger.minimum * per_amp))
             if per_amp and amps * per_amp > room + 1e-6:
                 amps, limit = int(max(0, room) / per_amp + 1e-6), budget.limit
-        if amps < min(outlet.minimum, target.amps) or (amps <= outlet.amps and not more_phases):
-            targets[key] = Target(min(outlet.amps, target.amps), outlet.phases, limit)
+        if amps < min(charger.minimum, target.amps) or (amps <= charger.amps and not more_phases):
+            targets[key] = Target(min(charger.amps, target.amps), charger.phases, limit)
             continue
         targets[key] = Target(amps, target.phases, limit)
         for index, use in enumerate(uses):

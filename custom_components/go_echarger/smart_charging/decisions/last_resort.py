@@ -7,7 +7,7 @@ may be what has failed.
 from ...goe.model import Setting
 from .charge_point import ChargePoint
 from .model import ALLOW, CURRENT, ChargerReading, Order, Rules, Status, Value
-from .ownership import Decider
+from .ownership import Owner
 
 # A guard that fails only under load would otherwise have its current back, and fail again, at once.
 _REST_S = 60
@@ -17,13 +17,13 @@ def keep_reading(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     """Keep a reading that could not be taken in, so that our writes later pass for no person's."""
     values = {setting: getattr(reading.state, setting) for setting in (ALLOW, CURRENT)}
     known = {setting: value for setting, value in values.items() if value is not None}
-    control = point.control._replace(reported={**point.control.reported, **known})
-    return point._replace(reading=reading, control=control)
+    ownership = point.ownership._replace(reported={**point.ownership.reported, **known})
+    return point._replace(reading=reading, ownership=ownership)
 
 
 def fall_back(point: ChargePoint, now: float, rules: Rules) -> tuple[ChargePoint, Order | None]:
     """Return a charger as unprotected, and the order that brings it down to the safe current."""
-    if not (rules.has_limits or point.control.decider is Decider.MODE):
+    if not (rules.has_limits or point.ownership.owner is Owner.MODE):
         return point, None
     report = point.report._replace(
         status=Status.INTERNAL_ERROR, protected=False if rules.has_limits else None
@@ -35,12 +35,18 @@ def fall_back(point: ChargePoint, now: float, rules: Rules) -> tuple[ChargePoint
     setting, state = write[0], point.reading.state
     present = True if setting is ALLOW else state.charging_current
     # The person's own value is kept, so that it is put back once the guard runs again.
-    own = {setting: present, **point.control.own} if present else point.control.own
+    user_settings = (
+        {setting: present, **point.ownership.user_settings}
+        if present
+        else point.ownership.user_settings
+    )
     order = Order((write,), protective=True)
     replaced = dict.fromkeys(log.order.writes if log.order else (), now)
     log = log._replace(order=order, unconfirmed={**log.unconfirmed, **replaced})
-    hold = point.hold._replace(until=now + _REST_S)
-    return point._replace(control=point.control._replace(own=own), log=log, hold=hold), order
+    cooldown = point.cooldown._replace(until=now + _REST_S)
+    return point._replace(
+        ownership=point.ownership._replace(user_settings=user_settings), log=log, cooldown=cooldown
+    ), order
 
 
 def _lowering(point: ChargePoint, rules: Rules) -> tuple[Setting, Value] | None:

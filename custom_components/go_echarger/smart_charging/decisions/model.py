@@ -166,7 +166,7 @@ class Abilities(NamedTuple):
 
     fast: bool = True
     """Whether the connection is quick enough to regulate over."""
-    piecemeal: bool = False
+    updates_arrive_separately: bool = False
     """Whether values that change together arrive one by one, as over MQTT."""
     minimum: int = MIN_CURRENT
     maximum: int = 16
@@ -236,7 +236,7 @@ class Vehicle(NamedTuple):
     card: str | None = None
     """A slot's number or a card's name."""
     level: Reading | None = None
-    own_limit: float | None = None
+    car_limit: float | None = None
     """The level at which the car itself stops."""
     plugged: bool | None = None
     at_home: bool | None = None

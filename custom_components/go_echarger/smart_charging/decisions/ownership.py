@@ -26,7 +26,7 @@ from .model import (
 # Over MQTT, values that changed together arrive one by one within this time.
 _BURST_S = 3
 _SECOND_RESTART_S = 600
-_OWN_MODES = (
+_BUILT_IN_MODES = (
     ChargerMode.ECO,
     ChargerMode.NEXT_TRIP,
     AccessControl.ELECTRICITY_PRICE,
@@ -40,7 +40,7 @@ _OWN_MODES = (
 )
 
 
-class Decider(StrEnum):
+class Owner(StrEnum):
     """Who decides. The values are stored."""
 
     PERSON = auto()
@@ -59,32 +59,32 @@ class Event(Enum):
     MODE_CHOSEN = auto()
     SETTING_CHANGED = auto()
     CAR_LEFT = auto()
-    OWN_MODE_ON = auto()
-    OWN_MODE_OFF = auto()
+    BUILT_IN_MODE_ON = auto()
+    BUILT_IN_MODE_OFF = auto()
 
 
 _NEXT = {
-    (Decider.PERSON, Event.MODE_CHOSEN): Decider.MODE,
-    (Decider.MODE, Event.MANUAL_CHOSEN): Decider.PERSON,
-    (Decider.MODE, Event.SETTING_CHANGED): Decider.OVERRIDE,
-    (Decider.MODE, Event.OWN_MODE_ON): Decider.CHARGER,
-    (Decider.OVERRIDE, Event.MANUAL_CHOSEN): Decider.PERSON,
-    (Decider.OVERRIDE, Event.MODE_CHOSEN): Decider.MODE,
-    (Decider.OVERRIDE, Event.CAR_LEFT): Decider.MODE,
-    (Decider.OVERRIDE, Event.OWN_MODE_ON): Decider.CHARGER,
-    (Decider.CHARGER, Event.MANUAL_CHOSEN): Decider.PERSON,
-    (Decider.CHARGER, Event.OWN_MODE_OFF): Decider.MODE,
+    (Owner.PERSON, Event.MODE_CHOSEN): Owner.MODE,
+    (Owner.MODE, Event.MANUAL_CHOSEN): Owner.PERSON,
+    (Owner.MODE, Event.SETTING_CHANGED): Owner.OVERRIDE,
+    (Owner.MODE, Event.BUILT_IN_MODE_ON): Owner.CHARGER,
+    (Owner.OVERRIDE, Event.MANUAL_CHOSEN): Owner.PERSON,
+    (Owner.OVERRIDE, Event.MODE_CHOSEN): Owner.MODE,
+    (Owner.OVERRIDE, Event.CAR_LEFT): Owner.MODE,
+    (Owner.OVERRIDE, Event.BUILT_IN_MODE_ON): Owner.CHARGER,
+    (Owner.CHARGER, Event.MANUAL_CHOSEN): Owner.PERSON,
+    (Owner.CHARGER, Event.BUILT_IN_MODE_OFF): Owner.MODE,
 }
 """Every other event leaves it as it is."""
 
 
-class Control(NamedTuple):
+class Ownership(NamedTuple):
     """What this stage carries from step to step."""
 
-    decider: Decider = Decider.PERSON
+    owner: Owner = Owner.PERSON
     decided_at: float = -inf
     """When the decider last changed."""
-    own: Settings = NO_SETTINGS
+    user_settings: Settings = NO_SETTINGS
     """The person's values of the settings that smart charging has changed."""
     reported: Settings = NO_SETTINGS
     """The settings as last reported. One that goes missing keeps its value."""
@@ -94,28 +94,34 @@ class Control(NamedTuple):
     restarted_at: float = -inf
 
 
-def on_event(control: Control, now: float, event: Event) -> Control:
+def on_event(ownership: Ownership, now: float, event: Event) -> Ownership:
     """Follow the table."""
-    decider = _NEXT.get((control.decider, event))
-    return control._replace(decider=decider, decided_at=now) if decider else control
+    owner = _NEXT.get((ownership.owner, event))
+    return ownership._replace(owner=owner, decided_at=now) if owner else ownership
 
 
-def heed_own_mode(control: Control, reading: ChargerReading) -> Control:
+def heed_built_in_mode(ownership: Ownership, reading: ChargerReading) -> Ownership:
     """Leave a charger that follows a mode of its own to that."""
     state = reading.state
     signs = (state.charger_mode, state.access_control, state.charging_reason)
-    event = Event.OWN_MODE_ON if any(each in _OWN_MODES for each in signs) else Event.OWN_MODE_OFF
-    return on_event(control, reading.at, event)
+    event = (
+        Event.BUILT_IN_MODE_ON
+        if any(each in _BUILT_IN_MODES for each in signs)
+        else Event.BUILT_IN_MODE_OFF
+    )
+    return on_event(ownership, reading.at, event)
 
 
-def person_set(control: Control, now: float, setting: Setting, value: Value) -> Control:
+def person_set(ownership: Ownership, now: float, setting: Setting, value: Value) -> Ownership:
     """Accept a value from a person, the app or an automation."""
-    own = {**control.own, setting: value}
+    user_settings = {**ownership.user_settings, setting: value}
     if setting is ALLOW:
-        own.pop(FORCE, None)
-    elif setting is CURRENT and STORED in own:
-        own[STORED] = max(own[STORED], value)
-    return on_event(control._replace(own=own, lifted_at=None), now, Event.SETTING_CHANGED)
+        user_settings.pop(FORCE, None)
+    elif setting is CURRENT and STORED in user_settings:
+        user_settings[STORED] = max(user_settings[STORED], value)
+    return on_event(
+        ownership._replace(user_settings=user_settings, lifted_at=None), now, Event.SETTING_CHANGED
+    )
 
 
 def needs_card(state: ChargerState) -> bool:
@@ -123,29 +129,29 @@ def needs_card(state: ChargerState) -> bool:
     return state.access_control is AccessControl.AUTHORIZATION and not state.has(FORCE)
 
 
-def may_allow(control: Control, state: ChargerState, settings: Settings) -> bool:
+def may_allow(ownership: Ownership, state: ChargerState, settings: Settings) -> bool:
     """Return False where allowing would open a charger that waits for a card."""
-    return not needs_card(state) or bool(settings.get(ALLOW) or control.own.get(ALLOW))
+    return not needs_card(state) or bool(settings.get(ALLOW) or ownership.user_settings.get(ALLOW))
 
 
 def observe(
-    control: Control,
+    ownership: Ownership,
     before: ChargerReading,
     reading: ChargerReading,
     is_ours: Callable[[Setting, Value], bool],
-) -> tuple[Control, bool]:
+) -> tuple[Ownership, bool]:
     """Take in a reading, and tell whether it shows a change by a person."""
-    now, state, known = reading.at, reading.state, control.reported
+    now, state, known = reading.at, reading.state, ownership.reported
     reported = {**known}
     for setting in (ALLOW, CURRENT, PHASES, STORED, FORCE):
         if (value := getattr(state, setting)) is not None:
             reported[setting] = value
     if _has_restarted(before.state, state):
-        control = control._replace(restarted_at=now)
-    if now - control.restarted_at < _BURST_S or state.car_connected is False:
-        control = control._replace(lifted_at=None)
-    control = _follow_visit(control._replace(reported=reported), reading)
-    control = heed_own_mode(control, reading)
+        ownership = ownership._replace(restarted_at=now)
+    if now - ownership.restarted_at < _BURST_S or state.car_connected is False:
+        ownership = ownership._replace(lifted_at=None)
+    ownership = _follow_visit(ownership._replace(reported=reported), reading)
+    ownership = heed_built_in_mode(ownership, reading)
 
     by_person = False
     for setting in (STORED, ALLOW, CURRENT, PHASES):
@@ -154,35 +160,39 @@ def observe(
             continue
         if setting is STORED:
             if not is_ours(CURRENT, value):
-                control = _without(control, STORED)
-        elif setting is ALLOW and _stop_changed_by_itself(control, before, reading):
+                ownership = _without(ownership, STORED)
+        elif setting is ALLOW and _stop_changed_by_itself(ownership, before, reading):
             continue
-        elif setting is ALLOW and value and reading.abilities.piecemeal:
-            control = control._replace(lifted_at=now)
-        elif setting is CURRENT and _fell_back_to_stored(control, before, reading):
-            control = control._replace(restarted_at=now)
+        elif setting is ALLOW and value and reading.abilities.updates_arrive_separately:
+            ownership = ownership._replace(lifted_at=now)
+        elif setting is CURRENT and _fell_back_to_stored(ownership, before, reading):
+            ownership = ownership._replace(restarted_at=now)
         elif setting is not CURRENT or not _bounds_changed(before, reading):
-            control, by_person = person_set(control, now, setting, value), True
-    return control, by_person
+            ownership, by_person = person_set(ownership, now, setting, value), True
+    return ownership, by_person
 
 
-def _without(control: Control, *settings: Setting) -> Control:
-    return control._replace(own={k: v for k, v in control.own.items() if k not in settings})
+def _without(ownership: Ownership, *settings: Setting) -> Ownership:
+    return ownership._replace(
+        user_settings={k: v for k, v in ownership.user_settings.items() if k not in settings}
+    )
 
 
-def _follow_visit(control: Control, reading: ChargerReading) -> Control:
+def _follow_visit(ownership: Ownership, reading: ChargerReading) -> Ownership:
     state, visit = reading.state, reading.visit and reading.visit.start
     if needs_card(state) and state.car_connected is False:
         # The authorization has ended, and with it our right to lift a stop.
-        control = _without(control, ALLOW)
-    if control.visit not in (None, visit):
-        control = on_event(control, reading.at, Event.CAR_LEFT)
+        ownership = _without(ownership, ALLOW)
+    if ownership.visit not in (None, visit):
+        ownership = on_event(ownership, reading.at, Event.CAR_LEFT)
         if needs_card(state):
-            control = _without(control, ALLOW)
-        elif _lifts_stops(state) and ALLOW in control.own:
+            ownership = _without(ownership, ALLOW)
+        elif _lifts_stops(state) and ALLOW in ownership.user_settings:
             # The charger would have ended the person's own stop or forced start by now.
-            control = _without(control._replace(own={**control.own, ALLOW: True}), FORCE)
-    return control._replace(visit=visit)
+            ownership = _without(
+                ownership._replace(user_settings={**ownership.user_settings, ALLOW: True}), FORCE
+            )
+    return ownership._replace(visit=visit)
 
 
 def _lifts_stops(state: ChargerState) -> bool:
@@ -201,29 +211,35 @@ def _has_restarted(before: ChargerState, state: ChargerState) -> bool:
 
 
 def _stop_changed_by_itself(
-    control: Control, before: ChargerReading, reading: ChargerReading
+    ownership: Ownership, before: ChargerReading, reading: ChargerReading
 ) -> bool:
     state = reading.state
     is_missing = reading.visit is not None and not reading.visit.plugged
     stayed = not is_missing and before.state.car_connected and state.car_connected
-    undisturbed = stayed and before.online and reading.at - control.restarted_at >= _BURST_S
+    undisturbed = stayed and before.online and reading.at - ownership.restarted_at >= _BURST_S
     if needs_card(state):
         return bool(state.allow_charging) or not undisturbed
     return bool(state.allow_charging) and _lifts_stops(state) and not undisturbed
 
 
-def _fell_back_to_stored(control: Control, before: ChargerReading, reading: ChargerReading) -> bool:
+def _fell_back_to_stored(
+    ownership: Ownership, before: ChargerReading, reading: ChargerReading
+) -> bool:
     """Return whether old hardware has lost its volatile current in a restart."""
-    state, since_restart = reading.state, reading.at - control.restarted_at
+    state, since_restart = reading.state, reading.at - ownership.restarted_at
     if state.generation is not Generation.OLD:
         return False
-    amps, own = state.charging_current or 0, control.own.get(CURRENT)
+    amps, user_settings = state.charging_current or 0, ownership.user_settings.get(CURRENT)
     if since_restart < _BURST_S:
         # Less than the person's own current is theirs, however it came about.
-        return amps >= int(own or 0)
+        return amps >= int(user_settings or 0)
     # Without an uptime, a restart shows in nothing else. Twice in a row is a person.
     unseen = state.uptime_s is None or before.state.uptime_s is None
-    return unseen and amps == (state.stored_current or own) and since_restart >= _SECOND_RESTART_S
+    return (
+        unseen
+        and amps == (state.stored_current or user_settings)
+        and since_restart >= _SECOND_RESTART_S
+    )
 
 
 def _bounds_changed(before: ChargerReading, reading: ChargerReading) -> bool:
@@ -233,26 +249,34 @@ def _bounds_changed(before: ChargerReading, reading: ChargerReading) -> bool:
     return before.online and before.abilities.maximum != maximum and at_maximum
 
 
-def advance(control: Control, now: float, *, quiet: bool) -> Control:
+def advance(ownership: Ownership, now: float, *, quiet: bool) -> Ownership:
     """Settle what had to wait. `quiet` says that no write of ours can still arrive."""
-    if control.lifted_at is not None and now - control.lifted_at >= _BURST_S:
-        control = person_set(control, now, ALLOW, True)
-    if quiet and control.own and control.decider is not Decider.MODE:
-        back = [key for key, value in control.own.items() if control.reported.get(key) == value]
-        return _without(control, *back) if back else control
-    return control
+    if ownership.lifted_at is not None and now - ownership.lifted_at >= _BURST_S:
+        ownership = person_set(ownership, now, ALLOW, True)
+    if quiet and ownership.user_settings and ownership.owner is not Owner.MODE:
+        back = [
+            key
+            for key, value in ownership.user_settings.items()
+            if ownership.reported.get(key) == value
+        ]
+        return _without(ownership, *back) if back else ownership
+    return ownership
 
 
-def displace(control: Control, order: Order, free_current: int) -> Control:
+def displace(ownership: Ownership, order: Order, free_current: int) -> Ownership:
     """Note the person's values of what an order is about to overwrite."""
-    reported, written = control.reported, dict(order.writes)
+    reported, written = ownership.reported, dict(order.writes)
     touched = [setting for setting in (ALLOW, CURRENT, PHASES) if setting in written]
-    if ALLOW in written and ALLOW not in control.own and reported.get(FORCE) is ForceState.ON:
+    if (
+        ALLOW in written
+        and ALLOW not in ownership.user_settings
+        and reported.get(FORCE) is ForceState.ON
+    ):
         touched.append(FORCE)
     # Firmware 042 gives no more than its stored current, so that is raised along the way.
-    if control.decider is Decider.MODE and 0 < free_current < int(written.get(CURRENT, 0)):
+    if ownership.owner is Owner.MODE and 0 < free_current < int(written.get(CURRENT, 0)):
         touched.append(STORED)
     # A charger that does not say whether it is stopped is only ever stopped while it charges.
     known = {ALLOW: True, **reported}
     originals = {setting: known[setting] for setting in touched if setting in known}
-    return control._replace(own={**originals, **control.own})
+    return ownership._replace(user_settings={**originals, **ownership.user_settings})

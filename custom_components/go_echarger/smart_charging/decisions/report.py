@@ -8,7 +8,7 @@ from .commands.writes import WriteLog
 from .estimates.charger import ChargerView
 from .guard import Target
 from .model import Status
-from .modes.request import Wish
+from .modes.request import Request
 from .wear import SWITCH_S
 
 _LIMITED = {
@@ -41,10 +41,10 @@ class Report(NamedTuple):
     """The key of the vehicle that is plugged in."""
 
 
-class Outcome(NamedTuple):
+class ChargerResult(NamedTuple):
     """What a step has come to for one charger."""
 
-    wish: Wish
+    request: Request
     target: Target
     by_mode: bool
     """Whether the wish is a mode's."""
@@ -57,7 +57,7 @@ class Outcome(NamedTuple):
 def report(
     now: float,
     charger: ChargerView,
-    outcome: Outcome,
+    result: ChargerResult,
     log: WriteLog,
     ceiling: int | None,
     *,
@@ -68,45 +68,45 @@ def report(
     without limits. `spare_w` is the surplus that nobody uses.
     """
     obeys = watched is None or charger.can_lower or charger.can_stop
-    at_ceiling = outcome.by_mode and outcome.target.amps == ceiling and charger.car.follows_offer
-    sun_allows = not outcome.wish.solar or spare_w >= charger.watts_per_amp(charger.phases)
-    has_more = sun_allows and outcome.target.limit is None and (ceiling or 0) < charger.highest
-    trouble = _trouble(now, charger, outcome, log, obeys=obeys)
+    at_ceiling = result.by_mode and result.target.amps == ceiling and charger.car.follows_offer
+    sun_allows = not result.request.solar or spare_w >= charger.watts_per_amp(charger.phases)
+    has_more = sun_allows and result.target.limit is None and (ceiling or 0) < charger.highest
+    trouble = _trouble(now, charger, result, log, obeys=obeys)
     return Report(
-        status=trouble or _course(now, charger, outcome, log),
-        charger_reason=charger.own_stop,
+        status=trouble or _course(now, charger, result, log),
+        charger_reason=charger.stop_reason,
         protected=watched and obeys and trouble is not Status.COMMAND_FAILED,
         ceiling=ceiling,
-        vehicle=charger.parked.key if charger.parked else None,
-        held_by_ceiling=at_ceiling and has_more and outcome.wish.amps == ceiling,
+        vehicle=charger.connected.key if charger.connected else None,
+        held_by_ceiling=at_ceiling and has_more and result.request.amps == ceiling,
     )
 
 
 def _trouble(
-    now: float, charger: ChargerView, outcome: Outcome, log: WriteLog, *, obeys: bool
+    now: float, charger: ChargerView, result: ChargerResult, log: WriteLog, *, obeys: bool
 ) -> Status | None:
     if not charger.abilities.fast:
         return Status.CONNECTION_TOO_SLOW
-    if log.failures and (outcome.unwritten or now < log.retry_at):
+    if log.failures and (result.unwritten or now < log.retry_at):
         return Status.COMMAND_FAILED
     if not obeys:
         return Status.UNPROTECTED
-    return Status.SPARING_MEMORY if outcome.unaffordable else None
+    return Status.SPARING_MEMORY if result.unaffordable else None
 
 
-def _course(now: float, charger: ChargerView, outcome: Outcome, log: WriteLog) -> Status:
-    wish, target = outcome.wish, outcome.target
-    if outcome.by_mode:
+def _course(now: float, charger: ChargerView, result: ChargerResult, log: WriteLog) -> Status:
+    request, target = result.request, result.target
+    if result.by_mode:
         if log.wear.since_switch(now) < SWITCH_S:
             return Status.SWITCHING_PHASES
-        if charger.own_stop is ChargingReason.AUTHORIZATION_NEEDED and charger.plugged:
+        if charger.stop_reason is ChargingReason.AUTHORIZATION_NEEDED and charger.plugged:
             return Status.WAITING_FOR_AUTHORIZATION
         if not charger.plugged:
             return Status.NO_CAR
-        if charger.own_stop and target.amps:
+        if charger.stop_reason and target.amps:
             return Status.HELD_BY_CHARGER
-        if charger.car.idle(now) and target.amps and not wish.is_done:
+        if charger.car.idle(now) and target.amps and not request.is_done:
             return Status.CAR_NOT_DRAWING
-    if target.limit in _LIMITED and target.amps < wish.amps and charger.plugged:
+    if target.limit in _LIMITED and target.amps < request.amps and charger.plugged:
         return (_LIMITED if target.amps else _PAUSED)[target.limit]
-    return wish.reason
+    return request.reason

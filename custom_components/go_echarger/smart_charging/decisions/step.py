@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .allocation import allot as share
-from .allocation.targets import outlet, shared_targets
-from .charge_point import ChargePoint, bays, look_at
+from .allocation.targets import guard_input, shared_targets
+from .charge_point import ChargePoint, look_at, vehicle_clues
 from .commands.orders import order_for
 from .estimates import house as evidence
 from .estimates import recognition as vehicles
@@ -20,21 +20,21 @@ from .faults import Faults
 from .guard import Target, guard
 from .model import Forecast, HouseReadings, Order, Rules, Status
 from .modes import precedence as modes
-from .modes.all_chargers import advance_goals, gather_wishes, renew_plans, wishes_without_modes
-from .modes.request import Wish, ceiling, reach
+from .modes.all_chargers import advance_goals, gather_requests, renew_plans, requests_without_modes
+from .modes.request import Request, ceiling, range_of
 from .planning.plan import Shortfall
-from .planning.planner import Experience
-from .report import Outcome, Report, report
+from .planning.planner import PlanningState
+from .report import ChargerResult, Report, report
 
 
 class SiteState(NamedTuple):
     """All that smart charging remembers."""
 
     points: Mapping[str, ChargePoint]
-    memory: evidence.Memory
+    house_state: evidence.HouseState
     """What the evidence about the house is worked out from."""
     vehicles: Mapping[str, vehicles.VehicleState]
-    experience: Experience = Experience()
+    planning_state: PlanningState = PlanningState()
 
 
 class Decision(NamedTuple):
@@ -57,42 +57,42 @@ def decide(
 ) -> Decision:
     """Run the stages in turn."""
     faults, before = Faults(), state.points
-    state, seen = _evidence_and_control(state, now, readings, forecast, rules, faults)
-    chargers = seen.chargers
-    state, wishes = _wishes(state, seen, faults)
+    state, situation = _evidence_and_control(state, now, readings, forecast, rules, faults)
+    chargers = situation.chargers
+    state, requests = _requests(state, situation, faults)
     points = state.points
-    targets = _targets(points, wishes, seen, faults)
-    outlets = {key: outlet(chargers[key], wishes[key], seen) for key in targets}
-    targets = guard(targets, outlets, seen.budgets)
+    targets = _targets(points, requests, situation, faults)
+    inputs = {key: guard_input(chargers[key], requests[key], situation) for key in targets}
+    targets = guard(targets, inputs, situation.budgets)
 
-    one_is_missing = any(each.record.stay is None for each in state.vehicles.values())
+    one_is_missing = any(each.history.stay is None for each in state.vehicles.values())
     decided, orders, shortfalls, wake = {}, {}, {}, []
     for key, point in points.items():
-        charger, outcome = chargers[key], None
+        charger, result = chargers[key], None
         if key in targets:
-            point, outcome, order = order_for(
-                point, now, charger, wishes[key], targets[key], seen.reaches[key]
+            point, result, order = order_for(
+                point, now, charger, requests[key], targets[key], situation.ranges[key]
             )
             if order:
                 orders[key] = order
-        wishing, told = point.wishing, Report(Status.INTERNAL_ERROR, protected=False)
+        mode_state, told = point.mode_state, Report(Status.INTERNAL_ERROR, protected=False)
         with faults:
-            told = _report(point, key, outcome, seen)
+            told = _report(point, key, result, situation)
         with faults:
-            wishing, shortfall = modes.warn(
-                wishing,
+            mode_state, shortfall = modes.warn(
+                mode_state,
                 now,
-                point.control,
+                point.ownership,
                 charger,
                 may_be_vehicle=one_is_missing and not point.vehicle_choice,
             )
             if shortfall:
                 shortfalls[key] = shortfall
-        if charger.parked and wishing.waker.tries > before[key].wishing.waker.tries:
-            wake.append(charger.parked.key)
-        decided[key] = point._replace(wishing=wishing, report=told)
+        if charger.connected and mode_state.waker.tries > before[key].mode_state.waker.tries:
+            wake.append(charger.connected.key)
+        decided[key] = point._replace(mode_state=mode_state, report=told)
     buys_power = any(
-        wishes[key].from_grid and target.amps and chargers[key].may_take_power
+        requests[key].from_grid and target.amps and chargers[key].may_take_power
         for key, target in targets.items()
     )
     return Decision(
@@ -113,63 +113,75 @@ def _evidence_and_control(
     rules: Rules,
     faults: Faults,
 ) -> tuple[SiteState, Situation]:
-    records, parked = state.vehicles, dict[str, vehicles.Parked]()
+    records, connected = state.vehicles, dict[str, vehicles.ConnectedVehicle]()
     with faults:
-        records, parked = vehicles.follow(records, now, readings.vehicles, bays(state.points))
+        records, connected = vehicles.recognize(
+            records, now, readings.vehicles, vehicle_clues(state.points)
+        )
     points, chargers = {}, {}
     for key, point in state.points.items():
-        points[key], chargers[key] = look_at(point, key, now, parked.get(key), rules)
+        points[key], chargers[key] = look_at(point, key, now, connected.get(key), rules)
     views = list(chargers.values())
-    memory = evidence.gather(state.memory, now, readings, views, rules)
+    house_state = evidence.gather(state.house_state, now, readings, views, rules)
     with faults:
-        memory = evidence.with_surplus(memory, now, readings, views, rules)
-    house = memory.house
+        house_state = evidence.with_surplus(house_state, now, readings, views, rules)
+    house = house_state.house
     room_w = min(
         house.lasting_cap_w, rules.import_limit_w - (house.power.usual if house.power else 0)
     )
-    reaches = {
-        key: reach(chargers[key], point.control.own, room_w) for key, point in points.items()
+    ranges = {
+        key: range_of(chargers[key], point.ownership.user_settings, room_w)
+        for key, point in points.items()
     }
     limits = budgets(now, house, views, rules)
-    seen = Situation(now, rules, forecast, house, limits, chargers, reaches)
-    return state._replace(points=points, memory=memory, vehicles=records), seen
+    situation = Situation(now, rules, forecast, house, limits, chargers, ranges)
+    return state._replace(points=points, house_state=house_state, vehicles=records), situation
 
 
-def _wishes(
-    state: SiteState, seen: Situation, faults: Faults
-) -> tuple[SiteState, Mapping[str, Wish]]:
+def _requests(
+    state: SiteState, situation: Situation, faults: Faults
+) -> tuple[SiteState, Mapping[str, Request]]:
     with faults:
-        points = advance_goals(state.points, seen)
-        points, experience = renew_plans(points, state.experience, seen, faults)
-        points, wishes = gather_wishes(points, seen)
-        return state._replace(points=points, experience=experience), wishes
-    return state, wishes_without_modes(state.points, seen)
+        points = advance_goals(state.points, situation)
+        points, planning_state = renew_plans(points, state.planning_state, situation, faults)
+        points, requests = gather_requests(points, situation)
+        return state._replace(points=points, planning_state=planning_state), requests
+    return state, requests_without_modes(state.points, situation)
 
 
 def _targets(
-    points: Mapping[str, ChargePoint], wishes: Mapping[str, Wish], seen: Situation, faults: Faults
+    points: Mapping[str, ChargePoint],
+    requests: Mapping[str, Request],
+    situation: Situation,
+    faults: Faults,
 ) -> Mapping[str, Target]:
     with faults:
-        return shared_targets(points, wishes, seen)
+        return shared_targets(points, requests, situation)
     # Without the sharing, nobody gets more than now.
     return {
-        key: Target(min(wish.amps, seen.chargers[key].offer), seen.chargers[key].phases)
-        for key, wish in wishes.items()
+        key: Target(
+            min(request.amps, situation.chargers[key].offer), situation.chargers[key].phases
+        )
+        for key, request in requests.items()
     }
 
 
-def _report(point: ChargePoint, key: str, outcome: Outcome | None, seen: Situation) -> Report:
-    charger, house = seen.chargers[key], seen.house
-    if outcome is None:
+def _report(
+    point: ChargePoint, key: str, result: ChargerResult | None, situation: Situation
+) -> Report:
+    charger, house = situation.chargers[key], situation.house
+    if result is None:
         as_it_is = Target(charger.offer, charger.phases)
-        outcome = Outcome(modes.personal(point.control, charger), as_it_is, by_mode=False)
-    unused = share.surplus_left(house, seen.chargers, followers=())
+        result = ChargerResult(modes.personal(point.ownership, charger), as_it_is, by_mode=False)
+    unused = share.surplus_left(house, situation.chargers, followers=())
     return report(
-        seen.now,
+        situation.now,
         charger,
-        outcome,
+        result,
         point.log,
-        ceiling(charger, point.control.own),
-        watched=not (house.blind or house.limits_awaited) if seen.rules.has_limits else None,
+        ceiling(charger, point.ownership.user_settings),
+        watched=not (house.limits_unwatched or house.limits_awaited)
+        if situation.rules.has_limits
+        else None,
         spare_w=unused.low if unused else 0,
     )

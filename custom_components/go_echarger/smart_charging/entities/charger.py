@@ -98,7 +98,7 @@ class VehicleSelect(SiteEntity, SelectEntity):
 
     def _keys(self) -> dict[str, str | None]:
         site = loaded_site(self.hass)
-        configs = site.garage.configs if site else {}
+        configs = site.vehicles.configs if site else {}
         return {**{each.name: key for key, each in configs.items()}, GUEST: None}
 
     @property
@@ -225,7 +225,7 @@ class PlanEntity(SiteEntity):
 
     @property
     def _periods(self) -> tuple[Slot, ...]:
-        return point.wishing.plan.shown if (point := self._point) else ()
+        return point.mode_state.plan.shown if (point := self._point) else ()
 
     def _snapshot(self) -> object:
         return self._periods
@@ -257,14 +257,14 @@ class PlanSensor(PlanEntity, SensorEntity):
 
 
 def _missing_kwh(point: ChargePoint) -> float | None:
-    missing_wh = point.wishing.plan.missing_wh
+    missing_wh = point.mode_state.plan.missing_wh
     return None if missing_wh is None else round(missing_wh / 1000, 1)
 
 
 def shown(point: ChargePoint) -> object:
     """Return all that a charger's entities show."""
     car = (point.reading.visit is None, point.vehicle_choice)
-    return point.report, point.preferences, car, point.wishing.plan.shown, _missing_kwh(point)
+    return point.report, point.preferences, car, point.mode_state.plan.shown, _missing_kwh(point)
 
 
 def local_time(moment: float) -> str:

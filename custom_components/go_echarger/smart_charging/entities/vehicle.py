@@ -30,7 +30,7 @@ class _VehicleEntity(Entity):
         self._site, self._vehicle, self._key = site, vehicle, key
         self._attr_translation_key = key
         self._attr_unique_id = f"{vehicle}_{key}"
-        name = site.garage.configs[vehicle].name
+        name = site.vehicles.configs[vehicle].name
         self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, vehicle)}, name=name)
 
     @property
@@ -52,7 +52,7 @@ class _Level(_VehicleEntity, SensorEntity):
 
     @property
     def native_value(self) -> int | None:
-        return self._site.garage.shown_level(self._vehicle)
+        return self._site.vehicles.shown_level(self._vehicle)
 
 
 class _ChosenLevel(_VehicleEntity, NumberEntity):
@@ -68,11 +68,11 @@ class _ChosenLevel(_VehicleEntity, NumberEntity):
 
     @property
     def native_value(self) -> float:
-        value: float = getattr(self._site.garage.levels[self._vehicle], _LEVELS[self._key])
+        value: float = getattr(self._site.vehicles.levels[self._vehicle], _LEVELS[self._key])
         return value
 
     async def async_set_native_value(self, value: float) -> None:
-        levels = self._site.garage.levels[self._vehicle]._replace(**{_LEVELS[self._key]: value})
+        levels = self._site.vehicles.levels[self._vehicle]._replace(**{_LEVELS[self._key]: value})
         self._site.choose_levels(self._vehicle, levels)
         self.async_write_ha_state()
 
@@ -83,7 +83,7 @@ def async_setup_platform(
 ) -> None:
     """Add every vehicle's entities of one platform."""
     site: Site = entry.runtime_data
-    for vehicle in site.garage.configs:
+    for vehicle in site.vehicles.configs:
         entities: list[Entity] = [_Level(site, vehicle, "level")]
         if platform is Platform.NUMBER:
             entities = [_ChosenLevel(site, vehicle, key) for key in _LEVELS]

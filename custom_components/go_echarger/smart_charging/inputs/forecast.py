@@ -27,7 +27,7 @@ class ForecastReader:
     def read(self, now: float, points: Collection[ChargePoint], faults: Faults) -> Forecast:
         """Return what lies ahead, and add whatever a source raises to `faults`."""
         planning = any(
-            each.preferences.mode is Mode.PLANNED or each.wishing.once for each in points
+            each.preferences.mode is Mode.PLANNED or each.mode_state.one_off for each in points
         )
         prices: Sequence[Slot] | None = () if planning else None
         export_prices: Sequence[Slot] = ()
@@ -50,7 +50,7 @@ class ForecastReader:
 
     def unavailable(self, point: ChargePoint) -> list[str]:
         """Return the fields of the form that a charger needs now, and has to do without."""
-        planning = bool(point.wishing.plan.missing_wh)
+        planning = bool(point.mode_state.plan.missing_wh)
         needs_prices = planning or self._watches_price(point)
         missing = {
             "price_sensor": needs_prices and (self.prices.is_outdated or self._prices_raised),

@@ -21,7 +21,7 @@ class VehicleReader:
         self._hass = hass
         self._config = config
         self._departures = Departures(hass, entry, config.departures) if config.departures else None
-        self._own_limit: float | None = None
+        self._car_limit: float | None = None
 
     @property
     def last_read(self) -> LastRead:
@@ -30,7 +30,7 @@ class VehicleReader:
             departures_entity=self._config.departures,
             departures=self._departures.known if self._departures else (),
             limit_entity=self._config.limit_entity,
-            car_limit=self._own_limit,
+            car_limit=self._car_limit,
         )
 
     def recall(self, last_read: LastRead) -> None:
@@ -38,20 +38,20 @@ class VehicleReader:
         if self._departures and last_read.departures_entity == self._config.departures:
             self._departures.known = last_read.departures
         if last_read.limit_entity == self._config.limit_entity:
-            self._own_limit = last_read.car_limit
+            self._car_limit = last_read.car_limit
 
     def read(self, now: float, levels: Levels) -> Vehicle:
         """Return what is known now. The car's own limit holds while it cannot be read."""
         config = self._config
         if limit := self._percent(config.limit_entity):
-            self._own_limit = limit.value
+            self._car_limit = limit.value
         tracker = self._state(config.home_tracker)
         return Vehicle(
             capacity_wh=config.capacity * 1000,
             levels=levels,
             card=config.card,
             level=self._percent(config.level_sensor),
-            own_limit=self._own_limit,
+            car_limit=self._car_limit,
             plugged=is_plugged(self._state(config.plugged_sensor)),
             at_home=tracker.state == STATE_HOME if tracker else None,
             departures=self._departures.get(now) if self._departures else (),

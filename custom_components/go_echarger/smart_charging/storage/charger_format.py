@@ -38,9 +38,9 @@ from ..decisions.model import (
     Settings,
     VehicleChoice,
 )
-from ..decisions.modes.precedence import Wishing
-from ..decisions.modes.solar import Follower, Run
-from ..decisions.ownership import Control, Decider
+from ..decisions.modes.precedence import ModeState
+from ..decisions.modes.solar import RunState, SurplusTracker
+from ..decisions.ownership import Owner, Ownership
 from ..decisions.planning.goal import Aim, Goal
 from ..decisions.planning.plan import Plan
 from ..decisions.wear import Wear
@@ -75,7 +75,7 @@ class _Charger(NamedTuple):
     """The parts of a charge point that outlast a restart."""
 
     preferences: Preferences
-    owner: Decider
+    owner: Owner
     user_settings: Settings
     visit: float | None
     starts: tuple[float, ...]
@@ -162,7 +162,7 @@ _CHARGER = Format(
     _Charger,
     {
         "preferences": _PREFERENCES,
-        "decider": Field("owner", choice(Decider)),
+        "decider": Field("owner", choice(Owner)),
         "own": Field("user_settings", _SETTINGS),
         "visit": optional(NUMBER),
         "starts": many(NUMBER),
@@ -181,15 +181,20 @@ _CHARGER = Format(
 
 def dump(point: ChargePoint, *, at_rest: bool) -> Stored:
     """Return a charger's entry. `at_rest` says that smart charging writes nothing more to it."""
-    control, plan, traits, left_as = point.control, point.wishing.plan, point.car.traits, None
+    ownership, plan, traits, left_as = (
+        point.ownership,
+        point.mode_state.plan,
+        point.car.traits,
+        None,
+    )
     if at_rest and point.log.is_quiet(time.time()):
-        settings = {key: value for key, value in control.reported.items() if key is not FORCE}
+        settings = {key: value for key, value in ownership.reported.items() if key is not FORCE}
         left_as = _LeftAs(settings, point.reading.state.restarts)
     stored = _Charger(
         preferences=point.preferences,
-        owner=control.decider,
-        user_settings=control.own,
-        visit=control.visit,
+        owner=ownership.owner,
+        user_settings=ownership.user_settings,
+        visit=ownership.visit,
         starts=point.log.wear.starts,
         switches=point.log.wear.switches,
         last_phases=traits.phases or point.car.last_phases,
@@ -197,7 +202,7 @@ def dump(point: ChargePoint, *, at_rest: bool) -> Stored:
         goal=plan.goal and _flattened(plan.goal),
         in_period=plan.due_since is not None,
         checks=plan.checks,
-        one_off=point.wishing.once,
+        one_off=point.mode_state.one_off,
         vehicle_choice=point.vehicle_choice,
         left_as=left_as,
     )
@@ -213,7 +218,9 @@ def restore(serial: str, stored: Any) -> ChargePoint:
             "The smart charging settings of charger %s are damaged and were reset", serial
         )
     try:
-        return ChargePoint(control=Control(own=_SETTINGS.load(OBJECT.load(stored).get("own"))))
+        return ChargePoint(
+            ownership=Ownership(user_settings=_SETTINGS.load(OBJECT.load(stored).get("own")))
+        )
     except ValueError:
         return ChargePoint()
 
@@ -226,18 +233,21 @@ def _point_of(stored: _Charger) -> ChargePoint:
         preferences=stored.preferences,
         reading=ChargerReading(state=ChargerState(restarts=left_as.restarts)),
         car=Car(traits=traits, last_phases=stored.last_phases),
-        control=Control(
-            decider=stored.owner, own=stored.user_settings, reported=left_as.settings, visit=visit
+        ownership=Ownership(
+            owner=stored.owner,
+            user_settings=stored.user_settings,
+            reported=left_as.settings,
+            visit=visit,
         ),
-        wishing=Wishing(
+        mode_state=ModeState(
             visit=visit,
             plan=Plan(
                 goal=stored.goal and _nested(stored.goal),
                 due_since=0 if stored.in_period else None,
                 checks=stored.checks,
             ),
-            once=stored.one_off,
-            follower=Follower(state=Run.RESUMING),
+            one_off=stored.one_off,
+            tracker=SurplusTracker(state=RunState.RESUMING),
         ),
         log=WriteLog(wear=Wear(_past(stored.starts), _past(stored.switches))),
     )
@@ -247,7 +257,7 @@ def _flattened(goal: Goal) -> _Goal:
     return _Goal(
         deadline=goal.aim.deadline,
         level=goal.aim.level,
-        is_one_off=goal.aim.is_once,
+        is_one_off=goal.aim.is_one_off,
         charged_wh=goal.charged_wh,
         visit_wh=goal.visit_wh,
         warned=goal.warned,

@@ -51,10 +51,10 @@ class SiteStore:
     @callback
     def note_changes(self, points: Points) -> None:
         """Plan a write if one is needed. A person's own settings do not wait."""
-        own = _own(points)
-        essentials = own, [_essentials(point) for point in points.values()]
+        user_settings = _own(points)
+        essentials = user_settings, [_essentials(point) for point in points.values()]
         if essentials != self._essentials:
-            if self._essentials is None or own != self._essentials[0]:
+            if self._essentials is None or user_settings != self._essentials[0]:
                 self._urgent, self._saved_own = True, None
             self._essentials = essentials
             self.save_soon(points, at_rest=False)
@@ -72,9 +72,9 @@ class SiteStore:
     async def async_flush(self, points: Points) -> None:
         """Return once the person's own settings are on disk, also if another caller writes them."""
         async with self._lock:
-            if (own := _own(points)) != self._saved_own:
+            if (user_settings := _own(points)) != self._saved_own:
                 await self.async_save(points, at_rest=False)
-                self._saved_own = own
+                self._saved_own = user_settings
 
     async def async_save(self, points: Points, *, at_rest: bool) -> None:
         """Write now. `at_rest` says that smart charging writes nothing more to the chargers."""
@@ -91,20 +91,20 @@ def _records(points: Points, at_rest: bool) -> dict[str, Stored]:
 
 
 def _own(points: Points) -> object:
-    return {serial: point.control.own for serial, point in points.items()}
+    return {serial: point.ownership.user_settings for serial, point in points.items()}
 
 
 def _essentials(point: ChargePoint) -> object:
-    control, goal = point.control, point.wishing.plan.goal
-    once = point.wishing.once
+    ownership, goal = point.ownership, point.mode_state.plan.goal
+    one_off = point.mode_state.one_off
     measured = point.car.traits.tried_phases if goal else 0
     return (
         point.preferences,
-        control.decider,
-        control.visit,
+        ownership.owner,
+        ownership.visit,
         measured,
-        point.wishing.plan.due_since,
-        once and once._replace(charged_wh=0),
+        point.mode_state.plan.due_since,
+        one_off and one_off._replace(charged_wh=0),
         point.vehicle_choice,
         goal and (goal.aim, goal.warned),
     )

@@ -7,7 +7,7 @@ from homeassistant.helpers.storage import Store
 
 from ...const import DOMAIN
 from ...formats import FLAG, NUMBER, TEXT, Field, Format, many, optional
-from ..decisions.estimates.level import Record, Stay
+from ..decisions.estimates.level import LevelHistory, Stay
 from ..decisions.estimates.recognition import Presence
 from ..decisions.model import Departure, Levels
 
@@ -29,7 +29,7 @@ class StoredVehicle(NamedTuple):
     """The parts of a vehicle that outlast a restart."""
 
     levels: Levels
-    history: Record
+    history: LevelHistory
     presence: Presence = Presence()
     last_read: LastRead = LastRead()
 
@@ -50,7 +50,7 @@ _STAY = Format(
     },
 )
 _HISTORY = Format(
-    Record,
+    LevelHistory,
     {
         "report": optional(NUMBER),
         "changed_at": NUMBER,

@@ -10,9 +10,9 @@ from ..estimates.house import House
 from ..estimates.lines import INCREASE_WAIT_S
 from ..estimates.surplus import Surplus
 from ..guard import Target
-from ..modes.request import Wish
+from ..modes.request import Request
 from ..wear import Wear
-from .fair_share import Claim, Grant, Headroom, Limit, share
+from .fair_share import Claim, Grant, Headroom, Limit, fair_shares
 
 # A car is turned down once the surplus is short by this part of a step, and up when it lacks less
 # than that.
@@ -27,7 +27,7 @@ _USUAL_CAR_A = 16
 type _Chargers = Mapping[str, ChargerView]
 
 
-class Hold(NamedTuple):
+class Cooldown(NamedTuple):
     """What this stage carries from step to step."""
 
     granted: int | None = None
@@ -37,15 +37,21 @@ class Hold(NamedTuple):
     limit: Limit | None = None
 
 
-def hold_after(
-    hold: Hold, now: float, charger: ChargerView, target: Target, wear: Wear, *, shares: bool
-) -> Hold:
+def cooldown_after(
+    cooldown: Cooldown,
+    now: float,
+    charger: ChargerView,
+    target: Target,
+    wear: Wear,
+    *,
+    shares: bool,
+) -> Cooldown:
     """Take note of a final target."""
     is_cut = target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP, Limit.IMPORT)
     if not is_cut:
-        return hold._replace(granted=target.amps if shares else None)
+        return cooldown._replace(granted=target.amps if shares else None)
     pause_s = _PAUSE_S * (10 if now < wear.next_start else 1)
-    return Hold(target.amps, now + (INCREASE_WAIT_S if target.amps else pause_s), target.limit)
+    return Cooldown(target.amps, now + (INCREASE_WAIT_S if target.amps else pause_s), target.limit)
 
 
 def surplus_left(house: House, chargers: _Chargers, followers: Collection[str]) -> Surplus | None:
@@ -68,10 +74,10 @@ def is_on_a_passed_limit(
     )
 
 
-def has_room(charger: ChargerView, wish: Wish, budgets: Sequence[Budget]) -> bool:
+def has_room(charger: ChargerView, request: Request, budgets: Sequence[Budget]) -> bool:
     """Return whether an ordinary car could use a wish beside all the others."""
     return all(
-        min(wish.amps, _USUAL_CAR_A) * budget.uses[charger.key].per_new_amp[wish.phases]
+        min(request.amps, _USUAL_CAR_A) * budget.uses[charger.key].per_new_amp[request.phases]
         <= budget.for_increases - sum(use.reserved for use in budget.uses.values())
         for budget in budgets
     )
@@ -89,9 +95,9 @@ def is_crowded(charger: ChargerView, budgets: Sequence[Budget]) -> bool:
 
 def allot(
     now: float,
-    wishes: Mapping[str, Wish],
+    requests: Mapping[str, Request],
     chargers: _Chargers,
-    holds: Mapping[str, Hold],
+    cooldowns: Mapping[str, Cooldown],
     budgets: Sequence[Budget],
     surplus: Surplus | None,
 ) -> dict[str, Target]:
@@ -100,60 +106,61 @@ def allot(
     The site is shared out twice. Nobody keeps more than a hopeful view of it gives, and nobody
     is raised beyond what a wary view gives. In between, an offer stays as it is.
     """
-    wary = _grants(now, wishes, chargers, budgets, surplus, wary=True)
+    wary = _grants(now, requests, chargers, budgets, surplus, wary=True)
     no_room_for_more_phases = {
-        key: wish._replace(phases=chargers[key].phases)
-        for key, wish in wishes.items()
-        if wish.phases > chargers[key].phases and (not wary[key].amps or now < holds[key].until)
+        key: request._replace(phases=chargers[key].phases)
+        for key, request in requests.items()
+        if request.phases > chargers[key].phases
+        and (not wary[key].amps or now < cooldowns[key].until)
     }
     if no_room_for_more_phases:
-        wishes = {**wishes, **no_room_for_more_phases}
-        wary = _grants(now, wishes, chargers, budgets, surplus, wary=True)
-    hopeful = _grants(now, wishes, chargers, budgets, surplus, wary=False)
+        requests = {**requests, **no_room_for_more_phases}
+        wary = _grants(now, requests, chargers, budgets, surplus, wary=True)
+    hopeful = _grants(now, requests, chargers, budgets, surplus, wary=False)
     # More surplus can give a car less, because another can then afford its next step. So nobody
     # is turned down as long as there is enough for what each has, or is about to get.
     sun_covers_all = surplus is not None and surplus.high + _FLICKER_W >= sum(
-        max(chargers[key].offer, wary[key].amps) * chargers[key].watts_per_amp(wish.phases)
-        for key, wish in wishes.items()
-        if wish.solar
+        max(chargers[key].offer, wary[key].amps) * chargers[key].watts_per_amp(request.phases)
+        for key, request in requests.items()
+        if request.solar
     )
 
     targets = {}
-    for key, wish in wishes.items():
-        charger, hold, low, high = chargers[key], holds[key], wary[key], hopeful[key]
+    for key, request in requests.items():
+        charger, cooldown, low, high = chargers[key], cooldowns[key], wary[key], hopeful[key]
         if not high.amps and charger.car.idle(now):
             # A car that draws nothing is in nobody's way.
-            high = Grant(min(charger.offer, charger.minimum, wish.amps))
+            high = Grant(min(charger.offer, charger.minimum, request.amps))
         # A restart or a person may have raised it, and that is an increase like any other.
-        kept = charger.offer if hold.granted is None else min(charger.offer, hold.granted)
+        kept = charger.offer if cooldown.granted is None else min(charger.offer, cooldown.granted)
         if high.limit is Limit.SURPLUS and high.amps < kept and sun_covers_all:
             high = Grant(kept, Limit.SURPLUS)
-        if wish.phases > charger.phases:
+        if request.phases > charger.phases:
             grant = min(low, high, key=lambda grant: grant.amps)
         elif high.amps < kept or high.amps == kept == charger.offer:
             # Where even the hopeful view gives no more, that view has the reason.
             grant = high
-        elif now < hold.until:
-            grant = Grant(kept, hold.limit)
+        elif now < cooldown.until:
+            grant = Grant(kept, cooldown.limit)
         else:
             grant = Grant(max(kept, min(low.amps, high.amps)), low.limit)
-        targets[key] = Target(grant.amps, wish.phases, grant.limit)
+        targets[key] = Target(grant.amps, request.phases, grant.limit)
     return targets
 
 
 def _grants(
     now: float,
-    wishes: Mapping[str, Wish],
+    requests: Mapping[str, Request],
     chargers: _Chargers,
     budgets: Sequence[Budget],
     surplus: Surplus | None,
     *,
     wary: bool,
 ) -> dict[str, Grant]:
-    claims = [_claim(now, chargers[key], wish, wary=wary) for key, wish in wishes.items()]
+    claims = [_claim(now, chargers[key], request, wary=wary) for key, request in requests.items()]
     headroom, in_watts = Headroom([]), Limit.CAP
     for budget in budgets:
-        others = [(chargers[key], use) for key, use in budget.uses.items() if key not in wishes]
+        others = [(chargers[key], use) for key, use in budget.uses.items() if key not in requests]
         if wary:
             room = budget.for_increases - sum(use.reserved for _, use in others)
         else:
@@ -171,29 +178,29 @@ def _grants(
         )
     return {
         key: Grant(grant.amps, in_watts) if grant.limit is Limit.CAP else grant
-        for key, grant in zip(wishes, share(claims, headroom), strict=True)
+        for key, grant in zip(requests, fair_shares(claims, headroom), strict=True)
     }
 
 
-def _claim(now: float, charger: ChargerView, wish: Wish, *, wary: bool) -> Claim:
+def _claim(now: float, charger: ChargerView, request: Request, *, wary: bool) -> Claim:
     """Return a claim. A wary one allows for a car that has yet to show all its phases."""
     car = charger.car
-    maximum = wish.amps if charger.can_lower else charger.current
+    maximum = request.amps if charger.can_lower else charger.current
     minimum, usable = min(charger.minimum, maximum), maximum
     if car.idle(now):
         usable = 0
-    elif car.traits.own_limit is not None and wish.phases == charger.phases:
-        usable = max(minimum, round(car.traits.own_limit) + 1)
-    phases = (charger.possible_phases if wary else charger.expected_phases)(wish.phases)
+    elif car.traits.car_limit_a is not None and request.phases == charger.phases:
+        usable = max(minimum, round(car.traits.car_limit_a) + 1)
+    phases = (charger.possible_phases if wary else charger.expected_phases)(request.phases)
     return Claim(
         minimum=minimum,
         maximum=maximum,
         usable=usable,
-        priority=wish.priority or charger.preferences.priority,
+        priority=request.priority or charger.preferences.priority,
         running=charger.offer > 0,
         lines=charger.lines_of(phases),
         phases=phases,
         volts=car.volts,
         power_factor=charger.power_factor,
-        solar_w=charger.watts_per_amp(wish.phases) if wish.solar else 0,
+        solar_w=charger.watts_per_amp(request.phases) if request.solar else 0,
     )

@@ -82,7 +82,7 @@ class Grant:
     limit: Limit | None = None
 
 
-def share(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
+def fair_shares(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
     """Return a grant for each claim, using up the headroom.
 
     The surplus only decides the current above the minimum. Whether a charger runs at all on

@@ -163,7 +163,7 @@ def paced(
 
 
 def settings_for(
-    charger: ChargerView, target: Target, own: Settings, ceiling: int, *, protective: bool
+    charger: ChargerView, target: Target, user_settings: Settings, ceiling: int, *, protective: bool
 ) -> Settings:
     """Return the settings that make a charger offer a target, with the controls that work."""
     wanted: dict[Setting, Value] = {}
@@ -172,8 +172,8 @@ def settings_for(
         wanted[ALLOW] = True
         if target.phases != charger.phases:
             mode = PhaseMode.SINGLE if target.phases == 1 else PhaseMode.THREE
-            is_own = PHASES in own and phases_of(own[PHASES]) == target.phases
-            wanted[PHASES] = own[PHASES] if is_own else mode
+            is_own = PHASES in user_settings and phases_of(user_settings[PHASES]) == target.phases
+            wanted[PHASES] = user_settings[PHASES] if is_own else mode
     else:
         if charger.can_stop:
             wanted[ALLOW] = False

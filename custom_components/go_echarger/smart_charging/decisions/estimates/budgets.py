@@ -17,7 +17,7 @@ _SILENT_S = 12 * HOUR
 _ROUNDING = 0.01
 
 
-class Use(NamedTuple):
+class LimitUse(NamedTuple):
     """How one charger loads one limit. Loads are in that limit's unit."""
 
     drawn: float
@@ -47,7 +47,7 @@ class Budget(NamedTuple):
     to_share: float
     """Like `at_best`, but every charger counts on every phase that it may be on."""
     for_increases: float
-    uses: Mapping[str, Use]
+    uses: Mapping[str, LimitUse]
 
     def excess(self, room: float, offers: Mapping[str, int]) -> float:
         """Return by how much the chargers would pass some room, under these offers."""
@@ -68,16 +68,18 @@ def budgets(
             uses[each.key].load(each.offer) for each in reachable if not uses[each.key].certain
         )
         fuse = rules.fuse or 0
-        at_best, at_worst = (fuse - max(amps, -unsure) for amps in (line.least, line.feared))
+        at_best, at_worst = (fuse - max(amps, -unsure) for amps in (line.certain, line.worst_case))
         if sum(uses[each.key].load(each.offer) for each in reachable) > at_best + _ROUNDING:
             # The chargers prove an excess that the meter may not show yet.
             at_worst = min(at_worst, fuse - line.possible)
-        for_increases = fuse - FUSE_MARGIN_A - line.most
+        for_increases = fuse - FUSE_MARGIN_A - line.recent_peak
         found.append(Budget(Limit.FUSE, at_best, at_worst, min(fuse, at_best), for_increases, uses))
     if (power := house.power) is not None:
         uses = {e.key: _in_watts(e, *reserved[e.key], e.car.volts) for e in reachable}
-        at_best, at_worst = (rules.import_limit_w - watts for watts in (power.least, power.feared))
-        for_increases = rules.import_limit_w - IMPORT_MARGIN_W - power.most
+        at_best, at_worst = (
+            rules.import_limit_w - watts for watts in (power.certain, power.worst_case)
+        )
+        for_increases = rules.import_limit_w - IMPORT_MARGIN_W - power.recent_peak
         found.append(Budget(Limit.IMPORT, at_best, at_worst, at_best, for_increases, uses))
     if house.lasting_cap_w < inf:
         silent_w = sum(
@@ -101,18 +103,20 @@ def _reserved(now: float, charger: ChargerView) -> tuple[int, int]:
     return amps, max(charger.phases, reported.phases)
 
 
-def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> Use:
+def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> LimitUse:
     per_new_amp = {n: float(line in charger.lines_of(charger.possible_phases(n))) for n in (1, 3)}
     drawn = charger.on_lines[line].high
     reserved = max(drawn, amps * per_new_amp[phases])
-    return Use(drawn, 1, charger.is_surely_on(line), reserved, per_new_amp)
+    return LimitUse(drawn, 1, charger.is_surely_on(line), reserved, per_new_amp)
 
 
-def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> Use:
+def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> LimitUse:
     volts *= charger.power_factor
     per_new_amp = {n: charger.possible_phases(n) * volts for n in (1, 3)}
     load, drawn = charger.car.load, charger.car.amps
     per_amp = sum(load.amps) / max(drawn, DRAWING_A) * volts
     if load.unmeasured_a:
         drawn, per_amp = load.unmeasured_a, per_new_amp[phases]
-    return Use(drawn, per_amp, True, max(drawn * per_amp, amps * per_new_amp[phases]), per_new_amp)
+    return LimitUse(
+        drawn, per_amp, True, max(drawn * per_amp, amps * per_new_amp[phases]), per_new_amp
+    )

@@ -68,9 +68,9 @@ class Traits(NamedTuple):
     """The part of an offer that it turns into power."""
     power_factor: float | None = None
     """The best that it has shown: its true power, as a part of current times voltage."""
-    own_limit: float | None = None
+    car_limit_a: float | None = None
     """The current that it stays at although it is offered more."""
-    own_limit_at: float = -inf
+    car_limit_at: float = -inf
     insists_on: float = 0
     """The current that it went on drawing although it was offered less."""
     declined: bool = False
@@ -213,7 +213,7 @@ def watch(car: Car, now: float, offer: Offer, *, is_held: bool) -> Car:
         raised = offer.amps > before.amps or offer.phases != before.phases
         car = car._replace(offer=offer, offered_at=now, raised_at=now if raised else car.raised_at)
     if offer.phases != before.phases:
-        traits = car.traits._replace(own_limit=None)
+        traits = car.traits._replace(car_limit_a=None)
         return car._replace(traits=traits, switched_at=now, busy_at=now, drawing_since=inf)
     if not (offer.amps and drawing):
         busy = drawing or not (offer.amps and before.amps)
@@ -235,17 +235,17 @@ def _learn(car: Car, now: float, drawing_since: float) -> Traits:
     takes_all = used >= offered_phases and drawn >= offered_a - _NEAR_A
     shown = takes_all or load.at - drawing_since >= SETTLE_S
 
-    own_limit, own_limit_at, uptake = known.own_limit, known.own_limit_at, known.uptake
-    if own_limit is not None and (drawn > own_limit + 0.7 or now - own_limit_at > _RETRY_S):
-        own_limit = None
+    car_limit_a, car_limit_at, uptake = known.car_limit_a, known.car_limit_at, known.uptake
+    if car_limit_a is not None and (drawn > car_limit_a + 0.7 or now - car_limit_at > _RETRY_S):
+        car_limit_a = None
     if had_time and drawn < offered_a - _NEAR_A:
-        own_limit, own_limit_at = drawn, now
+        car_limit_a, car_limit_at = drawn, now
 
     power_factor, true_part = known.power_factor, load.watts / (sum(load.amps) * car.volts)
     if drawn >= _POWER_FACTOR_FROM_A:
         power_factor = max(power_factor or 0, min(1, true_part))
     if had_time and load.at - car.offered_at >= SETTLE_S:
-        uptake = load.watts / (min(own_limit or inf, offered_a) * used * car.volts)
+        uptake = load.watts / (min(car_limit_a or inf, offered_a) * used * car.volts)
     elif takes_all:
         # A plan stops measuring here, before the car has settled.
         uptake = min(uptake, true_part)
@@ -261,7 +261,7 @@ def _learn(car: Car, now: float, drawing_since: float) -> Traits:
         peak_a=max(known.peak_a, drawn),
         uptake=max(_UPTAKES[0], min(_UPTAKES[1], uptake)),
         power_factor=power_factor and max(_UPTAKES[0], power_factor),
-        own_limit=own_limit,
-        own_limit_at=own_limit_at,
+        car_limit_a=car_limit_a,
+        car_limit_at=car_limit_at,
         insists_on=insists_on,
     )

@@ -19,7 +19,7 @@ from ..model import (
     phases_of,
 )
 from .car import DRAWING_A, Car, Load, Offer
-from .recognition import Parked
+from .recognition import ConnectedVehicle
 
 _WIRING: dict[PhaseOrder, tuple[int, ...]] = {
     order: tuple(int(name[1]) - 1 for name in order.split("_"))
@@ -28,7 +28,7 @@ _WIRING: dict[PhaseOrder, tuple[int, ...]] = {
 }
 # Above this, the difference is no more than the error of the charger's measurement.
 _POOR_POWER_FACTOR = 0.85
-_OWN_STOPS = {
+_STOP_REASONS = {
     ChargingReason.AUTHORIZATION_NEEDED,
     ChargingReason.OVERHEATED,
     ChargingReason.SCHEDULE,
@@ -54,9 +54,9 @@ def highest_current(reading: ChargerReading) -> int:
     return max(MIN_CURRENT, min(maximum, reading.state.cable_current or maximum))
 
 
-def own_stop_of(state: ChargerState, car: Car) -> ChargingReason | None:
+def stop_reason_of(state: ChargerState, car: Car) -> ChargingReason | None:
     """Return a charger's own reason for not charging, if it has one."""
-    holds = state.charging_reason in _OWN_STOPS and not state.charging_allowed
+    holds = state.charging_reason in _STOP_REASONS and not state.charging_allowed
     return state.charging_reason if holds and not car.drawing else None
 
 
@@ -81,7 +81,7 @@ class ChargerView:
     """What it last said that it holds."""
     refused: frozenset[str]
     """Settings with which a reduction has just failed, or is overdue."""
-    parked: Parked | None
+    connected: ConnectedVehicle | None
     """The vehicle that is plugged in; None for a guest."""
     lines: int
     """How many grid phases are metered."""
@@ -110,12 +110,12 @@ class ChargerView:
     @property
     def may_take_power(self) -> bool:
         """Whether an offer can be expected to be used."""
-        return self.plugged and not (self.car.traits.declined or self.own_stop)
+        return self.plugged and not (self.car.traits.declined or self.stop_reason)
 
     @property
-    def own_stop(self) -> ChargingReason | None:
+    def stop_reason(self) -> ChargingReason | None:
         """The charger's own reason for not charging, if it has one."""
-        return own_stop_of(self.reading.state, self.car)
+        return stop_reason_of(self.reading.state, self.car)
 
     @cached_property
     def highest(self) -> int:

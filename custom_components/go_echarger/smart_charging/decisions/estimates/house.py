@@ -41,7 +41,7 @@ class House(NamedTuple):
     """What it uses on average, without the chargers."""
     roof_w: float | None = None
     """What the roof gives, as far as the meters show it."""
-    blind: bool = False
+    limits_unwatched: bool = False
     """Whether a limit is set that cannot be watched."""
     limits_awaited: bool = False
     """Whether the limits' meters have yet to appear after a start. Nothing is concluded then."""
@@ -51,7 +51,7 @@ class House(NamedTuple):
     """The same for the chargers, whose cars look like a part of the house until then."""
 
 
-class Memory(NamedTuple):
+class HouseState(NamedTuple):
     """What this stage carries from step to step."""
 
     house: House = House(limits_awaited=True, surplus_awaited=True)
@@ -70,23 +70,23 @@ class Memory(NamedTuple):
 
 
 def gather(
-    memory: Memory,
+    house_state: HouseState,
     now: float,
     readings: HouseReadings,
     chargers: Sequence[ChargerView],
     rules: Rules,
-) -> Memory:
+) -> HouseState:
     """Take in the house's readings. A charger that cannot be reached counts as part of it."""
     every_charger, chargers = chargers, [charger for charger in chargers if charger.reachable]
-    meters = judge(memory.meters, now, readings.sensors, chargers, rules)
-    before, began, signs = memory.house, min(memory.began, now), memory.signs
+    meters = judge(house_state.meters, now, readings.sensors, chargers, rules)
+    before, began, signs = house_state.house, min(house_state.began, now), house_state.signs
     starting = now - began < rules.meter_timeout
     chargers_awaited = starting and any(each.reading.at == -inf for each in every_charger)
     if not chargers_awaited:
         cars = [each.car for each in every_charger if each.abilities.fast]
         signs = check_signs(signs, now, readings, meters, cars, rules)
     grid_sign = signs.of[Sensor.GRID]
-    if any(each.car.drawing and each.key not in memory.reachable for each in chargers):
+    if any(each.car.drawing and each.key not in house_state.reachable for each in chargers):
         # That car has been counted as a part of the house, and would now count twice.
         before = before._replace(
             lines=tuple(map(lines.average_anew, before.lines)),
@@ -109,7 +109,7 @@ def gather(
         else:
             power, lost = lines.lose(power), True
     cap_w = before.cap_w if readings.cap_w is None else readings.cap_w
-    caps = memory.caps.add(now, cap_w, now, INCREASE_WAIT_S)
+    caps = house_state.caps.add(now, cap_w, now, INCREASE_WAIT_S)
 
     limits_awaited = starting and before.limits_awaited and lost
     house = House(
@@ -118,33 +118,39 @@ def gather(
         cap_w=cap_w,
         lasting_cap_w=caps.lowest,
         has_grid_sensor=Sensor.GRID in readings.sensors,
-        usual_w=_usual_w(memory, now, readings, meters),
+        usual_w=_usual_w(house_state, now, readings, meters),
         roof_w=None if rules.export_limited else _roof_w(meters, before.usual_w),
-        blind=lost and not limits_awaited,
+        limits_unwatched=lost and not limits_awaited,
         limits_awaited=limits_awaited,
         surplus_awaited=starting and before.surplus_awaited,
         chargers_awaited=chargers_awaited,
     )
     reachable = frozenset(charger.key for charger in chargers)
-    return memory._replace(
+    return house_state._replace(
         house=house, meters=meters, signs=signs, caps=caps, reachable=reachable, began=began, at=now
     )
 
 
 def with_surplus(
-    memory: Memory,
+    house_state: HouseState,
     now: float,
     readings: HouseReadings,
     chargers: Sequence[ChargerView],
     rules: Rules,
-) -> Memory:
+) -> HouseState:
     """Add the surplus to what `gather` has found. The guard can do without it."""
     state, spare = surplus.estimate(
-        memory.surplus_state, now, readings, memory.meters, memory.signs, chargers, rules
+        house_state.surplus_state,
+        now,
+        readings,
+        house_state.meters,
+        house_state.signs,
+        chargers,
+        rules,
     )
-    awaited = memory.house.surplus_awaited and spare is None
-    house = memory.house._replace(surplus=spare, surplus_awaited=awaited)
-    return memory._replace(house=house, surplus_state=state)
+    awaited = house_state.house.surplus_awaited and spare is None
+    house = house_state.house._replace(surplus=spare, surplus_awaited=awaited)
+    return house_state._replace(house=house, surplus_state=state)
 
 
 def _roof_w(meters: Meters, usual_w: float) -> float | None:
@@ -154,13 +160,13 @@ def _roof_w(meters: Meters, usual_w: float) -> float | None:
     return max(0, usual_w + grid.load.drawn - grid.value - (battery.value if battery else 0))
 
 
-def _usual_w(memory: Memory, now: float, readings: HouseReadings, meters: Meters) -> float:
+def _usual_w(house_state: HouseState, now: float, readings: HouseReadings, meters: Meters) -> float:
     """Learn from the times at which the meters show the house's own load."""
-    usual_w = memory.house.usual_w
+    usual_w = house_state.house.usual_w
     grid, battery, solar = map(meters.believed, (Sensor.GRID, Sensor.BATTERY, Sensor.SOLAR))
-    if grid is None or (readings.sun_is_up and solar is None) or now <= memory.at:
+    if grid is None or (readings.sun_is_up and solar is None) or now <= house_state.at:
         return usual_w
     supplied_w = grid.value + (battery.value if battery else 0) + (abs(solar.value) if solar else 0)
-    average_s = min(_AVERAGE_S[1], _AVERAGE_S[0] + now - memory.began)
-    weight = min(1, (now - memory.at) / average_s)
+    average_s = min(_AVERAGE_S[1], _AVERAGE_S[0] + now - house_state.began)
+    weight = min(1, (now - house_state.at) / average_s)
     return usual_w + (max(0, supplied_w - grid.load.drawn) - usual_w) * weight

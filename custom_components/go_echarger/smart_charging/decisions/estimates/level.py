@@ -52,7 +52,7 @@ class Stay(NamedTuple):
     """The lowest new number since the charger has long given nothing."""
 
 
-class Record(NamedTuple):
+class LevelHistory(NamedTuple):
     """What is remembered about a vehicle's level."""
 
     report: float | None = None
@@ -91,9 +91,9 @@ class Level(NamedTuple):
         return max(0, self.percent - self.doubt)
 
 
-def level_of(record: Record, capacity_wh: float) -> Level | None:
+def level_of(history: LevelHistory, capacity_wh: float) -> Level | None:
     """Return a vehicle's level, or None if it has never reported one."""
-    report, stay, wh_per_point = record.report, record.stay, _wh_per_point(record, capacity_wh)
+    report, stay, wh_per_point = history.report, history.stay, _wh_per_point(history, capacity_wh)
     if report is None:
         return None
     if stay is None:
@@ -101,19 +101,19 @@ def level_of(record: Record, capacity_wh: float) -> Level | None:
     is_stuck = _is_stuck(stay, wh_per_point)
     included_wh = stay.reported_wh if is_stuck else max(stay.reported_wh, stay.settled_wh)
     gained = max(0, stay.energy_wh - included_wh) / wh_per_point
-    doubt = _doubt(record, stay, capacity_wh)
+    doubt = _doubt(history, stay, capacity_wh)
     return Level(
         percent=min(100, report + gained),
         wh_per_point=wh_per_point,
         doubt=max(0, doubt - max(0, report + gained - 100)),
         is_uncertain=doubt > 0 or is_stuck or gained > _UNREPORTED_POINTS,
-        may_be_old=record.changed_at < stay.visit - _PARKING_S,
+        may_be_old=history.changed_at < stay.visit - _PARKING_S,
         rise_is_measured=stay.efficiency is not None,
     )
 
 
-def _wh_per_point(record: Record, capacity_wh: float) -> float:
-    efficiency = (record.stay and record.stay.efficiency) or record.efficiency
+def _wh_per_point(history: LevelHistory, capacity_wh: float) -> float:
+    efficiency = (history.stay and history.stay.efficiency) or history.efficiency
     return capacity_wh / 100 / (efficiency or _ASSUMED_EFFICIENCY)
 
 
@@ -121,47 +121,49 @@ def _is_stuck(stay: Stay, wh_per_point: float) -> bool:
     return (stay.repeated_wh or 0) - stay.reported_wh > _STUCK_POINTS * wh_per_point
 
 
-def _doubt(record: Record, stay: Stay, capacity_wh: float) -> float:
+def _doubt(history: LevelHistory, stay: Stay, capacity_wh: float) -> float:
     """Return what the car may have used between its last report and its arrival."""
-    left_at, points_per_wh = record.left_at, 100 / capacity_wh
-    has_heard_of_trip = left_at is None or record.changed_at > left_at + _SETTLE_S
+    left_at, points_per_wh = history.left_at, 100 / capacity_wh
+    has_heard_of_trip = left_at is None or history.changed_at > left_at + _SETTLE_S
     is_alive = stay.repeated_wh is not None and not _is_stuck(
-        stay, _wh_per_point(record, capacity_wh)
+        stay, _wh_per_point(history, capacity_wh)
     )
     if has_heard_of_trip and is_alive:
         return 0
-    unreported_s = stay.visit - max(record.changed_at, left_at or 0) - _PARKING_S
-    reported_use = max(0, record.left_with - (record.report or 0))
-    longest_trip = max((_TRIP_WH * points_per_wh, *record.trips))
+    unreported_s = stay.visit - max(history.changed_at, left_at or 0) - _PARKING_S
+    reported_use = max(0, history.left_with - (history.report or 0))
+    longest_trip = max((_TRIP_WH * points_per_wh, *history.trips))
     return max(
         0, min(unreported_s / HOUR * _DRIVING_W * points_per_wh, longest_trip - reported_use)
     )
 
 
-def count(record: Record, now: float, charger: str, visit: Visit) -> Record:
+def count(history: LevelHistory, now: float, charger: str, visit: Visit) -> LevelHistory:
     """Begin a stay, or bring it up to the visit's energy."""
-    stay = record.stay
+    stay = history.stay
     if stay is None:
         # A car may be recognized late. It is unknown what a number of this visit includes.
-        reported_wh = visit.energy_wh if record.changed_at > visit.start else 0
+        reported_wh = visit.energy_wh if history.changed_at > visit.start else 0
         stay = Stay(charger, visit.start, visit.energy_wh, reported_wh, charged_at=now)
     elif visit.energy_wh != stay.energy_wh:
         stay = stay._replace(energy_wh=visit.energy_wh, charged_at=now, resting_level=None)
-    return record._replace(stay=stay)
+    return history._replace(stay=stay)
 
 
-def take_report(record: Record, now: float, reading: Reading | None, capacity_wh: float) -> Record:
+def take_report(
+    history: LevelHistory, now: float, reading: Reading | None, capacity_wh: float
+) -> LevelHistory:
     """Take in what the sensor says. A number that it has said before is no news."""
-    stay = record.stay
+    stay = history.stay
     if reading is None:
-        return record
-    if stay and _is_from_a_cache(record, stay, reading, now, capacity_wh):
-        return record
-    if reading.value != record.report:
-        has_risen = reading.value > (record.report or 100)
-        record = record._replace(rose_since=record.changed_at if has_risen else None)
+        return history
+    if stay and _is_from_a_cache(history, stay, reading, now, capacity_wh):
+        return history
+    if reading.value != history.report:
+        has_risen = reading.value > (history.report or 100)
+        history = history._replace(rose_since=history.changed_at if has_risen else None)
         stay = stay and _with_news(stay, reading, capacity_wh)
-        record = record._replace(report=reading.value, changed_at=now)
+        history = history._replace(report=reading.value, changed_at=now)
     elif stay and reading.is_repeat and reading.at > max(stay.visit, stay.repeated_at):
         has_rested = reading.at - stay.charged_at >= _SETTLE_S
         stay = stay._replace(
@@ -169,20 +171,20 @@ def take_report(record: Record, now: float, reading: Reading | None, capacity_wh
             repeated_wh=stay.energy_wh,
             settled_wh=stay.energy_wh if has_rested else stay.settled_wh,
         )
-    if stay and now - stay.charged_at >= _LATEST_REPORT_S and record.changed_at > stay.visit:
+    if stay and now - stay.charged_at >= _LATEST_REPORT_S and history.changed_at > stay.visit:
         stay = stay._replace(resting_level=min(reading.value, stay.resting_level or 100))
-    if stay and stay.energy_wh < _POINTS_AT_START * _wh_per_point(record, capacity_wh):
-        is_known = not _doubt(record, stay, capacity_wh)
-        stay = stay._replace(start_level=record.report if is_known else None)
-    return record._replace(stay=stay)
+    if stay and stay.energy_wh < _POINTS_AT_START * _wh_per_point(history, capacity_wh):
+        is_known = not _doubt(history, stay, capacity_wh)
+        stay = stay._replace(start_level=history.report if is_known else None)
+    return history._replace(stay=stay)
 
 
 def _is_from_a_cache(
-    record: Record, stay: Stay, reading: Reading, now: float, capacity_wh: float
+    history: LevelHistory, stay: Stay, reading: Reading, now: float, capacity_wh: float
 ) -> bool:
     """A steep fall after a charge counts only once it is repeated, or has had time to settle."""
-    has_charged = stay.reported_wh > _STUCK_POINTS * _wh_per_point(record, capacity_wh)
-    is_steep = reading.value < (record.report or 0) - _STUCK_POINTS
+    has_charged = stay.reported_wh > _STUCK_POINTS * _wh_per_point(history, capacity_wh)
+    is_steep = reading.value < (history.report or 0) - _STUCK_POINTS
     return has_charged and is_steep and not reading.is_repeat and now - reading.at < 2 * _SETTLE_S
 
 
@@ -202,26 +204,26 @@ def _with_news(stay: Stay, reading: Reading, capacity_wh: float) -> Stay:
     )
 
 
-def stands_still(record: Record, capacity_wh: float) -> bool:
+def stands_still(history: LevelHistory, capacity_wh: float) -> bool:
     """Return whether its number does not move although its charger has delivered much."""
-    return record.stay is not None and _is_stuck(record.stay, _wh_per_point(record, capacity_wh))
+    return history.stay is not None and _is_stuck(history.stay, _wh_per_point(history, capacity_wh))
 
 
-def charges_elsewhere(record: Record) -> bool:
+def charges_elsewhere(history: LevelHistory) -> bool:
     """Return whether the level has risen although the charger of its stay has given nothing."""
-    resting_level = record.stay and record.stay.resting_level
-    return bool(resting_level and (record.report or 0) - resting_level >= _FOREIGN_POINTS)
+    resting_level = history.stay and history.stay.resting_level
+    return bool(resting_level and (history.report or 0) - resting_level >= _FOREIGN_POINTS)
 
 
-def leave(record: Record, now: float, capacity_wh: float) -> Record:
+def leave(history: LevelHistory, now: float, capacity_wh: float) -> LevelHistory:
     """End a stay and its estimate, and keep what it has shown about the car."""
-    stay, level, trips = record.stay, level_of(record, capacity_wh), record.trips
+    stay, level, trips = history.stay, level_of(history, capacity_wh), history.trips
     if stay is None:
-        return record
-    if stay.start_level is not None and record.left_with - stay.start_level > 1:
-        trips = (*trips, record.left_with - stay.start_level)[-_TRIPS_KEPT:]
-    known = [each for each in (record.efficiency, stay.efficiency) if each]
-    return record._replace(
+        return history
+    if stay.start_level is not None and history.left_with - stay.start_level > 1:
+        trips = (*trips, history.left_with - stay.start_level)[-_TRIPS_KEPT:]
+    known = [each for each in (history.efficiency, stay.efficiency) if each]
+    return history._replace(
         efficiency=sum(known) / len(known) if known else None,
         left_at=now,
         left_with=level.percent if level else 0,

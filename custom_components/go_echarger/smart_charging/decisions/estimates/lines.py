@@ -37,11 +37,11 @@ class Line(NamedTuple):
     `least` and `feared` are below 0 where the meter reads less than the chargers may draw.
     """
 
-    least: float = 0
+    certain: float = 0
     """What it surely is. Pauses go by this."""
-    feared: float = 0
+    worst_case: float = 0
     """What it may be, while the meter is above the fuse. Lower currents go by this."""
-    most: float = inf
+    recent_peak: float = inf
     """What it may lately have been. Increases go by this."""
     average: Average = Average()
     meter: Reading | None = None
@@ -57,12 +57,12 @@ class Line(NamedTuple):
     @property
     def possible(self) -> float:
         """The most that it may be by the latest reading."""
-        return self.peaks.readings[-1].value if self.meter else self.feared
+        return self.peaks.readings[-1].value if self.meter else self.worst_case
 
 
 def lose(line: Line) -> Line:
     """Go on without a meter, assuming the house as it was last seen."""
-    return line._replace(feared=line.least, most=max(0, line.least), meter=None)
+    return line._replace(worst_case=line.certain, recent_peak=max(0, line.certain), meter=None)
 
 
 def average_anew(line: Line) -> Line:
@@ -139,7 +139,9 @@ def read_power(
     found = _without_chargers(
         line, now, meter, grid, drawn_since, rules.import_limit_w, floor, rules
     )
-    return found._replace(least=max(floor, found.least), feared=max(floor, found.feared))
+    return found._replace(
+        certain=max(floor, found.certain), worst_case=max(floor, found.worst_case)
+    )
 
 
 def _unproven_a(charger: ChargerView) -> float:
@@ -160,28 +162,35 @@ def _without_chargers(
     """Take the chargers' load off a reading. Increases never count on a house below `floor`."""
     usual_start = sensor.measured_from(meter.at, rules)
     low, high, remaining, unproven = drawn_since(min(usual_start, sensor.behind_since(now)))
-    least = feared = meter.value - high
+    certain = worst_case = meter.value - high
     before, excess_from = line.meter, meter.value
     if meter.value > limit:
         # A meter that has come down and rests above the limit shows a reduction that fell short.
         fell_short = meter.value < line.excess_from - limit * _FALL and sensor.is_steady(now)
         if before is None or before.value <= limit or fell_short:
-            least, feared = meter.value - remaining, meter.value - min(low - unproven, remaining)
+            certain, worst_case = (
+                meter.value - remaining,
+                meter.value - min(low - unproven, remaining),
+            )
         else:
             # A reduction may not show yet, but whatever the meter has done since is added to it.
             # Lower currents do not wait longer for an answer than the meter usually needs.
             moved = meter.value - before.value
-            least = max(least, line.least + moved)
-            feared = max(line.feared + moved, meter.value - drawn_since(usual_start).high, least)
+            certain = max(certain, line.certain + moved)
+            worst_case = max(
+                line.worst_case + moved, meter.value - drawn_since(usual_start).high, certain
+            )
             excess_from = max(excess_from, line.excess_from)
     elif before:
         # While a car ramps, the house is as it was for all that the meter can say. The last
         # reading alone will not do, since it may have shown the car before its charger did.
-        least = feared = max(least, min(line.least, line.peaks.lowest, meter.value - low))
-    peaks = line.peaks.add(now, max(floor, feared, meter.value - low), meter.at, INCREASE_WAIT_S)
+        certain = worst_case = max(certain, min(line.certain, line.peaks.lowest, meter.value - low))
+    peaks = line.peaks.add(
+        now, max(floor, worst_case, meter.value - low), meter.at, INCREASE_WAIT_S
+    )
     # A car that has started shows on the meter before its charger reports it.
-    average = line.average.add(now, max(0, min(least, peaks.lowest)), _AVERAGE_S)
-    return Line(least, feared, peaks.highest, average, meter, peaks, excess_from)
+    average = line.average.add(now, max(0, min(certain, peaks.lowest)), _AVERAGE_S)
+    return Line(certain, worst_case, peaks.highest, average, meter, peaks, excess_from)
 
 
 def _imported(

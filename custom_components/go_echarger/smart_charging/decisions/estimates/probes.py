@@ -18,7 +18,7 @@ _SHORTEST_HOLD_S, _LONGEST_HOLD_S = 120, 900
 _GAIN_W = 700
 
 
-class Down(NamedTuple):
+class DownProbe(NamedTuple):
     """For a site with no sensor that tells the sun from a battery that holds the grid at 0.
 
     The car takes less. Real sun then shows as export, and a battery's power does not.
@@ -38,19 +38,21 @@ class Down(NamedTuple):
         return self.drawn_w * max(0, 1 - faded) if self.began < inf else inf
 
 
-def probe_down(probe: Down, now: float, grid_w: float, drawn_w: float, wait_s: float) -> Down:
+def probe_down(
+    probe: DownProbe, now: float, grid_w: float, drawn_w: float, wait_s: float
+) -> DownProbe:
     """Begin once the grid power has stayed at 0 for some time, and end as soon as it leaves."""
     if abs(grid_w) <= AT_ZERO_W:
         probe = probe._replace(at_zero_since=min(probe.at_zero_since, now), at_zero_at=now)
     elif now - probe.at_zero_at >= _CATCH_UP_S:
         found_sun = probe.began < inf and grid_w < 0
-        return Down(not_before=now + _REST_S if found_sun else probe.not_before)
+        return DownProbe(not_before=now + _REST_S if found_sun else probe.not_before)
     if now < max(probe.not_before, probe.at_zero_since + wait_s):
         return probe._replace(began=inf)
     return probe if probe.began < inf else probe._replace(began=now, drawn_w=drawn_w)
 
 
-class Up(NamedTuple):
+class UpProbe(NamedTuple):
     """For an inverter that throttles: the car takes more until the house imports."""
 
     assumed_w: float = -inf
@@ -65,8 +67,14 @@ class Up(NamedTuple):
 
 
 def probe_up(
-    probe: Up, now: float, low: float, high: float, deficit_w: float, drawn_w: float, pace_s: float
-) -> Up:
+    probe: UpProbe,
+    now: float,
+    low: float,
+    high: float,
+    deficit_w: float,
+    drawn_w: float,
+    pace_s: float,
+) -> UpProbe:
     """Assume more and more surplus. `low` and `high` bound the one that the meter shows."""
     elapsed = 0 if probe.at is None else min(now - probe.at, pace_s)
     probe = probe._replace(at=now)
@@ -81,4 +89,4 @@ def probe_up(
     # Tries that find nothing new become rarer, since each of them buys a little.
     gained = high > probe.found_w + _GAIN_W
     hold_s = _SHORTEST_HOLD_S if gained else min(_LONGEST_HOLD_S, 2 * probe.hold_s)
-    return Up(at=now, found_w=high, hold_s=hold_s, not_before=now + hold_s)
+    return UpProbe(at=now, found_w=high, hold_s=hold_s, not_before=now + hold_s)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..model import Vehicle, VehicleChoice, Visit
 from . import level
-from .level import Level, Record
+from .level import Level, LevelHistory
 
 # A cloud can be quicker than the charger, both when the car comes and when it leaves.
 _AHEAD_S = 60
@@ -52,11 +52,11 @@ class Presence(NamedTuple):
 class VehicleState(NamedTuple):
     """All that is remembered about a vehicle."""
 
-    record: Record = Record()
+    history: LevelHistory = LevelHistory()
     presence: Presence = Presence()
 
 
-class Parked(NamedTuple):
+class ConnectedVehicle(NamedTuple):
     """The vehicle at a charger, as the later stages see it."""
 
     key: str
@@ -64,7 +64,7 @@ class Parked(NamedTuple):
     level: Level | None
 
 
-class Bay(NamedTuple):
+class VehicleClues(NamedTuple):
     """A charger, as far as telling its vehicle goes."""
 
     visit: Visit | None
@@ -74,33 +74,35 @@ class Bay(NamedTuple):
     """Whether its car draws current, and no other does."""
 
 
-def follow(
+def recognize(
     states: Mapping[str, VehicleState],
     now: float,
     vehicles: Mapping[str, Vehicle],
-    bays: Mapping[str, Bay],
-) -> tuple[dict[str, VehicleState], dict[str, Parked]]:
+    clues_by_charger: Mapping[str, VehicleClues],
+) -> tuple[dict[str, VehicleState], dict[str, ConnectedVehicle]]:
     """Return the states by vehicle, and the parked vehicles by charger."""
     known = {}
     for key, vehicle in vehicles.items():
         state = states.get(key, VehicleState())
         known[key] = state._replace(presence=_watch(state, now, vehicle))
-    places, parked = _identify(known, vehicles, bays) if vehicles else {}, {}
+    places, connected = _identify(known, vehicles, clues_by_charger) if vehicles else {}, {}
     for key, vehicle in vehicles.items():
-        record, charger = known[key].record, places.get(key)
-        if not (charger and _has_stayed(record, charger, bays[charger])):
-            record = level.leave(record, now, vehicle.capacity_wh)
-        if charger and (visit := bays[charger].visit):
-            record = level.count(record, now, charger, visit)
-        record = level.take_report(record, now, vehicle.level, vehicle.capacity_wh)
-        known[key] = known[key]._replace(record=record)
+        history, charger = known[key].history, places.get(key)
+        if not (charger and _has_stayed(history, charger, clues_by_charger[charger])):
+            history = level.leave(history, now, vehicle.capacity_wh)
+        if charger and (visit := clues_by_charger[charger].visit):
+            history = level.count(history, now, charger, visit)
+        history = level.take_report(history, now, vehicle.level, vehicle.capacity_wh)
+        known[key] = known[key]._replace(history=history)
         if charger:
-            parked[charger] = Parked(key, vehicle, level.level_of(record, vehicle.capacity_wh))
-    return known, parked
+            connected[charger] = ConnectedVehicle(
+                key, vehicle, level.level_of(history, vehicle.capacity_wh)
+            )
+    return known, connected
 
 
 def _watch(state: VehicleState, now: float, vehicle: Vehicle) -> Presence:
-    presence, stay = state.presence, state.record.stay
+    presence, stay = state.presence, state.history.stay
     has_turned_on = presence.plugged is False and vehicle.plugged
     is_absent = False in (vehicle.plugged, vehicle.at_home)
     return Presence(
@@ -112,29 +114,31 @@ def _watch(state: VehicleState, now: float, vehicle: Vehicle) -> Presence:
         else presence.came_home_at,
         absent_since=(presence.absent_since or now) if is_absent else None,
         mistaken_for=stay.visit
-        if stay and level.charges_elsewhere(state.record)
+        if stay and level.charges_elsewhere(state.history)
         else presence.mistaken_for,
     )
 
 
-def _has_stayed(record: Record, charger: str, bay: Bay) -> bool:
+def _has_stayed(history: LevelHistory, charger: str, clues: VehicleClues) -> bool:
     """A charger that has not been read since a restart is taken to have kept its car."""
-    stay = record.stay
+    stay = history.stay
     if stay is None or stay.charger != charger:
         return False
-    return bay.visit.start == stay.visit if bay.visit else bay.read_at == -inf
+    return clues.visit.start == stay.visit if clues.visit else clues.read_at == -inf
 
 
 def _identify(
-    states: Mapping[str, VehicleState], vehicles: Mapping[str, Vehicle], bays: Mapping[str, Bay]
+    states: Mapping[str, VehicleState],
+    vehicles: Mapping[str, Vehicle],
+    clues_by_charger: Mapping[str, VehicleClues],
 ) -> dict[str, str]:
     """Return the chargers by vehicle. The best clues go first, and a tie settles nothing."""
     pairs: dict[tuple[Clue, float], list[tuple[str, str]]] = {}
-    for charger, seen in bays.items():
-        is_deleted = seen.choice and seen.choice.vehicle and seen.choice.vehicle not in vehicles
-        bay = seen._replace(choice=None) if is_deleted else seen
+    for charger, given in clues_by_charger.items():
+        is_deleted = given.choice and given.choice.vehicle and given.choice.vehicle not in vehicles
+        clues = given._replace(choice=None) if is_deleted else given
         for key, vehicle in vehicles.items():
-            if clue := _clue(key, vehicle, states[key], charger, bay, is_only=len(vehicles) == 1):
+            if clue := _clue(key, vehicle, states[key], charger, clues, is_only=len(vehicles) == 1):
                 pairs.setdefault(clue, []).append((key, charger))
     places: dict[str, str] = {}
     for clue in sorted(pairs):
@@ -146,45 +150,51 @@ def _identify(
 
 
 def _clue(
-    key: str, vehicle: Vehicle, state: VehicleState, charger: str, bay: Bay, *, is_only: bool
+    key: str,
+    vehicle: Vehicle,
+    state: VehicleState,
+    charger: str,
+    clues: VehicleClues,
+    *,
+    is_only: bool,
 ) -> tuple[Clue, float] | None:
     """Return the best clue that a vehicle is at a charger, and a tie-break, or None."""
-    visit, (record, presence), has_card = bay.visit, state, _has_card(vehicle, bay.visit)
-    has_stayed = _has_stayed(record, charger, bay)
+    visit, (history, presence), has_card = clues.visit, state, _has_card(vehicle, clues.visit)
+    has_stayed = _has_stayed(history, charger, clues)
     if visit is None:
         return (Clue.STAYED, 0) if has_stayed else None
-    if bay.choice:
-        return (Clue.CHOSEN, 0) if bay.choice.vehicle == key else None
+    if clues.choice:
+        return (Clue.CHOSEN, 0) if clues.choice.vehicle == key else None
     if has_card is not None:
         return (Clue.CARD, 0) if has_card else None
     if presence.mistaken_for == visit.start:
         return None
     if presence.absent_since is not None:
         # Its cloud may only be the first to tell that it leaves.
-        car_is_still_there = visit.plugged and bay.read_at > presence.absent_since + _AHEAD_S
+        car_is_still_there = visit.plugged and clues.read_at > presence.absent_since + _AHEAD_S
         return (Clue.WAS_PLUGGED_IN, 0) if has_stayed and not car_is_still_there else None
     if presence.plugged_at is not None and presence.plugged_at > visit.start - _AHEAD_S:
         # Of two cars that came together and were mixed up, it is the other one.
         was_mixed_up = abs((presence.mistaken_for or inf) - visit.start) < _TOGETHER_S
         return Clue.WAS_PLUGGED_IN, 0 if was_mixed_up else abs(presence.plugged_at - visit.start)
 
-    is_doubted = level.stands_still(record, vehicle.capacity_wh)
-    was_replaced = not has_stayed and (record.left_at or -inf) > visit.start + _AHEAD_S
+    is_doubted = level.stands_still(history, vehicle.capacity_wh)
+    was_replaced = not has_stayed and (history.left_at or -inf) > visit.start + _AHEAD_S
     home_after_s = (presence.came_home_at or inf) - visit.start
     just_rose = (
-        record.rose_since or -inf
-    ) > visit.start and bay.read_at - record.changed_at < _AHEAD_S
-    clues = {
+        history.rose_since or -inf
+    ) > visit.start and clues.read_at - history.changed_at < _AHEAD_S
+    holding = {
         Clue.CAME_HOME: -_TOGETHER_S < home_after_s < _TRACKER_LAG_S
         and not (is_doubted or was_replaced),
         Clue.STAYED: has_stayed and not is_doubted,
-        Clue.RISES: just_rose and bay.charges_alone,
+        Clue.RISES: just_rose and clues.charges_alone,
         Clue.STAYED_STILL: has_stayed,
         Clue.PLUGGED: vehicle.plugged,
         Clue.AT_HOME: vehicle.at_home,
         Clue.ONLY_ONE: is_only,
     }
-    best = next((clue for clue, holds in clues.items() if holds), None)
+    best = next((clue for clue, holds in holding.items() if holds), None)
     # Among cars that are still unknown, a clue speaks of the one that came last.
     tie_break = abs(home_after_s) if best is Clue.CAME_HOME else -visit.start
     return None if best is None else (best, tie_break)

@@ -10,8 +10,8 @@ from .charger import ChargerView
 from .sensor_history import (
     SLOWEST_PACE_S,
     ChargerLoad,
+    LoadChange,
     SensorHistory,
-    Trial,
     start_over,
     update_history,
 )
@@ -75,10 +75,10 @@ def judge(
         since = meters.stuck_since.get(sensor, -inf)
         if history.values and history.changed_at <= since:
             stuck_since[sensor] = since
-        elif trial := history.ignored_trial(now, _patience_s(sensor, history, rules)):
-            histories[sensor] = history._replace(trial=None)
-            if not _is_excused(sensor, trial, histories, rules):
-                stuck_since[sensor] = trial.began
+        elif load_change := history.ignored_change(now, _patience_s(sensor, history, rules)):
+            histories[sensor] = history._replace(load_change=None)
+            if not _is_excused(sensor, load_change, histories, rules):
+                stuck_since[sensor] = load_change.began
         elif sensor is Sensor.GRID and _has_stalled(history, now, rules):
             stuck_since[sensor] = now
     return Meters(
@@ -137,23 +137,29 @@ def _has_stalled(grid: SensorHistory, now: float, rules: Rules) -> bool:
     return (is_silent or now - grid.changed_at > STANDSTILL_S) and grid.was_restless
 
 
-def _is_excused(sensor: Sensor, trial: Trial, histories: _Histories, rules: Rules) -> bool:
+def _is_excused(
+    sensor: Sensor, load_change: LoadChange, histories: _Histories, rules: Rules
+) -> bool:
     """Return whether a sound sensor might have stayed as it is, although the load has changed."""
     history, grid = histories[sensor], histories.get(Sensor.GRID)
     moved = {
-        key for key, each in histories.items() if each.values and each.changed_at > trial.began
+        key
+        for key, each in histories.items()
+        if each.values and each.changed_at > load_change.began
     }
     if sensor is Sensor.GRID:
         is_held = abs(history.value) <= (BALANCED_W if Sensor.BATTERY in moved else AT_ZERO_W)
         return is_held or (rules.export_limited and history.value < 0)
-    grid_values = grid.values_since(trial.began - grid.interval) if grid and grid.values else []
+    grid_values = (
+        grid.values_since(load_change.began - grid.interval) if grid and grid.values else []
+    )
     if sensor is Sensor.BATTERY:
         # One that is full, empty or at its limit leaves the change to the grid.
         grid_w = max(map(abs, grid_values), default=inf)
         return abs(history.value) <= _RESTING_W or grid_w > BALANCED_W
     # A current has no sign, so it reads the same on either side of 0. And the sun or a battery
     # may have made up for the car, in which case the grid power does not follow it either.
-    change_a = history.load.drawn - trial.drawn
+    change_a = history.load.drawn - load_change.drawn
     has_turned = abs(abs(change_a) - 2 * abs(history.value)) < _NOTICEABLE_A
     grid_w_per_a = (grid_values[-1] - grid_values[0]) / change_a if grid_values else inf
     is_made_up = bool(moved & {Sensor.BATTERY, Sensor.SOLAR}) or grid_w_per_a < NOMINAL_VOLTAGE / 2

@@ -43,7 +43,7 @@ class ChargerLoad(NamedTuple):
     """The same for the reading before."""
 
 
-class Trial(NamedTuple):
+class LoadChange(NamedTuple):
     """A change of the chargers' load that the sensor has yet to show."""
 
     began: float
@@ -73,7 +73,7 @@ class SensorHistory(NamedTuple):
     load: ChargerLoad = ChargerLoad()
     load_level: float = 0
     load_moved_at: float = -inf
-    trial: Trial | None = None
+    load_change: LoadChange | None = None
     answered: float = -inf
     """The time of the latest change that it is known to show."""
 
@@ -137,22 +137,22 @@ class SensorHistory(NamedTuple):
 
     def behind_since(self, now: float) -> float:
         """Return the time of a change that it is known not to show yet, or infinity."""
-        trial = self.trial
-        if trial is None or _has_moved(self, trial):
+        load_change = self.load_change
+        if load_change is None or _has_moved(self, load_change):
             return inf
         # Until the lag is known, an answer may be late. But the house can also hide it.
         may_be_late = (
-            len(self.lags) < _ENOUGH_SAMPLES and now - trial.began < _LATE_S + self.interval
+            len(self.lags) < _ENOUGH_SAMPLES and now - load_change.began < _LATE_S + self.interval
         )
-        return trial.began if may_be_late or self.changed_at <= trial.began else inf
+        return load_change.began if may_be_late or self.changed_at <= load_change.began else inf
 
-    def ignored_trial(self, now: float, patience_s: float) -> Trial | None:
+    def ignored_change(self, now: float, patience_s: float) -> LoadChange | None:
         """Return a noticeable change after which it has long not moved at all."""
-        trial = self.trial
-        if trial is None or self.changed_at > trial.began:
+        load_change = self.load_change
+        if load_change is None or self.changed_at > load_change.began:
             return None
-        is_noticeable = abs(self.load.drawn - trial.drawn) >= self.load.noticeable
-        return trial if is_noticeable and now - trial.began >= patience_s else None
+        is_noticeable = abs(self.load.drawn - load_change.drawn) >= self.load.noticeable
+        return load_change if is_noticeable and now - load_change.began >= patience_s else None
 
 
 def shown_since(sensors: Sequence[SensorHistory], now: float, rules: Rules) -> float:
@@ -161,9 +161,9 @@ def shown_since(sensors: Sequence[SensorHistory], now: float, rules: Rules) -> f
     return min(earliest, max(sensor.behind_since(now) for sensor in sensors))
 
 
-def _has_moved(history: SensorHistory, trial: Trial) -> bool:
+def _has_moved(history: SensorHistory, load_change: LoadChange) -> bool:
     """Return whether the sensor shows most of the change, or something else altogether."""
-    change, moved = history.load.drawn - trial.drawn, history.value - trial.value
+    change, moved = history.load.drawn - load_change.drawn, history.value - load_change.value
     if abs(change) < history.load.noticeable / 4:
         return abs(moved) > history.load.noticeable
     return not -_TOLERANCE < moved / change < 1 - _TOLERANCE
@@ -175,23 +175,23 @@ def update_history(
     """Take in the sensor's state and the chargers' load."""
     if reading is None:
         return start_over(history._replace(values=()), load)
-    if history.trial is None and history.values:
-        history = _open_trial(history, now, load, rules)
+    if history.load_change is None and history.values:
+        history = _note_load_change(history, now, load, rules)
     if abs(load.drawn - history.load_level) > load.noticeable / 4:
         history = history._replace(load=load, load_level=load.drawn, load_moved_at=now)
     elif load != history.load:
         history = history._replace(load=load)
     if not history.values or (reading.value, reading.at) != (history.value, history.reported_at):
         history = _note_report(history, reading, rules)
-    return _learn_lag(history, history.trial, now) if history.trial else history
+    return _learn_lag(history, history.load_change, now) if history.load_change else history
 
 
 def start_over(history: SensorHistory, load: ChargerLoad) -> SensorHistory:
     """Take the chargers' load as it is, without expecting an answer to it."""
-    return history._replace(load=load, load_level=load.drawn, trial=None)
+    return history._replace(load=load, load_level=load.drawn, load_change=None)
 
 
-def _open_trial(
+def _note_load_change(
     history: SensorHistory, now: float, load: ChargerLoad, rules: Rules
 ) -> SensorHistory:
     if abs(load.drawn - history.load_level) >= load.noticeable:
@@ -203,11 +203,13 @@ def _open_trial(
     # An answer to the change before would be taken for one to this.
     if history.measured_from(history.as_of(now), rules) < history.load_moved_at - _OLDEST_READING_S:
         return history
-    return history._replace(trial=Trial(began, history.load_level, history.value_at(began)))
+    return history._replace(
+        load_change=LoadChange(began, history.load_level, history.value_at(began))
+    )
 
 
 def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> SensorHistory:
-    gap, values, trial = reading.at - history.reported_at, history.values, history.trial
+    gap, values, load_change = reading.at - history.reported_at, history.values, history.load_change
     if values and reading.value == history.value:
         if reading.at - history.changed_at < _LATEST_TURN * (pace_s := _pace_of_news(values)):
             return history._replace(gaps=(pace_s,), interval=pace_s)
@@ -217,7 +219,10 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
         values = (*values, reading)
     repeats, rests = history.repeats + reading.is_repeat, history.rests
     if gap > history.patience(rules):
-        repeats, rests = 0, rests or bool(trial and reading.at - trial.began < _NO_EFFECT_S)
+        repeats, rests = (
+            0,
+            rests or bool(load_change and reading.at - load_change.began < _NO_EFFECT_S),
+        )
     gaps = (*history.gaps[1 - _SAMPLES :], gap) if 0.5 < gap <= SLOWEST_PACE_S else history.gaps
     history = history._replace(
         values=values,
@@ -227,8 +232,8 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
         repeats=repeats,
         rests=rests,
     )
-    if trial and not _has_moved(history, trial):
-        return history._replace(trial=trial._replace(unanswered_at=reading.at))
+    if load_change and not _has_moved(history, load_change):
+        return history._replace(load_change=load_change._replace(unanswered_at=reading.at))
     return history
 
 
@@ -242,21 +247,26 @@ def _pace_of_news(values: tuple[Reading, ...]) -> float:
     return pace_s if is_regular and 60 <= pace_s <= SLOWEST_PACE_S else 0
 
 
-def _learn_lag(history: SensorHistory, trial: Trial, now: float) -> SensorHistory:
+def _learn_lag(history: SensorHistory, load_change: LoadChange, now: float) -> SensorHistory:
     """End a trial once the chargers are steady and the sensor has moved, or it takes too long."""
-    load, age = history.load, now - trial.began
-    change, ended = load.drawn - trial.drawn, history._replace(trial=None)
+    load, age = history.load, now - load_change.began
+    change, ended = load.drawn - load_change.drawn, history._replace(load_change=None)
     steady = min(now, load.read_at) - history.load_moved_at >= _STEADY_S
     if abs(change) < load.noticeable:
-        shown = history.load_moved_at > trial.began and _has_moved(history, trial)
+        shown = history.load_moved_at > load_change.began and _has_moved(history, load_change)
         return ended if (shown and steady) or age > _NO_EFFECT_S else history
-    since = max(trial.began, trial.unanswered_at)
+    since = max(load_change.began, load_change.unanswered_at)
     moved_at = next((each.at for each in history.values if each.at > since), since)
     # The sensor may show a further change that the chargers have yet to report.
-    if not (steady and load.read_at >= moved_at and _has_moved(history, trial)):
-        return ended if age > LONGEST_LAG_S and history.changed_at > trial.began else history
+    if not (steady and load.read_at >= moved_at and _has_moved(history, load_change)):
+        return ended if age > LONGEST_LAG_S and history.changed_at > load_change.began else history
     # Either direction is an answer, since a current has no sign.
-    if abs(abs((history.value - trial.value) / change) - 1) > _TOLERANCE or age > LONGEST_LAG_S:
+    if (
+        abs(abs((history.value - load_change.value) / change) - 1) > _TOLERANCE
+        or age > LONGEST_LAG_S
+    ):
         return ended
-    lag = max(0, max(trial.unanswered_at, moved_at - history.interval) - history.load_moved_at)
+    lag = max(
+        0, max(load_change.unanswered_at, moved_at - history.interval) - history.load_moved_at
+    )
     return ended._replace(answered=history.load_moved_at, lags=(*history.lags[1 - _SAMPLES :], lag))

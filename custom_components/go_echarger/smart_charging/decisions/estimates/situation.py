@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..model import Forecast, Rules
-from ..modes.request import Reach
+from ..modes.request import CurrentRange
 from .budgets import Budget
 from .charger import ChargerView
 from .house import House
@@ -19,4 +19,4 @@ class Situation(NamedTuple):
     house: House
     budgets: Sequence[Budget]
     chargers: Mapping[str, ChargerView]
-    reaches: Mapping[str, Reach]
+    ranges: Mapping[str, CurrentRange]

@@ -76,8 +76,8 @@ class SurplusState(NamedTuple):
     solar_share: float = 0
     lows: Recent = Recent()
     best: Recent = Recent()
-    down: probes.Down = probes.Down()
-    up: probes.Up = probes.Up()
+    down: probes.DownProbe = probes.DownProbe()
+    up: probes.UpProbe = probes.UpProbe()
 
 
 def estimate(
@@ -114,7 +114,7 @@ def estimate(
 
     pace_s, solar = grid.interval + lag, meters.believed(Sensor.SOLAR)
     is_day = abs(solar.value) > _DAYLIGHT_W if solar else readings.sun_is_up
-    down, up = probes.Down(), probes.Up()
+    down, up = probes.DownProbe(), probes.UpProbe()
     if rules.export_limited and is_day:
         up = probes.probe_up(state.up, now, low, high, deficit_w, grid.load.drawn, pace_s)
         low, high = max(low, up.assumed_w), max(high, up.assumed_w)

@@ -9,81 +9,88 @@ from ..charge_point import ChargePoint
 from ..estimates.situation import Situation
 from ..faults import Faults
 from ..model import Status
-from ..ownership import Decider
+from ..ownership import Owner
 from ..planning import planner
 from ..planning.plan import at_once
-from ..planning.planner import Entry, Experience
+from ..planning.planner import PlanInput, PlanningState
 from . import precedence as modes
 from . import solar
-from .request import Wish
+from .request import Request
 
 type Points = Mapping[str, ChargePoint]
 
 
-def advance_goals(points: Points, seen: Situation) -> Points:
+def advance_goals(points: Points, situation: Situation) -> Points:
     """Bring what the modes remember up to the present visit and time."""
     return {
         key: point._replace(
-            wishing=modes.advance(point.wishing, seen.now, seen.chargers[key], seen.rules)
+            mode_state=modes.advance(
+                point.mode_state, situation.now, situation.chargers[key], situation.rules
+            )
         )
         for key, point in points.items()
     }
 
 
 def renew_plans(
-    points: Points, experience: Experience, seen: Situation, faults: Faults
-) -> tuple[Points, Experience]:
+    points: Points, planning_state: PlanningState, situation: Situation, faults: Faults
+) -> tuple[Points, PlanningState]:
     """Renew the plans. If that fails, their cars charge at once: late is worse than dear."""
     entries = {
-        key: Entry(point.wishing.plan, _follows_its_plan(point), point.log.wear.next_start)
+        key: PlanInput(point.mode_state.plan, _follows_its_plan(point), point.log.wear.next_start)
         for key, point in points.items()
-        if point.wishing.plan.goal
+        if point.mode_state.plan.goal
     }
     plans = None
     with faults:
-        experience, plans = planner.renew(experience, entries, seen)
+        planning_state, plans = planner.renew(planning_state, entries, situation)
     if plans is None:
-        plans = {key: at_once(entry.plan, seen.now) for key, entry in entries.items()}
+        plans = {key: at_once(entry.plan, situation.now) for key, entry in entries.items()}
     renewed = {
-        key: points[key]._replace(wishing=points[key].wishing._replace(plan=plan))
+        key: points[key]._replace(mode_state=points[key].mode_state._replace(plan=plan))
         for key, plan in plans.items()
     }
-    return {**points, **renewed}, experience
+    return {**points, **renewed}, planning_state
 
 
 def _follows_its_plan(point: ChargePoint) -> bool:
-    return point.control.decider is Decider.MODE and not point.wishing.waker.car_is_content
+    return point.ownership.owner is Owner.MODE and not point.mode_state.waker.car_stopped_by_itself
 
 
-def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wish]]:
+def gather_requests(points: Points, situation: Situation) -> tuple[Points, dict[str, Request]]:
     """Return a wish for each charger that can be reached."""
-    now, house, chargers, reaches = seen.now, seen.house, seen.chargers, seen.reaches
-    price = seen.forecast.price_now
-    is_cheap = price is not None and price <= seen.rules.cheap_price + 1e-9
-    wishes, wishings, bids = {}, {}, {}
+    now, house, chargers, ranges = (
+        situation.now,
+        situation.house,
+        situation.chargers,
+        situation.ranges,
+    )
+    price = situation.forecast.price_now
+    is_cheap = price is not None and price <= situation.rules.cheap_price + 1e-9
+    requests, mode_states, bids = {}, {}, {}
     for key, point in points.items():
         if chargers[key].reachable:
-            wishing, wish = modes.before_surplus(
-                point.wishing,
+            mode_state, request = modes.before_surplus(
+                point.mode_state,
                 now,
-                point.control,
+                point.ownership,
                 chargers[key],
-                reaches[key],
+                ranges[key],
                 point.log.wear,
                 is_cheap=is_cheap,
             )
-            wishings[key] = wishing
-            if wish:
-                wishes[key] = wish
+            mode_states[key] = mode_state
+            if request:
+                requests[key] = request
             else:
                 bids[key] = solar.bid(
-                    wishing.follower, now, chargers[key], reaches[key], point.log.wear
+                    mode_state.tracker, now, chargers[key], ranges[key], point.log.wear
                 )
 
     # Cars that crowd one phase cannot use their shares. What they leave goes to the first that
     # could spread over three.
-    crowded = [key for key in bids if share.is_crowded(chargers[key], seen.budgets)]
-    spreads = next((key for key in crowded if len(reaches[key].phases) > 1), None)
+    crowded = [key for key in bids if share.is_crowded(chargers[key], situation.budgets)]
+    spreads = next((key for key in crowded if len(ranges[key].phases) > 1), None)
     for key in crowded:
         if key != spreads:
             bids[key] = replace(
@@ -92,36 +99,36 @@ def gather_wishes(points: Points, seen: Situation) -> tuple[Points, dict[str, Wi
 
     surplus = share.surplus_left(house, chargers, bids)
     for place, key in enumerate(bids):
-        wishing, wear, watts = wishings[key], points[key].log.wear, None
+        mode_state, wear, watts = mode_states[key], points[key].log.wear, None
         if surplus:
-            watts = split(list(bids.values()), solar.counts_on(wishing.follower, surplus))[place]
-        wishings[key], wishes[key] = modes.on_surplus(
-            wishing,
+            watts = split(list(bids.values()), solar.counts_on(mode_state.tracker, surplus))[place]
+        mode_states[key], requests[key] = modes.on_surplus(
+            mode_state,
             now,
             watts,
             chargers[key],
-            reaches[key],
+            ranges[key],
             wear,
             house,
-            seen.rules,
+            situation.rules,
             is_crowded=key == spreads,
         )
 
     updated = dict(points)
-    for key, wishing in wishings.items():
-        wishing, wishes[key] = modes.with_waking(
-            wishing, now, points[key].control, chargers[key], wishes[key]
+    for key, mode_state in mode_states.items():
+        mode_state, requests[key] = modes.with_waking(
+            mode_state, now, points[key].ownership, chargers[key], requests[key]
         )
-        updated[key] = points[key]._replace(wishing=wishing)
-    return updated, wishes
+        updated[key] = points[key]._replace(mode_state=mode_state)
+    return updated, requests
 
 
-def wishes_without_modes(points: Points, seen: Situation) -> dict[str, Wish]:
+def requests_without_modes(points: Points, situation: Situation) -> dict[str, Request]:
     """Return the wishes for when the modes have failed: a mode's charger keeps what it has."""
     return {
-        key: Wish(charger.offer, charger.phases, Status.INTERNAL_ERROR)
-        if modes.mode_decides(points[key].control, charger)
-        else modes.personal(points[key].control, charger)
-        for key, charger in seen.chargers.items()
+        key: Request(charger.offer, charger.phases, Status.INTERNAL_ERROR)
+        if modes.mode_decides(points[key].ownership, charger)
+        else modes.personal(points[key].ownership, charger)
+        for key, charger in situation.chargers.items()
         if charger.reachable
     }

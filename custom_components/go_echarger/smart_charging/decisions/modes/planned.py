@@ -6,7 +6,7 @@ from ..model import HOUR, Mode, Status
 from ..planning.goal import highest_level, target_level
 from ..planning.plan import Plan, Shortfall
 from ..wear import WRITES_FOR_A_START, Wear
-from .request import Reach, Wish
+from .request import CurrentRange, Request
 from .wake import Waker
 
 # No run and no pause is shorter than this.
@@ -32,26 +32,34 @@ _NEEDS_THE_OWNER = {
 }
 
 
-def follow(
-    plan: Plan, now: float, charger: ChargerView, reach: Reach, wear: Wear, *, on_surplus: bool
-) -> tuple[Plan, Wish | None]:
+def request_for_plan(
+    plan: Plan,
+    now: float,
+    charger: ChargerView,
+    current_range: CurrentRange,
+    wear: Wear,
+    *,
+    on_surplus: bool,
+) -> tuple[Plan, Request | None]:
     """Return what a plan wants, or None where it leaves the time to the surplus."""
     check_s = _check_s(plan, now, charger)
     if check_s and now - charger.car.drawing_since >= check_s:
         plan, check_s = plan._replace(checks=plan.checks + 1), 0
     can_start = charger.offer or charger.abilities.writes_left >= WRITES_FOR_A_START
     may_try = bool(can_start) and not charger.car.traits.declined
-    measuring = reach.full_power(Status.MEASURING_CAR)
+    measuring = current_range.full_power(Status.MEASURING_CAR)
     if plan.reached:
-        return plan, measuring if check_s and may_try else _at_the_target(plan, charger, reach)
+        return plan, measuring if check_s and may_try else _at_the_target(
+            plan, charger, current_range
+        )
     if plan.schedule is None:
-        as_it_is = min(charger.offer, reach.maximum)
-        return plan, Wish(as_it_is, charger.phases, Status.WAITING_FOR_PLAN)
+        as_it_is = min(charger.offer, current_range.maximum)
+        return plan, Request(as_it_is, charger.phases, Status.WAITING_FOR_PLAN)
     if _is_due(plan, now, charger, wear, would_pause=bool(charger.offer) and not on_surplus):
         status = Status.BEHIND_PLAN if plan.shortfall_wh else Status.CHARGING_TO_PLAN
-        wish = reach.full_power(status)._replace(priority=plan.schedule.priority)
-        return plan._replace(due_since=now if plan.due_since is None else plan.due_since), wish
-    is_measured = charger.car.traits.tried_phases >= charger.supplied(reach.phases[-1])
+        request = current_range.full_power(status)._replace(priority=plan.schedule.priority)
+        return plan._replace(due_since=now if plan.due_since is None else plan.due_since), request
+    is_measured = charger.car.traits.tried_phases >= charger.supplied(current_range.phases[-1])
     has_to_try = may_try and (check_s or not is_measured)
     return plan._replace(due_since=None), measuring if has_to_try else None
 
@@ -62,31 +70,33 @@ def _check_s(plan: Plan, now: float, charger: ChargerView) -> float:
     A minute wakes most clouds. If the number still says that nothing is missing, although the car
     has been away, it is made to move before a whole trip is charged on suspicion.
     """
-    parked, visit = charger.parked, charger.reading.visit
-    level = parked.level if parked else None
-    if not (parked and level and level.may_be_old and visit and plan.goal):
+    connected, visit = charger.connected, charger.reading.visit
+    level = connected.level if connected else None
+    if not (connected and level and level.may_be_old and visit and plan.goal):
         return 0
     if plan.checks == 0:
         return _WAKING_S
-    only_in_doubt = level.doubt and level.percent >= target_level(plan.goal.aim, parked)
+    only_in_doubt = level.doubt and level.percent >= target_level(plan.goal.aim, connected)
     if plan.checks > 1 or not only_in_doubt or now - visit.start < SLOWEST_POLL_S:
         return 0
     seconds = _TELLING_POINTS * level.wh_per_point / max(charger.car.load.watts, 1) * HOUR
     return min(seconds, _LONGEST_CHECK_S)
 
 
-def _at_the_target(plan: Plan, charger: ChargerView, reach: Reach) -> Wish | None:
-    need, parked, status = plan.needs[0], charger.parked, Status.TARGET_REACHED
-    is_level = parked and parked.level and need.missing_wh == 0
-    if parked and is_level and highest_level(parked) < target_level(need.aim, parked):
+def _at_the_target(plan: Plan, charger: ChargerView, current_range: CurrentRange) -> Request | None:
+    need, connected, status = plan.needs[0], charger.connected, Status.TARGET_REACHED
+    is_level = connected and connected.level and need.missing_wh == 0
+    if connected and is_level and highest_level(connected) < target_level(need.aim, connected):
         status = Status.LEVEL_LIMIT_REACHED
     is_planned, has_ended = charger.preferences.mode is Mode.PLANNED, charger.car.traits.declined
     if need.car_ends and not has_ended:
-        return reach.full_power(Status.CHARGING_TO_PLAN)
+        return current_range.full_power(Status.CHARGING_TO_PLAN)
     if need.car_ends and is_planned:
         # The offer stands, so that the car can heat itself without using its battery.
-        return Wish(reach.maximum, reach.phases[-1], status, standby=True, is_done=True)
-    return Wish(0, charger.phases, status) if is_planned else None
+        return Request(
+            current_range.maximum, current_range.phases[-1], status, standby=True, is_done=True
+        )
+    return Request(0, charger.phases, status) if is_planned else None
 
 
 def _is_due(plan: Plan, now: float, charger: ChargerView, wear: Wear, *, would_pause: bool) -> bool:
@@ -108,8 +118,8 @@ def warn(
         return plan, None
     shortfalls = plan.schedule.shortfalls if plan.schedule else ()
     sleeps_on = plan.due_since is not None and waker.has_given_up(now, charger)
-    is_held = charger.own_stop in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
-    has_stopped = waker.car_is_content and bool(plan.shortfall_wh)
+    is_held = charger.stop_reason in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
+    has_stopped = waker.car_stopped_by_itself and bool(plan.shortfall_wh)
     if (sleeps_on or is_held or has_stopped) and plan.needs[0].sure_wh > 0:
         shortfalls = (Shortfall(goal.aim.deadline, plan.missing_wh),)
     for shortfall in shortfalls:

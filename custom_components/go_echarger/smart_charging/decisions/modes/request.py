@@ -8,7 +8,7 @@ from ..model import CURRENT, Rules, Settings, Status
 from ..wear import WRITES_FOR_A_START
 
 
-class Wish(NamedTuple):
+class Request(NamedTuple):
     """A current, 0 for a stop, on a number of phases."""
 
     amps: int
@@ -26,7 +26,7 @@ class Wish(NamedTuple):
     """A plan's place in the sharing, instead of the charger's priority."""
 
 
-class Reach(NamedTuple):
+class CurrentRange(NamedTuple):
     """The range in which a mode may move a charger."""
 
     minimum: int
@@ -34,28 +34,32 @@ class Reach(NamedTuple):
     phases: tuple[int, ...]
     """The numbers of phases that may be offered, fewest first."""
 
-    def full_power(self, reason: Status) -> Wish:
+    def full_power(self, reason: Status) -> Request:
         """Return the wish to charge as fast as may be, from the grid."""
-        return Wish(self.maximum, self.phases[-1], reason, from_grid=True)
+        return Request(self.maximum, self.phases[-1], reason, from_grid=True)
 
 
-def ceiling(charger: ChargerView, own: Settings) -> int | None:
+def ceiling(charger: ChargerView, user_settings: Settings) -> int | None:
     """Return the most that a mode may set: the chosen limit, or else the person's own current."""
-    amps = charger.preferences.maximum_current or own.get(CURRENT) or charger.reported.get(CURRENT)
+    amps = (
+        charger.preferences.maximum_current
+        or user_settings.get(CURRENT)
+        or charger.reported.get(CURRENT)
+    )
     return int(amps) if amps else None
 
 
-def reach(charger: ChargerView, own: Settings, cap_w: float) -> Reach:
+def range_of(charger: ChargerView, user_settings: Settings, cap_w: float) -> CurrentRange:
     """Return what a mode may do under the ceiling, the wear budget and a power cap."""
     abilities = charger.abilities
-    maximum = min(charger.highest, ceiling(charger, own) or charger.highest)
+    maximum = min(charger.highest, ceiling(charger, user_settings) or charger.highest)
     minimum = min(abilities.minimum, maximum)
     if abilities.free_current and abilities.writes_left < WRITES_FOR_A_START:
         maximum = max(minimum, min(maximum, abilities.free_current))
     phases = charger.phase_choices
     if minimum * charger.expected_phases(phases[-1]) * NOMINAL_VOLTAGE > cap_w:
         phases = phases[:1]
-    return Reach(minimum, maximum, phases)
+    return CurrentRange(minimum, maximum, phases)
 
 
 def safe_current(charger: ChargerView, rules: Rules) -> int:

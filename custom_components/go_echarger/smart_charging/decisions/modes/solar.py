@@ -9,7 +9,7 @@ from ..estimates.charger import ChargerView
 from ..estimates.surplus import Surplus
 from ..model import HOUR, Mode, Rules, Status
 from ..wear import SWITCHES_PER_HOUR, WRITES_FOR_A_START, Wear
-from .request import Reach, Wish, safe_current
+from .request import CurrentRange, Request, safe_current
 
 # Old hardware affords about nine starts a day, so there it takes a steadier sun.
 _WEAR_START_FACTOR = 4
@@ -38,7 +38,7 @@ _PER_START = 0.4
 _LONGEST_STEP_S = 60
 
 
-class Run(Enum):
+class RunState(Enum):
     """Where a follower stands."""
 
     UNDECIDED = auto()
@@ -49,10 +49,10 @@ class Run(Enum):
     RUNNING = auto()
 
 
-class Follower(NamedTuple):
+class SurplusTracker(NamedTuple):
     """Rides out short gaps in the surplus, and spends few starts on the long ones."""
 
-    state: Run = Run.UNDECIDED
+    state: RunState = RunState.UNDECIDED
     at: float | None = None
     started_at: float = -inf
     enough_since: float = inf
@@ -68,7 +68,7 @@ class Follower(NamedTuple):
     """The surplus at a start that was made without knowing how many phases the car needs."""
 
 
-class _Situation(NamedTuple):
+class _Conditions(NamedTuple):
     now: float
     watts: float
     least_w: dict[int, float]
@@ -85,18 +85,18 @@ class _Situation(NamedTuple):
     rules: Rules
 
 
-def resumed(follower: Follower, charger: ChargerView) -> Follower:
+def resumed(tracker: SurplusTracker, charger: ChargerView) -> SurplusTracker:
     """Return a follower that knows whether it is running."""
-    if follower.state is not Run.RESUMING:
-        return follower
-    return Follower(Run.RUNNING if charger.offer else Run.STOPPED)
+    if tracker.state is not RunState.RESUMING:
+        return tracker
+    return SurplusTracker(RunState.RUNNING if charger.offer else RunState.STOPPED)
 
 
-def counts_on(follower: Follower, surplus: Surplus) -> float:
+def counts_on(tracker: SurplusTracker, surplus: Surplus) -> float:
     """In doubt, a car is not started. For one that runs, the stop delay outlasts the doubt."""
-    if follower.state is Run.RUNNING:
+    if tracker.state is RunState.RUNNING:
         return (surplus.low + surplus.high) / 2
-    return surplus.recent if follower.state is Run.UNDECIDED else surplus.low
+    return surplus.recent if tracker.state is RunState.UNDECIDED else surplus.low
 
 
 def _start_at(charger: ChargerView, wear: Wear) -> float:
@@ -106,16 +106,24 @@ def _start_at(charger: ChargerView, wear: Wear) -> float:
     return inf if charger.abilities.writes_left < WRITES_FOR_A_START else wear.next_start
 
 
-def bid(follower: Follower, now: float, charger: ChargerView, reach: Reach, wear: Wear) -> Bid:
+def bid(
+    tracker: SurplusTracker,
+    now: float,
+    charger: ChargerView,
+    current_range: CurrentRange,
+    wear: Wear,
+) -> Bid:
     """Return how much of the surplus a charger could use."""
-    running, amps = follower.state is Run.RUNNING, reach.maximum
-    if (own_limit := charger.car.traits.own_limit) and charger.phases == reach.phases[-1]:
-        amps = min(amps, round(own_limit) + 1)
+    running, amps = tracker.state is RunState.RUNNING, current_range.maximum
+    if (car_limit_a := charger.car.traits.car_limit_a) and charger.phases == current_range.phases[
+        -1
+    ]:
+        amps = min(amps, round(car_limit_a) + 1)
     able = not charger.car.idle(now) and (running or now >= _start_at(charger, wear))
     return Bid(
-        least_w=reach.minimum
-        * charger.least_watts_per_amp(charger.phases if running else reach.phases[0]),
-        most_w=amps * charger.watts_per_amp(reach.phases[-1]) if able else 0,
+        least_w=current_range.minimum
+        * charger.least_watts_per_amp(charger.phases if running else current_range.phases[0]),
+        most_w=amps * charger.watts_per_amp(current_range.phases[-1]) if able else 0,
         priority=charger.preferences.priority,
         running=running,
         always=charger.preferences.mode is Mode.MIN_SOLAR,
@@ -123,45 +131,49 @@ def bid(follower: Follower, now: float, charger: ChargerView, reach: Reach, wear
 
 
 def without_meter(
-    charger: ChargerView, follower: Follower, reach: Reach, rules: Rules
-) -> tuple[Follower, Wish]:
+    charger: ChargerView, tracker: SurplusTracker, current_range: CurrentRange, rules: Rules
+) -> tuple[SurplusTracker, Request]:
     """Go on at the safe current. Nothing is started, but `min_solar` keeps its minimum."""
     if charger.preferences.mode is Mode.MIN_SOLAR:
-        amps = max(charger.offer, reach.minimum)
+        amps = max(charger.offer, current_range.minimum)
     else:
-        amps = charger.offer if follower.state is Run.RUNNING else 0
-    amps = min(amps, safe_current(charger, rules), reach.maximum)
-    follower = Follower(Run.RUNNING if amps else Run.STOPPED)
-    return follower, Wish(amps, charger.phases, Status.METER_UNAVAILABLE)
+        amps = charger.offer if tracker.state is RunState.RUNNING else 0
+    amps = min(amps, safe_current(charger, rules), current_range.maximum)
+    tracker = SurplusTracker(RunState.RUNNING if amps else RunState.STOPPED)
+    return tracker, Request(amps, charger.phases, Status.METER_UNAVAILABLE)
 
 
-def follow(
-    follower: Follower,
+def request_for_surplus(
+    tracker: SurplusTracker,
     now: float,
     watts: float,
     charger: ChargerView,
-    reach: Reach,
+    current_range: CurrentRange,
     wear: Wear,
     rules: Rules,
     *,
     is_buffered: bool,
     is_crowded: bool,
-) -> tuple[Follower, Wish]:
+) -> tuple[SurplusTracker, Request]:
     """Return what a charger wants with its share of the surplus.
 
     `is_crowded` says that the fuse has no room for more on the one phase that it uses.
     """
-    most_a = min(reach.maximum, max(reach.minimum, charger.car.traits.own_limit or inf))
+    most_a = min(
+        current_range.maximum, max(current_range.minimum, charger.car.traits.car_limit_a or inf)
+    )
     one_phase_a = charger.offer if is_crowded else _ONE_PHASE_A
-    seen = _Situation(
+    conditions = _Conditions(
         now=now,
         watts=watts,
-        least_w={n: reach.minimum * charger.least_watts_per_amp(n) for n in reach.phases},
+        least_w={
+            n: current_range.minimum * charger.least_watts_per_amp(n) for n in current_range.phases
+        },
         most_w={
             n: min(most_a, one_phase_a if n == 1 else inf) * charger.watts_per_amp(n)
-            for n in reach.phases
+            for n in current_range.phases
         },
-        phases=min(charger.phases, reach.phases[-1]),
+        phases=min(charger.phases, current_range.phases[-1]),
         always=charger.preferences.mode is Mode.MIN_SOLAR,
         is_buffered=is_buffered,
         patience=_WEAR_START_FACTOR if charger.abilities.stops_wear else 1,
@@ -169,121 +181,137 @@ def follow(
         wear=wear,
         rules=rules,
     )
-    follower = _watch(follower, seen)
-    running = follower.state is Run.RUNNING
-    follower, phases, reason = (_run if running else _start)(follower, seen)
-    if follower.state is Run.RUNNING:
-        return follower, Wish(reach.maximum, phases, reason, solar=True)
+    tracker = _watch(tracker, conditions)
+    running = tracker.state is RunState.RUNNING
+    tracker, phases, reason = (_run if running else _start)(tracker, conditions)
+    if tracker.state is RunState.RUNNING:
+        return tracker, Request(current_range.maximum, phases, reason, solar=True)
     if charger.car.idle(now):
-        return follower, Wish(reach.minimum, phases, reason, solar=True, standby=True)
-    return follower, Wish(0, phases, reason)
+        return tracker, Request(current_range.minimum, phases, reason, solar=True, standby=True)
+    return tracker, Request(0, phases, reason)
 
 
-def _watch(follower: Follower, seen: _Situation) -> Follower:
+def _watch(tracker: SurplusTracker, conditions: _Conditions) -> SurplusTracker:
     """Bring the timers up to date."""
-    now, watts, least_w = seen.now, seen.watts, seen.least_w
-    running = follower.state is Run.RUNNING
-    slack = 0 if follower.enough_since == inf else _HOVER
+    now, watts, least_w = conditions.now, conditions.watts, conditions.least_w
+    running = tracker.state is RunState.RUNNING
+    slack = 0 if tracker.enough_since == inf else _HOVER
     enough = watts >= min(least_w.values()) * (1 - slack)
-    enough_since = min(follower.enough_since, now) if enough and not running else inf
-    if seen.always or (enough and follower.state is Run.UNDECIDED):
+    enough_since = min(tracker.enough_since, now) if enough and not running else inf
+    if conditions.always or (enough and tracker.state is RunState.UNDECIDED):
         enough_since = -inf
 
-    deficit = min(1, 1 - watts / least_w[seen.phases])
-    step = 0 if follower.at is None else min(now - follower.at, _LONGEST_STEP_S)
+    deficit = min(1, 1 - watts / least_w[conditions.phases])
+    step = 0 if tracker.at is None else min(now - tracker.at, _LONGEST_STEP_S)
     if deficit > 0 and running:
-        bridged_s = follower.bridged_s + step * max(deficit / _USUAL_DEFICIT, 1 / _LONGEST_BRIDGE)
+        bridged_s = tracker.bridged_s + step * max(deficit / _USUAL_DEFICIT, 1 / _LONGEST_BRIDGE)
     else:
         # Moments of sun between clouds earn the time back slowly.
-        bridged_s = max(0, follower.bridged_s - step)
-    clearly_short = deficit > _HOVER and (seen.always or bridged_s >= _NOISE_S)
-    return follower._replace(
+        bridged_s = max(0, tracker.bridged_s - step)
+    clearly_short = deficit > _HOVER and (conditions.always or bridged_s >= _NOISE_S)
+    return tracker._replace(
         at=now,
         enough_since=enough_since,
-        average_w=follower.average_w + (watts - follower.average_w) * step / _AVERAGE_S,
-        regret_wh=max(0, follower.regret_wh + _regret_w(seen) * step / HOUR),
+        average_w=tracker.average_w + (watts - tracker.average_w) * step / _AVERAGE_S,
+        regret_wh=max(0, tracker.regret_wh + _regret_w(conditions) * step / HOUR),
         bridged_s=bridged_s,
-        short=clearly_short or (follower.short and deficit > 0),
+        short=clearly_short or (tracker.short and deficit > 0),
     )
 
 
-def _regret_w(seen: _Situation) -> float:
+def _regret_w(conditions: _Conditions) -> float:
     """Return how much better the other number of phases would use the surplus now."""
-    fewest, most = min(seen.least_w), max(seen.least_w)
-    other = most if seen.phases == fewest else fewest
-    bought_w = {n: max(0, least - seen.watts) for n, least in seen.least_w.items()}
-    unused_w = {n: max(0, seen.watts - highest) for n, highest in seen.most_w.items()}
-    saved_w = bought_w[seen.phases] - bought_w[other]
+    fewest, most = min(conditions.least_w), max(conditions.least_w)
+    other = most if conditions.phases == fewest else fewest
+    bought_w = {n: max(0, least - conditions.watts) for n, least in conditions.least_w.items()}
+    unused_w = {n: max(0, conditions.watts - highest) for n, highest in conditions.most_w.items()}
+    saved_w = bought_w[conditions.phases] - bought_w[other]
     # No sun that fewer phases would leave unused is a reason to go on buying.
-    return saved_w if saved_w > 0 else saved_w + unused_w[seen.phases] - unused_w[other]
+    return saved_w if saved_w > 0 else saved_w + unused_w[conditions.phases] - unused_w[other]
 
 
-def _switch_has_paid(follower: Follower, seen: _Situation) -> bool:
-    prices = _UP_PRICES_WH if seen.phases == 1 else _DOWN_PRICES_WH
-    return follower.regret_wh >= prices[min(seen.wear.recent_switches(seen.now), len(prices) - 1)]
+def _switch_has_paid(tracker: SurplusTracker, conditions: _Conditions) -> bool:
+    prices = _UP_PRICES_WH if conditions.phases == 1 else _DOWN_PRICES_WH
+    return (
+        tracker.regret_wh
+        >= prices[min(conditions.wear.recent_switches(conditions.now), len(prices) - 1)]
+    )
 
 
-def _start(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
-    now, stopped = seen.now, follower._replace(state=Run.STOPPED)
-    if follower.enough_since == inf:
-        return stopped, seen.phases, Status.WAITING_FOR_SURPLUS
-    if now < (start_at := _start_at(seen.charger, seen.wear)):
+def _start(tracker: SurplusTracker, conditions: _Conditions) -> tuple[SurplusTracker, int, Status]:
+    now, stopped = conditions.now, tracker._replace(state=RunState.STOPPED)
+    if tracker.enough_since == inf:
+        return stopped, conditions.phases, Status.WAITING_FOR_SURPLUS
+    if now < (start_at := _start_at(conditions.charger, conditions.wear)):
         return (
             stopped,
-            seen.phases,
+            conditions.phases,
             Status.SPARING_MEMORY if start_at == inf else Status.START_LIMIT,
         )
-    is_safe_bet = max(follower.average_w, seen.watts / _AMPLE) >= min(seen.least_w.values())
-    patience = 1 if is_safe_bet else seen.patience
-    if now - follower.enough_since < seen.rules.start_delay * patience:
-        return stopped, seen.phases, Status.START_DELAY
-    covered = (n for n, least in seen.least_w.items() if seen.watts >= least)
-    phases = max(covered, default=min(seen.least_w))
-    is_free = seen.wear.recent_switches(now) < SWITCHES_PER_HOUR - 1
-    if phases != seen.phases and not (is_free or _switch_has_paid(follower, seen)):
-        if phases < seen.phases and not seen.always:
-            return stopped, seen.phases, Status.START_LIMIT
-        phases = seen.phases
-    short = seen.watts < seen.least_w[phases] * (1 - _HOVER)
-    follower = Follower(
-        state=Run.RUNNING,
+    is_safe_bet = max(tracker.average_w, conditions.watts / _AMPLE) >= min(
+        conditions.least_w.values()
+    )
+    patience = 1 if is_safe_bet else conditions.patience
+    if now - tracker.enough_since < conditions.rules.start_delay * patience:
+        return stopped, conditions.phases, Status.START_DELAY
+    covered = (n for n, least in conditions.least_w.items() if conditions.watts >= least)
+    phases = max(covered, default=min(conditions.least_w))
+    is_free = conditions.wear.recent_switches(now) < SWITCHES_PER_HOUR - 1
+    if phases != conditions.phases and not (is_free or _switch_has_paid(tracker, conditions)):
+        if phases < conditions.phases and not conditions.always:
+            return stopped, conditions.phases, Status.START_LIMIT
+        phases = conditions.phases
+    short = conditions.watts < conditions.least_w[phases] * (1 - _HOVER)
+    tracker = SurplusTracker(
+        state=RunState.RUNNING,
         at=now,
         started_at=now,
         short=short,
-        tried_with_w=seen.watts if seen.charger.phases_are_unknown else inf,
+        tried_with_w=conditions.watts if conditions.charger.phases_are_unknown else inf,
     )
-    return follower, phases, _reason(follower, seen)
+    return tracker, phases, _reason(tracker, conditions)
 
 
-def _run(follower: Follower, seen: _Situation) -> tuple[Follower, int, Status]:
-    phases, fewest, most = seen.phases, min(seen.least_w), max(seen.least_w)
-    is_short = seen.watts < seen.least_w[phases]
-    stopped = follower._replace(state=Run.STOPPED, enough_since=inf)
-    has_just_begun = seen.now - seen.charger.car.drawing_since < _FIRST_DRAW_S
-    needs_far_more = max(follower.tried_with_w, seen.watts) < seen.least_w[phases] * _ENOUGH_TO_STAY
-    if has_just_begun and needs_far_more and not seen.always:
+def _run(tracker: SurplusTracker, conditions: _Conditions) -> tuple[SurplusTracker, int, Status]:
+    phases, fewest, most = conditions.phases, min(conditions.least_w), max(conditions.least_w)
+    is_short = conditions.watts < conditions.least_w[phases]
+    stopped = tracker._replace(state=RunState.STOPPED, enough_since=inf)
+    has_just_begun = conditions.now - conditions.charger.car.drawing_since < _FIRST_DRAW_S
+    needs_far_more = (
+        max(tracker.tried_with_w, conditions.watts) < conditions.least_w[phases] * _ENOUGH_TO_STAY
+    )
+    if has_just_begun and needs_far_more and not conditions.always:
         return stopped, phases, Status.WAITING_FOR_SURPLUS
-    fewer_would_do = phases > fewest and (seen.always or seen.watts >= seen.least_w[fewest])
-    more_would_do = phases < most and seen.watts >= seen.least_w[most]
-    if (more_would_do or (is_short and fewer_would_do)) and _switch_has_paid(follower, seen):
-        follower = follower._replace(regret_wh=0, bridged_s=0, short=False)
-        return follower, most if more_would_do else fewest, _reason(follower, seen)
-    if is_short and not (fewer_would_do or seen.always) and _is_time_to_stop(follower, seen):
+    fewer_would_do = phases > fewest and (
+        conditions.always or conditions.watts >= conditions.least_w[fewest]
+    )
+    more_would_do = phases < most and conditions.watts >= conditions.least_w[most]
+    if (more_would_do or (is_short and fewer_would_do)) and _switch_has_paid(tracker, conditions):
+        tracker = tracker._replace(regret_wh=0, bridged_s=0, short=False)
+        return tracker, most if more_would_do else fewest, _reason(tracker, conditions)
+    if (
+        is_short
+        and not (fewer_would_do or conditions.always)
+        and _is_time_to_stop(tracker, conditions)
+    ):
         return stopped, phases, Status.WAITING_FOR_SURPLUS
-    return follower, phases, _reason(follower, seen)
+    return tracker, phases, _reason(tracker, conditions)
 
 
-def _is_time_to_stop(follower: Follower, seen: _Situation) -> bool:
-    rules = seen.rules
-    if seen.is_buffered or seen.now - follower.started_at < rules.minimum_run * seen.patience:
+def _is_time_to_stop(tracker: SurplusTracker, conditions: _Conditions) -> bool:
+    rules = conditions.rules
+    if (
+        conditions.is_buffered
+        or conditions.now - tracker.started_at < rules.minimum_run * conditions.patience
+    ):
         return False
-    reluctance = 1 + _PER_START * max(0, seen.wear.recent_starts(seen.now) - 1)
-    if seen.charger.abilities.stops_wear:
+    reluctance = 1 + _PER_START * max(0, conditions.wear.recent_starts(conditions.now) - 1)
+    if conditions.charger.abilities.stops_wear:
         reluctance = _WEAR_STOP_FACTOR
-    return follower.bridged_s >= rules.stop_delay * reluctance
+    return tracker.bridged_s >= rules.stop_delay * reluctance
 
 
-def _reason(follower: Follower, seen: _Situation) -> Status:
-    if not follower.short:
+def _reason(tracker: SurplusTracker, conditions: _Conditions) -> Status:
+    if not tracker.short:
         return Status.FOLLOWING_SURPLUS
-    return Status.MINIMUM_CURRENT if seen.always else Status.BRIDGING
+    return Status.MINIMUM_CURRENT if conditions.always else Status.BRIDGING

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..estimates.charger import ChargerView
 from ..model import Status
-from .request import Wish
+from .request import Request
 
 _WAITS_S = (90, 180, 360)
 """How long the car may ignore the offer before each try. Some take minutes to start."""
@@ -33,7 +33,7 @@ class Waker(NamedTuple):
     dropped_until: float = -inf
 
     @property
-    def car_is_content(self) -> bool:
+    def car_stopped_by_itself(self) -> bool:
         """Whether the car itself has ended the charge, so that nothing is missing for it."""
         return self.sleep is Sleep.DECLINED
 
@@ -44,25 +44,27 @@ class Waker(NamedTuple):
 
 
 def wake(
-    waker: Waker, now: float, charger: ChargerView, wish: Wish, *, paused_by_us: bool
-) -> tuple[Waker, Wish]:
+    waker: Waker, now: float, charger: ChargerView, request: Request, *, paused_by_us: bool
+) -> tuple[Waker, Request]:
     """Return the wish, or a short stop in its place."""
     car = charger.car
     if car.drawing and charger.offer:
-        return Waker(), wish
+        return Waker(), request
     if waker.sleep is Sleep.AWAKE and paused_by_us:
         waker = waker._replace(sleep=Sleep.PAUSED)
-    elif waker.sleep is Sleep.AWAKE and car.idle(now) and not charger.own_stop:
+    elif waker.sleep is Sleep.AWAKE and car.idle(now) and not charger.stop_reason:
         waker = waker._replace(sleep=Sleep.DECLINED)
-    if not wish.amps or wish.standby:
-        return waker, wish
+    if not request.amps or request.standby:
+        return waker, request
     if _is_time_to_try(waker, now, charger):
         waker = waker._replace(tries=waker.tries + 1, dropped_until=now + _DROP_S)
-    return waker, Wish(0, charger.phases, Status.WAKING_CAR) if now < waker.dropped_until else wish
+    return waker, Request(
+        0, charger.phases, Status.WAKING_CAR
+    ) if now < waker.dropped_until else request
 
 
 def _is_time_to_try(waker: Waker, now: float, charger: ChargerView) -> bool:
-    if waker.sleep is not Sleep.PAUSED or waker.tries >= len(_WAITS_S) or charger.own_stop:
+    if waker.sleep is not Sleep.PAUSED or waker.tries >= len(_WAITS_S) or charger.stop_reason:
         return False
     affordable = charger.abilities.writes_left >= _WRITES_FOR_A_TRY
     return affordable and now - charger.car.busy_at >= _WAITS_S[waker.tries]

@@ -22,20 +22,20 @@ _LEAST_SHARE = 0.25
 _MORNING, _EVENING = time(8), time(20)
 
 
-class Yield(NamedTuple):
+class RoofYield(NamedTuple):
     """What the roof has lately given, and what was forecast for the same time."""
 
     given_wh: float = 0
     forecast_wh: float = 0
     at: float = 0
 
-    def add(self, now: float, roof_w: float | None, forecast: Sequence[Sunshine]) -> Yield:
+    def add(self, now: float, roof_w: float | None, forecast: Sequence[Sunshine]) -> RoofYield:
         """Take in the roof's power since the last step. None is unknown."""
         step_s = max(0, now - self.at)
         kept, hours = exp(-step_s / _MEMORY_S), min(step_s, _LONGEST_STEP_S) / HOUR
         forecast_w = 0 if roof_w is None else watts_in(forecast, now)
         given_w = (roof_w or 0) if forecast_w else 0
-        return Yield(
+        return RoofYield(
             self.given_wh * kept + given_w * hours,
             self.forecast_wh * kept + forecast_w * hours,
             now,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..estimates.charger import ChargerView
 from ..estimates.level import Level
-from ..estimates.recognition import Parked
+from ..estimates.recognition import ConnectedVehicle
 from ..model import HOUR, Mode, OneOff
 
 # A level is reported in whole percent and estimated in between, so a plan aims this much higher.
@@ -33,7 +33,7 @@ class Aim(NamedTuple):
     deadline: float
     level: float | None = None
     """In place of the vehicle's usual target."""
-    is_once: bool = False
+    is_one_off: bool = False
 
 
 class Goal(NamedTuple):
@@ -69,23 +69,23 @@ def next_deadline(now: float, ready_by: time, zone: tzinfo) -> float:
     return next(moment for moment in moments if moment > now)
 
 
-def highest_level(parked: Parked) -> float:
+def highest_level(connected: ConnectedVehicle) -> float:
     """Return the level beyond which neither the person nor the car wants to go."""
-    vehicle = parked.vehicle
-    return min(vehicle.levels.limit, vehicle.own_limit or 100)
+    vehicle = connected.vehicle
+    return min(vehicle.levels.limit, vehicle.car_limit or 100)
 
 
-def target_level(aim: Aim, parked: Parked) -> float:
+def target_level(aim: Aim, connected: ConnectedVehicle) -> float:
     """Return the level that a departure asks for."""
-    return parked.vehicle.levels.target if aim.level is None else aim.level
+    return connected.vehicle.levels.target if aim.level is None else aim.level
 
 
-def is_for(once: OneOff, charger: ChargerView) -> bool:
+def is_for(one_off: OneOff, charger: ChargerView) -> bool:
     """Return whether a one-off target is meant for the car that is there."""
-    return charger.parked is None or once.vehicle in (None, charger.parked.key)
+    return charger.connected is None or one_off.vehicle in (None, charger.connected.key)
 
 
-def aims(now: float, charger: ChargerView, once: OneOff | None, zone: tzinfo) -> list[Aim]:
+def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo) -> list[Aim]:
     """Return the coming departures in order. A one-off target adds to the regular ones."""
     regular, put_off_s = list(_departures(now, charger, zone)), 0.0
     if not regular:
@@ -93,24 +93,25 @@ def aims(now: float, charger: ChargerView, once: OneOff | None, zone: tzinfo) ->
             [Aim(next_deadline(now, charger.preferences.ready_by, zone))],
             _PUT_OFF_S,
         )
-    if once is None:
+    if one_off is None:
         return regular
-    if once.is_alone or charger.preferences.mode is not Mode.PLANNED:
+    if one_off.is_alone or charger.preferences.mode is not Mode.PLANNED:
         regular = []
-    others = (aim for aim in regular if not 0 <= once.deadline - aim.deadline <= put_off_s)
-    both = (Aim(once.deadline, once.level, is_once=True), *others)
+    others = (aim for aim in regular if not 0 <= one_off.deadline - aim.deadline <= put_off_s)
+    both = (Aim(one_off.deadline, one_off.level, is_one_off=True), *others)
     return sorted(both, key=lambda aim: aim.deadline)
 
 
-def stands_for_the_next(once: OneOff, now: float, charger: ChargerView, zone: tzinfo) -> bool:
+def stands_for_the_next(one_off: OneOff, now: float, charger: ChargerView, zone: tzinfo) -> bool:
     """Return whether a one-off target has left out a regular departure that is now close."""
     return (
-        once.is_alone and aims(now, charger, None, zone)[0].deadline <= once.deadline + _PUT_OFF_S
+        one_off.is_alone
+        and aims(now, charger, None, zone)[0].deadline <= one_off.deadline + _PUT_OFF_S
     )
 
 
 def _departures(now: float, charger: ChargerView, zone: tzinfo) -> Iterator[Aim]:
-    for departure in charger.parked.vehicle.departures if charger.parked else ():
+    for departure in charger.connected.vehicle.departures if charger.connected else ():
         at = departure.at
         if departure.all_day:
             day = datetime.fromtimestamp(at, zone).date()
@@ -123,10 +124,10 @@ class Progress(NamedTuple):
     """What the needs depend on, beside the charger."""
 
     charged_wh: float
-    once: OneOff | None
+    one_off: OneOff | None
     is_under_way: bool
     """Whether the car is charging towards its target."""
-    is_content: bool
+    stopped_by_itself: bool
     """Whether the car has ended the charge by itself."""
 
 
@@ -138,12 +139,12 @@ def needs(
     If none lacks anything, it is the next departure alone. One that is late stays the next, unless
     the car has stopped by itself.
     """
-    coming = aims(now, charger, progress.once, zone)
+    coming = aims(now, charger, progress.one_off, zone)
     if goal and now >= goal.aim.deadline:
         passed = _need(goal.aim, charger, progress)
-        is_late = passed.missing_wh > 0 and not progress.is_content
+        is_late = passed.missing_wh > 0 and not progress.stopped_by_itself
         # An energy is charged once in a visit, so nothing follows it.
-        is_final = passed.missing_wh <= 0 and not (_level(charger) or progress.once)
+        is_final = passed.missing_wh <= 0 and not (_level(charger) or progress.one_off)
         if is_late or is_final:
             coming = [goal.aim, *(aim for aim in coming if aim != goal.aim)]
     soon = (aim for aim in coming if aim.deadline <= coming[0].deadline + _SAME_DAY_S)
@@ -156,34 +157,34 @@ def needs(
 
 
 def _level(charger: ChargerView) -> Level | None:
-    return charger.parked.level if charger.parked else None
+    return charger.connected.level if charger.connected else None
 
 
 def _need(aim: Aim, charger: ChargerView, progress: Progress) -> Need:
-    once, parked = progress.once if aim.is_once else None, charger.parked
-    if parked and parked.level and not (once and once.energy_wh):
-        return _need_of_level(aim, parked, parked.level, progress)
-    wanted_wh = (once and once.energy_wh) or charger.preferences.target_kwh * 1000
-    missing_wh = wanted_wh - (once.charged_wh if once else progress.charged_wh)
+    one_off, connected = progress.one_off if aim.is_one_off else None, charger.connected
+    if connected and connected.level and not (one_off and one_off.energy_wh):
+        return _need_of_level(aim, connected, connected.level, progress)
+    wanted_wh = (one_off and one_off.energy_wh) or charger.preferences.target_kwh * 1000
+    missing_wh = wanted_wh - (one_off.charged_wh if one_off else progress.charged_wh)
     # Without a level, a car that has stopped by itself is taken to be full.
-    sure_wh = 0 if progress.is_content else missing_wh - _NOTICEABLE_WH
+    sure_wh = 0 if progress.stopped_by_itself else missing_wh - _NOTICEABLE_WH
     return Need(aim, missing_wh, sure_wh, spare_wh=missing_wh * _ERROR_OF_POWER)
 
 
-def _need_of_level(aim: Aim, parked: Parked, level: Level, progress: Progress) -> Need:
-    highest, full = highest_level(parked), parked.vehicle.own_limit or 100
-    target = min(target_level(aim, parked), highest)
+def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress: Progress) -> Need:
+    highest, full = highest_level(connected), connected.vehicle.car_limit or 100
+    target = min(target_level(aim, connected), highest)
     # A car that goes on well beyond its own limit does not keep it.
     car_ends = target >= full and level.percent <= full + _CLOSE_POINTS
     end = min(target + _MARGIN_POINTS, highest)
     # The margin alone is no reason to start.
-    met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.is_content
+    met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.stopped_by_itself
     if level.lowest >= met_from:
         return Need(aim, 0, car_ends=car_ends)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
     points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
     sure = (target - level.percent) * (1 - _HOPE) - _NOTICEABLE_POINTS
-    may_be_full = progress.is_content and level.is_uncertain
+    may_be_full = progress.stopped_by_itself and level.is_uncertain
     return Need(
         aim=aim,
         missing_wh=points * level.wh_per_point,

@@ -11,7 +11,7 @@ _ROUNDING = 1e-9
 _MOST_ROUNDS = 12
 
 
-class Offer(NamedTuple):
+class Window(NamedTuple):
     """A stretch of time in which a car can buy at one power and one price per kWh."""
 
     start: float
@@ -31,16 +31,16 @@ class _Choice(NamedTuple):
 
 
 def cheapest(
-    offers: Sequence[Offer], energy_wh: float, start_cost: float, *, running: bool
+    windows: Sequence[Window], energy_wh: float, start_cost: float, *, running: bool
 ) -> list[Slot]:
     """Return periods that hold an energy, or all of the time if none do.
 
     The offers follow each other without gaps. A car that is `running` needs no start for the first.
     A start costs `start_cost`, in the unit of price times Wh.
     """
-    search = _Search(offers, energy_wh, start_cost, running=running)
+    search = _Search(windows, energy_wh, start_cost, running=running)
     if sum(search.energies) <= energy_wh:
-        return joined([Slot(each.start, each.end, None) for each in offers if each.watts])
+        return joined([Slot(each.start, each.end, None) for each in windows if each.watts])
     less, more = search.around_energy()
     least = min(search.usable, key=search.prices.__getitem__)
     seeds = {less, more, frozenset({least})}
@@ -54,12 +54,12 @@ def cheapest(
 
 class _Search:
     def __init__(
-        self, offers: Sequence[Offer], energy_wh: float, start_cost: float, *, running: bool
+        self, windows: Sequence[Window], energy_wh: float, start_cost: float, *, running: bool
     ) -> None:
-        self.offers, self.energy_wh, self.start_cost = offers, energy_wh, start_cost
+        self.windows, self.energy_wh, self.start_cost = windows, energy_wh, start_cost
         self.running = running
-        self.energies = [each.watts * (each.end - each.start) / HOUR for each in offers]
-        self.prices = [each.price for each in offers]
+        self.energies = [each.watts * (each.end - each.start) / HOUR for each in windows]
+        self.prices = [each.price for each in windows]
         self.usable = {index for index, wh in enumerate(self.energies) if wh}
 
     def around_energy(self) -> tuple[frozenset[int], frozenset[int]]:
@@ -118,11 +118,11 @@ class _Search:
             extra_wh -= energies[last]
 
         # Of the dearest offer, only a part is needed. It is placed so that it takes no start.
-        start, end, watts, price, late = self.offers[last]
+        start, end, watts, price, late = self.windows[last]
         unused_s, follows = max(0, extra_wh) / watts * HOUR, self._follows(last, chosen)
         is_late = not follows and (last + 1 in chosen or late)
         part = (start + unused_s, end) if is_late else (start, end - unused_s)
-        whole = ((self.offers[i].start, self.offers[i].end) for i in chosen - {last})
+        whole = ((self.windows[i].start, self.windows[i].end) for i in chosen - {last})
         slots = [Slot(since, until, None) for since, until in sorted([part, *whole])]
         splits = bool(unused_s and follows and last + 1 in chosen)
         cost = self._choice(chosen).cost - extra_wh * price + splits * self.start_cost

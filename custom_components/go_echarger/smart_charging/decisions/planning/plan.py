@@ -89,35 +89,37 @@ class Plan(NamedTuple):
 
 def advance(
     plan: Plan,
-    once: OneOff | None,
+    one_off: OneOff | None,
     now: float,
     charger: ChargerView,
     zone: tzinfo,
     *,
-    is_content: bool,
+    stopped_by_itself: bool,
 ) -> tuple[Plan, OneOff | None]:
     """Count what has been charged, and find what is missing. A one-off target ends here too."""
     old, visit = plan.goal, charger.reading.visit
     gained_wh = visit.energy_wh - old.visit_wh if visit and old and old.visit_wh is not None else 0
-    mine = once if once and goals.is_for(once, charger) else None
+    mine = one_off if one_off and goals.is_for(one_off, charger) else None
     if mine:
-        mine = once = mine._replace(charged_wh=mine.charged_wh + gained_wh)
+        mine = one_off = mine._replace(charged_wh=mine.charged_wh + gained_wh)
     progress = Progress(
         charged_wh=(old.charged_wh if old else 0) + gained_wh,
-        once=mine,
+        one_off=mine,
         is_under_way=bool(plan.missing_wh) and charger.car.drawing,
-        is_content=is_content,
+        stopped_by_itself=stopped_by_itself,
     )
     is_planning = bool(visit or old) and bool(mine or charger.preferences.mode is Mode.PLANNED)
     needs = goals.needs(old, now, charger, progress, zone) if is_planning else ()
-    if once and now >= once.deadline:
-        is_late = not is_content and any(each.aim.is_once and each.missing_wh > 0 for each in needs)
-        if not (old and (is_late or goals.stands_for_the_next(once, now, charger, zone))):
+    if one_off and now >= one_off.deadline:
+        is_late = not stopped_by_itself and any(
+            each.aim.is_one_off and each.missing_wh > 0 for each in needs
+        )
+        if not (old and (is_late or goals.stands_for_the_next(one_off, now, charger, zone))):
             fresh = Plan(checks=plan.checks)
-            return advance(fresh, None, now, charger, zone, is_content=is_content)
+            return advance(fresh, None, now, charger, zone, stopped_by_itself=stopped_by_itself)
     if not needs:
-        return Plan(), once
-    vehicle = charger.parked.key if charger.parked else None
+        return Plan(), one_off
+    vehicle = charger.connected.key if charger.connected else None
     # Another vehicle needs a warning of its own. A restart forgets which one it was.
     is_same_car = old and (old.vehicle == vehicle or not plan.needs)
     oldest = min(now, needs[0].aim.deadline)
@@ -129,10 +131,10 @@ def advance(
         vehicle=vehicle,
     )
     if needs[0].missing_wh <= 0:
-        return Plan(goal, needs, checks=plan.checks), once
+        return Plan(goal, needs, checks=plan.checks), one_off
     if plan.schedule and (_has_changed(plan.needs, needs) or not is_same_car):
         plan = plan._replace(schedule=plan.schedule._replace(made_at=-inf, shortfalls=()))
-    return plan._replace(goal=goal, needs=needs), once
+    return plan._replace(goal=goal, needs=needs), one_off
 
 
 def _has_changed(before: Sequence[Need], after: Sequence[Need]) -> bool:

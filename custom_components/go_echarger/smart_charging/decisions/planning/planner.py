@@ -8,11 +8,11 @@ from ..estimates.situation import Situation
 from . import expected_prices as prices
 from . import expected_sun as sunshine
 from . import turns
-from .expected_sun import Yield
+from .expected_sun import RoofYield
 from .periods import joined
 from .plan import LONGEST_S, Plan, Schedule, Shortfall, with_schedule
 from .room import Room, best_speed, energy_wh, expected_speed, finish, in_its_group
-from .schedule import Habits, Market, schedule
+from .schedule import Inclination, Market, schedule
 from .turns import Job
 
 # Every plan ends this long before its deadline.
@@ -28,15 +28,15 @@ _IN_HAND = 0.25
 _PLANS_PER_STEP = 2
 
 
-class Experience(NamedTuple):
+class PlanningState(NamedTuple):
     """What planning carries from step to step."""
 
     prices: Sequence[Slot] = ()
     """Those that are known, with the last days'."""
-    roof: Yield = Yield()
+    roof: RoofYield = RoofYield()
 
 
-class Entry(NamedTuple):
+class PlanInput(NamedTuple):
     """A charger's plan, with what the planner has to know beside it."""
 
     plan: Plan
@@ -47,50 +47,56 @@ class Entry(NamedTuple):
 
 
 def renew(
-    experience: Experience, entries: Mapping[str, Entry], seen: Situation
-) -> tuple[Experience, dict[str, Plan]]:
+    planning_state: PlanningState, entries: Mapping[str, PlanInput], situation: Situation
+) -> tuple[PlanningState, dict[str, Plan]]:
     """Return the plans that have changed."""
-    now, known = seen.now, seen.forecast.prices
-    if seen.forecast.sunshine:
-        roof = experience.roof.add(now, seen.house.roof_w, seen.forecast.sunshine)
-        experience = experience._replace(roof=roof)
-    if known is None or seen.house.chargers_awaited:
-        return experience, {}
+    now, known = situation.now, situation.forecast.prices
+    if situation.forecast.sunshine:
+        roof = planning_state.roof.add(now, situation.house.roof_w, situation.forecast.sunshine)
+        planning_state = planning_state._replace(roof=roof)
+    if known is None or situation.house.chargers_awaited:
+        return planning_state, {}
     if not any(entry.plan.is_outdated(now, known) for entry in entries.values()):
-        return experience, {}
-    experience = experience._replace(prices=prices.remembered(experience.prices, known, now))
+        return planning_state, {}
+    planning_state = planning_state._replace(
+        prices=prices.remembered(planning_state.prices, known, now)
+    )
     under_way = {key: entry for key, entry in entries.items() if entry.plan.missing_wh}
     followed = {key: entry for key, entry in under_way.items() if entry.is_followed}
     alone = ({key: entry} for key, entry in under_way.items() if not entry.is_followed)
     plans: dict[str, Plan] = {}
     for cars in (followed, *alone):
         if any(entry.plan.is_outdated(now, known) for entry in cars.values()):
-            plans |= _Round(experience, cars, seen).plans()
-    return experience, plans
+            plans |= _Round(planning_state, cars, situation).plans()
+    return planning_state, plans
 
 
 class _Round:
     """One planning of some cars."""
 
     def __init__(
-        self, experience: Experience, entries: Mapping[str, Entry], seen: Situation
+        self, planning_state: PlanningState, entries: Mapping[str, PlanInput], situation: Situation
     ) -> None:
-        self._entries, self._seen, self._now = entries, seen, seen.now
-        self._chargers = chargers = list(seen.chargers.values())
-        self._room = Room.expected(seen.now, seen.house, chargers, entries, seen.rules)
-        self._hindered = Room.hindered(seen.house, chargers, seen.rules)
-        self._jobs, self._all_arrive = turns.in_turn(self._list_jobs(), seen.now, self._room)
-        last = max(seen.now + 1, *(job.deadline for job in self._jobs))
-        self._has_prices = bool(experience.prices)
-        self._prices = prices.expected(experience.prices, seen.now, last)
-        forecast = seen.forecast.sunshine if seen.house.has_grid_sensor else ()
-        self._roof = experience.roof.corrected([e for e in forecast if e.start < last], seen.now)
+        self._entries, self._situation, self._now = entries, situation, situation.now
+        self._chargers = chargers = list(situation.chargers.values())
+        self._room = Room.expected(
+            situation.now, situation.house, chargers, entries, situation.rules
+        )
+        self._hindered = Room.hindered(situation.house, chargers, situation.rules)
+        self._jobs, self._all_arrive = turns.in_turn(self._list_jobs(), situation.now, self._room)
+        last = max(situation.now + 1, *(job.deadline for job in self._jobs))
+        self._has_prices = bool(planning_state.prices)
+        self._prices = prices.expected(planning_state.prices, situation.now, last)
+        forecast = situation.forecast.sunshine if situation.house.has_grid_sensor else ()
+        self._roof = planning_state.roof.corrected(
+            [e for e in forecast if e.start < last], situation.now
+        )
 
     def _list_jobs(self) -> list[Job]:
-        jobs, planned = [], [self._seen.chargers[key] for key in self._entries]
+        jobs, planned = [], [self._situation.chargers[key] for key in self._entries]
         for key, entry in self._entries.items():
-            charger, earlier_wh = self._seen.chargers[key], 0.0
-            speed = expected_speed(charger, self._seen.reaches[key])
+            charger, earlier_wh = self._situation.chargers[key], 0.0
+            speed = expected_speed(charger, self._situation.ranges[key])
             for need in entry.plan.needs:
                 least_w = need.missing_wh * HOUR / max(1, need.aim.deadline - self._now)
                 shared = in_its_group(speed, charger, planned, least_w * (1 + _IN_HAND))
@@ -109,10 +115,12 @@ class _Round:
 
     def plans(self) -> dict[str, Plan]:
         """Return the plans in their new order. The first few outdated ones get new periods."""
-        known, jobs = self._seen.forecast.prices or (), {job.key: job for job in self._jobs}
+        known, jobs = self._situation.forecast.prices or (), {job.key: job for job in self._jobs}
         plans = {key: self._entries[key].plan for key in jobs}
         outdated = [
-            key for key in jobs if plans[key].is_outdated(self._now, self._seen.forecast.prices)
+            key
+            for key in jobs
+            if plans[key].is_outdated(self._now, self._situation.forecast.prices)
         ]
         surplus = {key: self._surplus(jobs[key]) for key in outdated[:_PLANS_PER_STEP]}
         periods = self._periods(surplus)
@@ -123,7 +131,7 @@ class _Round:
                 new = Schedule(
                     made_at=self._now,
                     periods=tuple(prices.priced(period, known) for period in periods[key]),
-                    prices=self._seen.forecast.prices,
+                    prices=self._situation.forecast.prices,
                     power_w=self._power_w(job, self._room),
                     surplus=surplus[key],
                     solar_share=self._solar_share(job, periods[key], surplus[key]),
@@ -167,8 +175,8 @@ class _Round:
         self, job: Job, room: Room, surplus: Sequence[Sunshine], earlier: Sequence[Slot]
     ) -> list[Slot]:
         """Return a job's periods. Among equal prices they join the car's `earlier` ones."""
-        seen, entry, speed = self._seen, self._entries[job.key], job.speed
-        charger, end = seen.chargers[job.key], self._end(job)
+        situation, entry, speed = self._situation, self._entries[job.key], job.speed
+        charger, end = situation.chargers[job.key], self._end(job)
         start = self._now if charger.offer else max(self._now, entry.next_start)
         stretches = room.stretches(job.key, speed, start, end)
         # However much sun is expected, there is always time left to buy it all.
@@ -181,16 +189,18 @@ class _Round:
             best_start = earlier[-1].end
         elif not self._has_prices:
             best_start = latest
-        elif seen.house.has_grid_sensor:
-            best_start = min(latest, sunshine.last_daylight(job.deadline, seen.rules.zone))
+        elif situation.house.has_grid_sensor:
+            best_start = min(latest, sunshine.last_daylight(job.deadline, situation.rules.zone))
         else:
             best_start = start
         periods, sun_wh = schedule(
             stretches,
             speed,
             job.energy_wh,
-            Market(self._prices, seen.forecast.export_prices, surplus),
-            Habits(running, wears=charger.abilities.stops_wear, best_start=max(start, best_start)),
+            Market(self._prices, situation.forecast.export_prices, surplus),
+            Inclination(
+                running, wears=charger.abilities.stops_wear, best_start=max(start, best_start)
+            ),
         )
         goes_on = running and sun_wh and slack_s < _WORTH_A_PAUSE_S
         return self._at_once(job, room) if goes_on else periods
@@ -221,18 +231,18 @@ class _Round:
         return hurried
 
     def _least_w(self, job: Job) -> float:
-        charger, reach = self._seen.chargers[job.key], self._seen.reaches[job.key]
-        return reach.minimum * charger.watts_per_amp(reach.phases[0])
+        charger, current_range = self._situation.chargers[job.key], self._situation.ranges[job.key]
+        return current_range.minimum * charger.watts_per_amp(current_range.phases[0])
 
     def _surplus(self, job: Job) -> list[Sunshine]:
-        house_w, plans = self._seen.house.usual_w, len(self._entries)
+        house_w, plans = self._situation.house.usual_w, len(self._entries)
         return sunshine.expected_surplus(
             self._roof, house_w, plans, self._least_w(job), job.speed.watts
         )
 
     def _solar_share(self, job: Job, periods: Sequence[Slot], surplus: Sequence[Sunshine]) -> float:
         """Weak sun is topped up if that beats what the plan would pay otherwise."""
-        forecast, now, least_w = self._seen.forecast, self._now, self._least_w(job)
+        forecast, now, least_w = self._situation.forecast, self._now, self._least_w(job)
         paid = [prices.priced(period, self._prices).price for period in periods]
         strong = (each for each in surplus if each.watts >= least_w and each.end <= job.deadline)
         if not paid and sum(w * (end - start) for start, end, w in strong) / HOUR < job.energy_wh:
@@ -246,11 +256,17 @@ class _Round:
 
     def _shortfalls(self) -> dict[str, list[Shortfall]]:
         """Return the departures that will be missed even if all goes as well as it can."""
-        seen = self._seen
+        situation = self._situation
         sun_w = max((each.watts for each in self._roof), default=0)
-        room = Room.best(seen.now, seen.house, sun_w, self._chargers, self._entries, seen.rules)
+        room = Room.best(
+            situation.now, situation.house, sun_w, self._chargers, self._entries, situation.rules
+        )
         jobs = [
-            job._replace(speed=best_speed(seen.now, seen.chargers[job.key], seen.reaches[job.key]))
+            job._replace(
+                speed=best_speed(
+                    situation.now, situation.chargers[job.key], situation.ranges[job.key]
+                )
+            )
             for job in self._jobs
         ]
         lacking = turns.sure_shortfalls(jobs, self._now, room, all_arrive=self._all_arrive)

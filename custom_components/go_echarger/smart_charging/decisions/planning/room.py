@@ -11,7 +11,7 @@ from ..estimates.charger import ChargerView
 from ..estimates.house import House
 from ..estimates.lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
 from ..model import Rules
-from ..modes.request import Reach
+from ..modes.request import CurrentRange
 
 # What most cars take per phase.
 _USUAL_CAR_A = 16
@@ -23,9 +23,9 @@ _UNPLANNED_S = 4 * HOUR
 _WARMING_S = HOUR / 4
 _ROUNDING = 1e-6
 
-type Limit = tuple[str, object]
+type Resource = tuple[str, object]
 """A grid phase, the limits in watts, one of go-e's load groups, or a car's own speed."""
-_WATTS: Limit = ("watts", None)
+_WATTS: Resource = ("watts", None)
 
 
 class Speed(NamedTuple):
@@ -34,7 +34,7 @@ class Speed(NamedTuple):
     amps: float
     minimum: float
     watts_per_amp: float
-    loads: Mapping[Limit, float]
+    loads: Mapping[Resource, float]
 
     @property
     def watts(self) -> float:
@@ -53,10 +53,10 @@ class Stretch(NamedTuple):
 class _Booking(NamedTuple):
     start: float
     end: float
-    loads: Mapping[Limit, float]
+    loads: Mapping[Resource, float]
 
 
-def _group_of(charger: ChargerView) -> Limit | None:
+def _group_of(charger: ChargerView) -> Resource | None:
     """Return the group in which go-e's own load management shares the current, if any."""
     state = charger.reading.state
     return (
@@ -66,18 +66,18 @@ def _group_of(charger: ChargerView) -> Limit | None:
 
 def _speed(charger: ChargerView, offered: int, amps: float, minimum: float) -> Speed:
     phases, car = charger.expected_phases(offered), charger.car
-    loads: dict[Limit, float] = {("line", line): 1 for line in charger.lines_of(phases)}
+    loads: dict[Resource, float] = {("line", line): 1 for line in charger.lines_of(phases)}
     loads[_WATTS] = phases * car.volts * charger.power_factor
     if group := _group_of(charger):
         loads[group] = 1
     return Speed(amps, min(amps, minimum), charger.watts_per_amp(offered), loads)
 
 
-def expected_speed(charger: ChargerView, reach: Reach) -> Speed:
+def expected_speed(charger: ChargerView, current_range: CurrentRange) -> Speed:
     """Expecting too little is put right in a minute; cheap hours that were let pass are gone."""
     traits = charger.car.traits
-    amps = min(reach.maximum, round(traits.own_limit or max(_USUAL_CAR_A, traits.peak_a)))
-    return _speed(charger, reach.phases[-1], amps, reach.minimum)
+    amps = min(current_range.maximum, round(traits.car_limit_a or max(_USUAL_CAR_A, traits.peak_a)))
+    return _speed(charger, current_range.phases[-1], amps, current_range.minimum)
 
 
 def in_its_group(
@@ -93,27 +93,28 @@ def in_its_group(
     return speed._replace(loads={**speed.loads, group: max(1, group_a / speed.amps)})
 
 
-def best_speed(now: float, charger: ChargerView, reach: Reach) -> Speed:
+def best_speed(now: float, charger: ChargerView, current_range: CurrentRange) -> Speed:
     """Return the speed that a car can still be hoped to have, with any current of use to it."""
     traits = charger.car.traits
     is_warm = now - charger.car.drawing_since >= _WARMING_S
     amps = min(
-        reach.maximum, max(traits.own_limit or inf, traits.peak_a, 0 if is_warm else _USUAL_CAR_A)
+        current_range.maximum,
+        max(traits.car_limit_a or inf, traits.peak_a, 0 if is_warm else _USUAL_CAR_A),
     )
-    return _speed(charger, reach.phases[-1], amps, 0)
+    return _speed(charger, current_range.phases[-1], amps, 0)
 
 
 class Room:
     """The limits, and what is booked on them. Booking changes it, so each trial takes a copy."""
 
-    def __init__(self, limits: Mapping[Limit, float], bookings: Sequence[_Booking] = ()) -> None:
+    def __init__(self, limits: Mapping[Resource, float], bookings: Sequence[_Booking] = ()) -> None:
         self._limits, self._bookings = limits, list(bookings)
 
     @classmethod
     def _beside(
         cls, house_a: Iterable[float], watts: float, chargers: Iterable[ChargerView], rules: Rules
     ) -> Self:
-        limits: dict[Limit, float] = {_WATTS: watts}
+        limits: dict[Resource, float] = {_WATTS: watts}
         for line, amps in enumerate(house_a):
             limits["line", line] = (rules.fuse or 0) - FUSE_MARGIN_A - amps
         for charger in chargers:
@@ -183,7 +184,7 @@ class Room:
 
     def stretches(self, key: str, speed: Speed, start: float, end: float) -> list[Stretch]:
         """Return the current that a charger's car can have, throughout a time."""
-        own: Limit = ("car", key)
+        own: Resource = ("car", key)
         loads = {own: 1} | {k: v for k, v in speed.loads.items() if self._limits.get(k, inf) < inf}
         relevant = [each for each in self._bookings if not loads.keys().isdisjoint(each.loads)]
         changes: dict[float, list[tuple[int, _Booking]]] = {start: [], end: []}

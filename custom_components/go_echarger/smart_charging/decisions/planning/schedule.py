@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine
 from . import expected_sun as sunshine
-from .periods import Offer, cheapest
+from .periods import Window, cheapest
 from .room import Speed, Stretch
 
 # A further start has to save the price of this much energy. On old hardware it wears the memory.
@@ -27,7 +27,7 @@ class Market(NamedTuple):
     """The sun that this car can expect."""
 
 
-class Habits(NamedTuple):
+class Inclination(NamedTuple):
     """What counts in a plan beside the prices."""
 
     running: bool
@@ -47,10 +47,14 @@ class _Piece(NamedTuple):
 
 
 def schedule(
-    stretches: Sequence[Stretch], speed: Speed, energy_wh: float, market: Market, habits: Habits
+    stretches: Sequence[Stretch],
+    speed: Speed,
+    energy_wh: float,
+    market: Market,
+    inclination: Inclination,
 ) -> tuple[list[Slot], float]:
     """Return the periods at full power, and the Wh that are left to the sun."""
-    pieces = list(_pieces(stretches, speed, market, habits.best_start))
+    pieces = list(_pieces(stretches, speed, market, inclination.best_start))
     # Sun is worth what its export would earn, and some nights are cheaper than that.
     dearest = _dearest_needed(pieces, energy_wh) if market.surplus else 0
     sunny = {
@@ -65,15 +69,15 @@ def schedule(
     sunset = max(sunny, default=-1)
     export_price = sunshine.export_price(market.export_prices, pieces[sunset].start)
     usual = fmean(abs(piece.price) for piece in pieces) or 1
-    offers = []
+    windows = []
     for index, (start, end, watts, price, _) in enumerate(pieces):
         regret = _REGRET * max(0, price - export_price) if index <= sunset else 0
-        is_early = start < habits.best_start
-        tie = _PER_HOUR * abs(start - habits.best_start) / HOUR + _TOO_EARLY * is_early
+        is_early = start < inclination.best_start
+        tie = _PER_HOUR * abs(start - inclination.best_start) / HOUR + _TOO_EARLY * is_early
         bought_w = max(0, watts - sunny.get(index, 0))
-        offers.append(Offer(start, end, bought_w, price + regret + tie * usual, late=is_early))
-    start_cost = usual * (_WEARING_START_WH if habits.wears else _START_WH)
-    return cheapest(offers, energy_wh - sun_wh, start_cost, running=habits.running), sun_wh
+        windows.append(Window(start, end, bought_w, price + regret + tie * usual, late=is_early))
+    start_cost = usual * (_WEARING_START_WH if inclination.wears else _START_WH)
+    return cheapest(windows, energy_wh - sun_wh, start_cost, running=inclination.running), sun_wh
 
 
 def _pieces(
