@@ -9,19 +9,16 @@ from statistics import median
 from demo.configuration import DOMAIN
 
 from .bench import Bench
-from .verdicts import Estimate, Figure, Verdict
+from .verdicts import Estimate, Figure
 
-IMPORT_S = 0.12
 RUNS = 8
 """The fewest that give an interval. Each has to import Home Assistant first."""
 BUSY = 1.25
 """Wall time over CPU time. Above this, other programs were taking turns on the same core."""
-BUSY_INFLATION = 2
-"""They empty its caches, which can raise even CPU time by up to about this factor."""
 
 
 async def imports(_bench: Bench) -> AsyncIterator[Figure]:
-    """Import it in new processes. This target is a time, so no yardstick cancels the noise."""
+    """Import it in new processes. It is a time with no yardstick, so it has no target."""
     command = (sys.executable, "-m", "benchmarks.polling.import_cost", DOMAIN)
     waits = []
 
@@ -32,9 +29,7 @@ async def imports(_bench: Bench) -> AsyncIterator[Figure]:
 
     await cpu_seconds()  # This run writes the bytecode.
     seconds = Estimate.of([await cpu_seconds() for _ in range(RUNS)])
-    measured, verdict = seconds.text(3, " s"), seconds.at_most(IMPORT_S)
+    measured = seconds.text(3, " s")
     if median(waits) > BUSY:
         measured += "; on a busy machine"
-        if verdict is Verdict.MISSED and seconds.low <= IMPORT_S * BUSY_INFLATION:
-            verdict = Verdict.UNSURE
-    yield Figure("CPU to import", measured, f"{IMPORT_S} s", verdict)
+    yield Figure("CPU to import", measured)

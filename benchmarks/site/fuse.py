@@ -4,9 +4,9 @@ import random
 from dataclasses import dataclass
 from datetime import time
 
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import (
     LINE_SENSORS,
-    Mode,
     PhaseOrder,
     Preferences,
     Rules,

@@ -4,23 +4,18 @@ from collections.abc import Mapping, Sequence
 from math import inf
 
 from custom_components.go_echarger.smart_charging.decisions import charge_point
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
-from custom_components.go_echarger.smart_charging.decisions.estimates.house import HouseState
-from custom_components.go_echarger.smart_charging.decisions.estimates.recognition import (
-    VehicleState,
-)
 from custom_components.go_echarger.smart_charging.decisions.model import (
     LINE_SENSORS,
     SELDOM_S,
     Forecast,
     HouseReadings,
-    Mode,
     Order,
     Rules,
     Sensor,
 )
 from custom_components.go_echarger.smart_charging.decisions.planning.plan import Shortfall
-from custom_components.go_echarger.smart_charging.decisions.planning.planner import PlanningState
 from custom_components.go_echarger.smart_charging.decisions.step import SiteState, decide
 from custom_components.go_echarger.smart_charging.storage import charger_format
 
@@ -39,12 +34,11 @@ class Loop:
         self.rules, self.meters = rules, meters
         self.stations = {str(index): station for index, station in enumerate(stations)}
         self.forecast = Forecast(prices=())
-        self.vehicles: Mapping[str, VehicleState] = {}
-        self.planning_state = PlanningState()
         self.poll_s = POLL_S
         self.others = HouseReadings({})
         """The readings that come from no meter."""
-        self.house_state = HouseState()
+        self.state = SiteState(points={})
+        """What the decisions remember. The points in it are those of the last step."""
         self.points = {key: ChargePoint(each.preferences) for key, each in self.stations.items()}
         self.polled_at = dict.fromkeys(self.stations, -inf)
         self.shortfalls: list[tuple[float, str, Shortfall]] = []
@@ -58,7 +52,7 @@ class Loop:
 
     def restart(self, *, crash: bool) -> None:
         """Lose all that is not in the stored file."""
-        self.house_state, self.planning_state = HouseState(), PlanningState()
+        self.state = SiteState(points={}, vehicles=self.state.vehicles)
         for key, point in self.points.items():
             record = charger_format.dump(point, at_rest=not (crash or point.log.order))
             self.points[key] = charger_format.restore(key, record)
@@ -119,15 +113,10 @@ class Loop:
         sensors = {sensor: meter.reading for sensor, meter in self.meters.items()}
         readings = self.others._replace(sensors=sensors)
         decision = decide(
-            SiteState(self.points, self.house_state, self.vehicles, self.planning_state),
-            now,
-            readings,
-            self.forecast,
-            self.rules,
+            self.state._replace(points=self.points), now, readings, self.forecast, self.rules
         )
         if decision.errors:
             raise decision.errors[0]
-        points, self.house_state, self.vehicles, self.planning_state = decision.state
-        self.points = dict(points)
+        self.state, self.points = decision.state, dict(decision.state.points)
         self.shortfalls += [(now, key, each) for key, each in decision.shortfalls.items()]
         return decision.orders

@@ -8,12 +8,12 @@ from math import cos, inf, pi
 from time import thread_time
 
 from custom_components.go_echarger.prices.slot import Slot, Sunshine
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.charge_point import choose_one_off
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     LINE_SENSORS,
     Forecast,
-    Mode,
     OneOff,
     Preferences,
     Rules,
@@ -174,5 +174,5 @@ def longest_step_s(chargers: int) -> float:
         began = thread_time()
         loop.decide(now)
         longest = max(longest, thread_time() - began)
-    assert all(point.mode_state.plan.periods for point in loop.points.values())
+    assert all(point.plan.periods for point in loop.points.values())
     return longest

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
-    Mode,
     Preferences,
     Rules,
     Sensor,
@@ -129,7 +129,7 @@ def run(sun_w: list[float], seed: int, setup: Setup, *, evcc: bool = False) -> D
             site = (meter.reading for key, meter in loop.meters.items() if key is not Sensor.SOLAR)
             rule.cycle(now, sum(reading.value for reading in site if reading))
         if now % CYCLE_S == 0:
-            notices.update(loop.house_state.defects().values())
+            notices.update(loop.state.house.defects().values())
         if (
             "wrong_sign" in notices
             and now - (asked_at := min(asked_at, now)) == setup.owner_answers_s

@@ -3,11 +3,11 @@
 import random
 from dataclasses import dataclass
 
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     LINE_SENSORS,
     HouseReadings,
-    Mode,
     Preferences,
     Rules,
     Sensor,

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
@@ -12,9 +11,9 @@ from homeassistant.helpers.typing import ConfigType
 
 from . import controller, dashboard, history_import, sessions, smart_charging
 from .connect import async_charger
-from .const import CONF_CONNECTION, CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED, SMART_CHARGING
+from .const import CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED
 from .coordinator import GoeConfigEntry, GoeCoordinator
-from .devices import async_describe_device, is_charger, is_controller, running
+from .devices import async_describe_device, is_charger, is_controller, is_site, running
 from .errors import translated
 from .goe.errors import GoeError
 from .issues import async_clear_issues
@@ -35,10 +34,6 @@ PLATFORMS = [
 ]
 
 
-def _is_site(entry: ConfigEntry) -> bool:
-    return bool(entry.data.get(CONF_CONNECTION) == SMART_CHARGING)
-
-
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     async_setup_services(hass)
@@ -50,7 +45,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     """Set up a charger, a Controller or the site. Nothing is written to a charger here."""
-    if _is_site(entry):
+    if is_site(entry):
         return await smart_charging.async_setup_site(hass, entry)
     if is_controller(entry):
         return await controller.async_setup_entry(hass, entry)
@@ -75,7 +70,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
 
 async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
     """Unload a charger, a Controller or the site."""
-    if _is_site(entry):
+    if is_site(entry):
         return await smart_charging.async_unload_site(hass, entry)
     if is_controller(entry):
         return await controller.async_unload_entry(hass, entry)
@@ -90,7 +85,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool
 
 async def async_remove_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
     """Tidy up. A charger's counters stay, so that its total carries on if it is added again."""
-    if _is_site(entry):
+    if is_site(entry):
         await smart_charging.async_remove_site(hass, entry)
     elif is_charger(entry):
         async_clear_issues(hass, entry)

@@ -10,15 +10,14 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntity,
     BinarySensorEntityDescription,
 )
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry, GoeCoordinator
-from .entity import DETAIL, RARE, GoeEntity, async_add_when
+from .entity import DETAIL, RARE, GoeEntity, may_add
+from .entity_rows import EntityRow, async_add_rows
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
-from .smart_charging.entities import table as smart_charging_platforms
 
 PARALLEL_UPDATES = 0
 
@@ -84,15 +83,14 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's binary sensors."""
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, GoeBinarySensor)
-    smart_charging_platforms.async_setup_platform(
-        hass, entry, Platform.BINARY_SENSOR, async_add_entities
-    )
+    rows = [EntityRow(each, GoeBinarySensor, _exists) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 
 def _exists(coordinator: GoeCoordinator, description: GoeBinarySensorDescription) -> bool:
     state = coordinator.data
-    return description.field in state.offered or description.value_fn(state) is not None
+    is_offered = description.field in state.offered or description.value_fn(state) is not None
+    return is_offered and may_add(coordinator, description)
 
 
 class GoeBinarySensor(GoeEntity, BinarySensorEntity):

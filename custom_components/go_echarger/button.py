@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 from homeassistant.components.button import ButtonDeviceClass, ButtonEntity, ButtonEntityDescription
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
-from .entity import CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
+from .entity import CONFIG, SettingDescription, SettingEntity, is_writable
+from .entity_rows import EntityRow, async_add_rows
 from .goe.model import Setting
-from .smart_charging.entities import table as smart_charging_platforms
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -38,8 +37,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's button entities."""
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeButton)
-    smart_charging_platforms.async_setup_platform(hass, entry, Platform.BUTTON, async_add_entities)
+    rows = [EntityRow(each, GoeButton, is_writable) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 
 class GoeButton(SettingEntity, ButtonEntity):

@@ -7,7 +7,6 @@ from homeassistant.components.calendar import (
     CalendarEntityDescription,
     CalendarEvent,
 )
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.translation import async_get_translations
@@ -16,7 +15,8 @@ from homeassistant.util import dt as dt_util
 from .clock import local
 from .const import DOMAIN
 from .coordinator import GoeConfigEntry
-from .smart_charging.entities import table as platforms
+from .entity_rows import async_add_rows
+from .smart_charging.entities import table
 from .smart_charging.entities.charger import PlanEntity
 
 PARALLEL_UPDATES = 0
@@ -26,9 +26,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the plan."""
-    description = CalendarEntityDescription(key=platforms.PLAN_CALENDAR.description.key)
-    rows = [platforms.PLAN_CALENDAR._replace(entity=PlanCalendar, description=description)]
-    platforms.async_setup_platform(hass, entry, Platform.CALENDAR, async_add_entities, rows)
+    row = table.regulated(CalendarEntityDescription(key=table.CALENDAR_KEY), PlanCalendar)
+    async_add_rows(entry.runtime_data, [row], async_add_entities)
 
 
 class PlanCalendar(PlanEntity, CalendarEntity):

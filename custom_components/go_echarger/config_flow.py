@@ -27,12 +27,12 @@ from .const import (
     SMART_CHARGING,
     Via,
 )
-from .devices import is_charger, is_controller
+from .devices import is_charger, is_controller, is_site
 from .flows import discovery, forms
 from .flows.connection_steps import ConnectionSteps, Input
 from .flows.probe import Found
 from .goe.address import Address, parse_address, serial_in_topic
-from .sessions.options import price_fields, validate_price
+from .sessions.price import price_fields, validate_price
 from .smart_charging.flows.site import SiteFlow, SiteOptionsFlow
 
 _CONNECTIONS = [via.value for via in Via]
@@ -50,7 +50,7 @@ class GoeConfigFlow(ConnectionSteps, SiteFlow, domain=DOMAIN):
     @callback
     def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
         """Return the options of a device, or of the site."""
-        if config_entry.data[CONF_CONNECTION] == SMART_CHARGING:
+        if is_site(config_entry):
             return SiteOptionsFlow()
         return DeviceOptionsFlow()
 

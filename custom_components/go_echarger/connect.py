@@ -76,11 +76,12 @@ async def async_charger(
 ) -> Charger:
     """Return an entry's charger, which has not been read yet."""
     serial = entry.unique_id or ""
-    first = partial(async_connection, hass, entry.data, entry.options, serial)
-    if CONF_FALLBACK not in entry.data:
+    data, *fallbacks = connections_of(entry)
+    first = partial(async_connection, hass, data, entry.options, serial)
+    if not fallbacks:
         return Charger(await first(), serial, wear)
     # The options are the first connection's: its pace would pass the cloud's limits.
-    fallback = partial(async_connection, hass, entry.data[CONF_FALLBACK], {}, serial)
+    fallback = partial(async_connection, hass, fallbacks[0], {}, serial)
     return ChargerWithFallback(first, fallback, serial, wear, partial(ask_for_login, hass, entry))
 
 

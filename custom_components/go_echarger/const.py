@@ -9,6 +9,13 @@ DOMAIN = "go_echarger"
 LOGGER = logging.getLogger(__package__)
 
 SIGNAL_CHARGERS_CHANGED: SignalType[()] = SignalType(f"{DOMAIN}_chargers_changed")
+SIGNAL_SITE_CHANGED: SignalType[()] = SignalType(f"{DOMAIN}_site_changed")
+"""The site was loaded or unloaded, has found or lost a charger, or has its first real price."""
+SIGNAL_POINT_CHANGED = f"{DOMAIN}_point_changed_{{}}"
+"""Something that smart charging shows about the charger with this serial has changed."""
+
+SITE_ID = "site"
+"""The unique id of the site's config entry."""
 
 
 class Via(StrEnum):

@@ -16,8 +16,8 @@ from .connect import ask_for_login, connections_of
 from .const import CONF_CONNECTION, CONF_MINIMUM_CURRENT, LOGGER, Via
 from .errors import async_first_refresh, translated
 from .goe.charger import Charger
-from .goe.connections.base import backed_off
-from .goe.errors import AuthError, GoeError, UnusableError
+from .goe.connections.base import backed_off, is_ridden_out
+from .goe.errors import AuthError, GoeError
 from .goe.model import LIVE_FIELDS, MIN_CURRENT, ChargerState
 from .issues import Issues
 from .storage import ChargerMemory
@@ -81,6 +81,11 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self._live_listeners: tuple[_LiveListener, ...] = ()
         self._reading_listeners: list[Callable[[ChargerState], None]] = []
         self._novelty_listeners: list[CALLBACK_TYPE] = []
+
+    @property
+    def identifier(self) -> str:
+        """What its entities' unique ids begin with."""
+        return self.serial
 
     @property
     def via(self) -> Via:
@@ -198,8 +203,7 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         except GoeError as error:
             self._misses += 1
             self._pace()
-            single_miss = self._misses == 1 and self._readings and self.last_update_success
-            if single_miss and not isinstance(error, UnusableError):
+            if self._readings and self.last_update_success and is_ridden_out(error, self._misses):
                 LOGGER.debug("%s missed a poll: %s", self.name, error)
                 return self.data
             self._issues.async_outage(error)

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 
-from .const import CONF_CONNECTION, CONTROLLER, DOMAIN, Via
+from .const import CONF_CONNECTION, CONTROLLER, DOMAIN, SITE_ID, SMART_CHARGING, Via
 from .coordinator import GoeCoordinator
 from .goe.enums import Generation
 from .goe.model import ChargerState
@@ -26,6 +26,16 @@ def is_charger(entry: ConfigEntry) -> bool:
 def is_controller(entry: ConfigEntry) -> bool:
     """Return whether an entry is a go-e Controller's."""
     return bool(entry.data.get(CONF_CONNECTION) == CONTROLLER)
+
+
+def is_site(entry: ConfigEntry) -> bool:
+    """Return whether an entry is smart charging's."""
+    return bool(entry.data.get(CONF_CONNECTION) == SMART_CHARGING)
+
+
+def site_entry(hass: HomeAssistant) -> ConfigEntry | None:
+    """Return smart charging's config entry, loaded or not."""
+    return hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
 
 
 def _model(state: ChargerState) -> str | None:

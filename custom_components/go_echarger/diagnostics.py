@@ -7,12 +7,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PORT
 from homeassistant.core import HomeAssistant
 
-from . import controller, smart_charging
+from . import controller
 from .connect import connections_of
-from .const import CONF_API_VERSION, CONF_CONNECTION, CONF_UNIT_ID, SMART_CHARGING
-from .devices import is_controller, running
+from .const import CONF_API_VERSION, CONF_CONNECTION, CONF_UNIT_ID
+from .devices import is_controller, is_site, running
 from .goe.fallback import ChargerWithFallback
 from .goe.model import Setting
+from .smart_charging.diagnostics import site_diagnostics
 
 _ENTRY_KEYS = (CONF_CONNECTION, CONF_API_VERSION, CONF_PORT, CONF_UNIT_ID)
 
@@ -21,8 +22,8 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: ConfigEntry
 ) -> dict[str, Any]:
     """Return what helps to find a fault, and nothing that opens or identifies a charger."""
-    if entry.data[CONF_CONNECTION] == SMART_CHARGING:
-        return smart_charging.site_diagnostics(hass, entry)
+    if is_site(entry):
+        return site_diagnostics(hass, entry)
     report: dict[str, Any] = {"options": dict(entry.options)}
     for name, data in zip(("entry", "fallback"), connections_of(entry), strict=False):
         report[name] = {key: data[key] for key in _ENTRY_KEYS if key in data}

@@ -1,6 +1,5 @@
-"""The base of every entity, and how each platform adds its own."""
+"""The base of every entity. entity_rows.py adds them."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +8,10 @@ from homeassistant.core import Context, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity, EntityDescription
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
-from .coordinator import GoeConfigEntry, GoeCoordinator
+from .coordinator import GoeCoordinator
 from .errors import translated_errors
 from .goe.commands import Origin
 from .goe.model import Setting
@@ -30,26 +28,33 @@ def origin_of(context: Context | None) -> Origin:
     return Origin.PERSON if context and context.user_id else Origin.AUTOMATION
 
 
-class GoeEntity(CoordinatorEntity[GoeCoordinator]):
-    """An entity of a charger, which writes its state only when that has changed."""
+class KeyedEntity(Entity):
+    """An entity that is known by its device and its description's key."""
 
     _attr_has_entity_name = True
+
+    def _identify(self, identifier: str, description: EntityDescription) -> None:
+        self.entity_description = description
+        self._attr_translation_key = description.translation_key or description.key
+        self._attr_unique_id = f"{identifier}_{description.key}"
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, identifier)})
+
+    @property
+    def suggested_object_id(self) -> str:
+        """End the entity id in the key, so that it is the same in every language."""
+        return self.entity_description.key
+
+
+class GoeEntity(KeyedEntity, CoordinatorEntity[GoeCoordinator]):
+    """An entity of a charger, which writes its state only when that has changed."""
 
     def __init__(
         self, coordinator: GoeCoordinator, description: EntityDescription, live: str | None = None
     ) -> None:
         """`live` is the one of the model's live fields that the entity shows, if it shows one."""
         super().__init__(coordinator, (live,) if live else ())
-        self.entity_description = description
-        self._attr_translation_key = description.translation_key or description.key
-        self._attr_unique_id = f"{coordinator.serial}_{description.key}"
-        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, coordinator.serial)})
+        self._identify(coordinator.serial, description)
         self._written: object = None
-
-    @property
-    def suggested_object_id(self) -> str:
-        """End the entity id in the key, so that it is the same in every language."""
-        return self.entity_description.key
 
     def _snapshot(self) -> object:
         """Bring the entity up to date, and return everything that it shows."""
@@ -81,6 +86,13 @@ class SettingEntity(GoeEntity):
     def __init__(self, coordinator: GoeCoordinator, description: SettingDescription) -> None:
         super().__init__(coordinator, description)
         self._setting = description.setting
+        self._origin = Origin.AUTOMATION
+
+    @callback
+    def async_set_context(self, context: Context) -> None:
+        """Note who is calling. Home Assistant says so just before each action."""
+        super().async_set_context(context)
+        self._origin = origin_of(context)
 
     @property
     def available(self) -> bool:
@@ -100,40 +112,20 @@ class SettingEntity(GoeEntity):
 
     async def _async_set(self, value: Any) -> None:
         with translated_errors():
-            await self.coordinator.charger.set(self._setting, value, origin_of(self._context))
+            await self.coordinator.charger.set(self._setting, value, self._origin)
 
 
-def may_add(coordinator: GoeCoordinator, key: str) -> bool:
-    """A fallback brings no entities of its own, which would nearly always be without a value."""
+def may_add(coordinator: GoeCoordinator, description: EntityDescription) -> bool:
+    """Return False for a value that only a fallback has, which would nearly always be missing."""
     if not coordinator.charger.on_fallback:
         return True
     registry, entry_id = er.async_get(coordinator.hass), coordinator.config_entry.entry_id
     registered = er.async_entries_for_config_entry(registry, entry_id)
-    return any(each.unique_id == f"{coordinator.serial}_{key}" for each in registered)
-
-
-@callback
-def async_add_when[D: EntityDescription](
-    entry: GoeConfigEntry,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-    descriptions: Iterable[D],
-    exists: Callable[[GoeCoordinator, D], bool],
-    entity: Callable[[GoeCoordinator, D], Entity],
-) -> None:
-    """Add each entity as soon as the charger and its connection turn out to support it."""
-    coordinator = entry.runtime_data
-    waiting = {description.key: description for description in descriptions}
-
-    @callback
-    def add() -> None:
-        offered = [key for key, description in waiting.items() if exists(coordinator, description)]
-        if due := [key for key in offered if may_add(coordinator, key)]:
-            async_add_entities([entity(coordinator, waiting.pop(key)) for key in due])
-
-    entry.async_on_unload(coordinator.async_on_new_values(add))
+    return any(each.unique_id == f"{coordinator.serial}_{description.key}" for each in registered)
 
 
 def is_writable(coordinator: GoeCoordinator, description: SettingDescription) -> bool:
     """Return whether a setting's entity should exist."""
     charger = coordinator.charger
-    return charger.readings > 0 and charger.supports(description.setting)
+    is_supported = charger.readings > 0 and charger.supports(description.setting)
+    return is_supported and may_add(coordinator, description)

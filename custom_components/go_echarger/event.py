@@ -9,7 +9,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
 from .entity import GoeEntity
-from .sessions.monitor import MONITORS
+from .entity_rows import EntityRow, async_add_rows
+from .sessions.monitor import monitor_of
 from .sessions.tracking.signals import Signal
 
 PARALLEL_UPDATES = 0
@@ -21,7 +22,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the event entity."""
-    async_add_entities([SessionEvent(entry.runtime_data, DESCRIPTION)])
+    async_add_rows(entry.runtime_data, [EntityRow(DESCRIPTION, SessionEvent)], async_add_entities)
 
 
 class SessionEvent(GoeEntity, EventEntity):
@@ -30,7 +31,7 @@ class SessionEvent(GoeEntity, EventEntity):
     async def async_added_to_hass(self) -> None:
         """Follow the monitor."""
         await super().async_added_to_hass()
-        monitor = self.hass.data[MONITORS][self.coordinator.config_entry.entry_id]
+        monitor = monitor_of(self.coordinator)
         self.async_on_remove(async_dispatcher_connect(self.hass, monitor.signalled, self._fire))
 
     @property

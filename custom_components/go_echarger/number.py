@@ -10,7 +10,6 @@ from homeassistant.components.number import (
     NumberMode,
 )
 from homeassistant.const import (
-    Platform,
     UnitOfElectricCurrent,
     UnitOfEnergy,
     UnitOfPower,
@@ -20,11 +19,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
-from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
+from .devices import is_site
+from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, is_writable
+from .entity_rows import EntityRow, async_add_rows
 from .goe.model import BUTTON_LEVELS, Setting
-from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging
 from .smart_charging.entities import vehicle as vehicle_entities
-from .smart_charging.lookup import SITE_ID
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -99,11 +99,13 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the number entities of a charger, or of the site's vehicles."""
-    if entry.unique_id == SITE_ID:
-        vehicle_entities.async_setup_platform(entry, Platform.NUMBER, async_add_entities)
+    if is_site(entry):
+        vehicle_entities.async_add_vehicles(
+            hass, entry, vehicle_entities.NUMBERS, async_add_entities
+        )
         return
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeNumber)
-    smart_charging_platforms.async_setup_platform(hass, entry, Platform.NUMBER, async_add_entities)
+    rows = [EntityRow(each, GoeNumber, is_writable) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, [*rows, *smart_charging.NUMBERS], async_add_entities)
 
 
 class GoeNumber(SettingEntity, NumberEntity):

@@ -5,10 +5,9 @@ from typing import Any, override
 from homeassistant.components.repairs import ConfirmRepairFlow, RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
 
-from .const import DOMAIN
+from .devices import site_entry
 from .smart_charging.config import with_other_sign
 from .smart_charging.decisions.model import Sensor
-from .smart_charging.lookup import SITE_ID
 
 
 class WrongSignFlow(ConfirmRepairFlow):
@@ -23,7 +22,7 @@ class WrongSignFlow(ConfirmRepairFlow):
         self, user_input: dict[str, str] | None = None
     ) -> RepairsFlowResult:
         entries = self.hass.config_entries
-        site = entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+        site = site_entry(self.hass)
         if user_input is None:
             self._options_asked_about = site and site.options
         elif site and site.options == self._options_asked_about:

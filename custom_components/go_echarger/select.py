@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.components.select import SelectEntity, SelectEntityDescription
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
-from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
+from .entity import ADVANCED, CONFIG, SettingDescription, SettingEntity, is_writable
+from .entity_rows import EntityRow, async_add_rows
 from .goe.model import Setting
-from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -42,8 +42,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's select entities."""
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeSelect)
-    smart_charging_platforms.async_setup_platform(hass, entry, Platform.SELECT, async_add_entities)
+    rows = [EntityRow(each, GoeSelect, is_writable) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, [*rows, *smart_charging.SELECTS], async_add_entities)
 
 
 class GoeSelect(SettingEntity, SelectEntity):

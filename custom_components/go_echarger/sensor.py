@@ -4,23 +4,24 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorEntityDescription
-from homeassistant.const import Platform
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.variance import ignore_variance
 
-from . import controller
 from .const import Via
-from .coordinator import GoeConfigEntry, GoeCoordinator
+from .controller import sensor as controller_sensors
+from .coordinator import GoeCoordinator
 from .deadband import Deadband
-from .devices import is_controller
-from .entity import DETAIL, GoeEntity, async_add_when
+from .devices import is_controller, is_site
+from .entity import DETAIL, GoeEntity, may_add
+from .entity_rows import EntityRow, async_add_rows
 from .sensor_table import DESCRIPTIONS, GoeSensorDescription
+from .sessions import card_sensor
 from .sessions import sensor as session_sensors
-from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging
 from .smart_charging.entities import vehicle as vehicle_entities
-from .smart_charging.lookup import SITE_ID
 
 PARALLEL_UPDATES = 0
 CONNECTION = SensorEntityDescription(
@@ -29,19 +30,25 @@ CONNECTION = SensorEntityDescription(
 
 
 async def async_setup_entry(
-    hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant, entry: ConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the sensors of a charger, of a Controller, or of the site's vehicles."""
-    if entry.unique_id == SITE_ID:
-        vehicle_entities.async_setup_platform(entry, Platform.SENSOR, async_add_entities)
+    if is_site(entry):
+        vehicle_entities.async_add_vehicles(
+            hass, entry, vehicle_entities.SENSORS, async_add_entities
+        )
         return
     if is_controller(entry):
-        controller.async_add_sensors(entry, async_add_entities)
+        async_add_rows(entry.runtime_data, controller_sensors.ROWS, async_add_entities)
         return
-    async_add_entities([ConnectionSensor(entry.runtime_data, CONNECTION)])
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, _exists, _sensor)
-    await session_sensors.async_setup_entry(hass, entry, async_add_entities)
-    smart_charging_platforms.async_setup_platform(hass, entry, Platform.SENSOR, async_add_entities)
+    rows: list[EntityRow[GoeCoordinator]] = [
+        EntityRow(CONNECTION, ConnectionSensor),
+        *(EntityRow(each, _sensor, _exists) for each in DESCRIPTIONS),
+        *session_sensors.ROWS,
+        *card_sensor.ROWS,
+        *smart_charging.SENSORS,
+    ]
+    async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 
 def _exists(coordinator: GoeCoordinator, description: GoeSensorDescription) -> bool:
@@ -49,7 +56,8 @@ def _exists(coordinator: GoeCoordinator, description: GoeSensorDescription) -> b
         return False
     # The charger's own state, because a counter is unknown until a reading has been believed.
     state = coordinator.charger.state
-    return description.field in state.offered or description.value_fn(state) is not None
+    is_offered = description.field in state.offered or description.value_fn(state) is not None
+    return is_offered and may_add(coordinator, description)
 
 
 def _sensor(coordinator: GoeCoordinator, description: GoeSensorDescription) -> GoeSensor:

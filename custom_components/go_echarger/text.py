@@ -7,7 +7,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
-from .entity import ADVANCED, SettingDescription, SettingEntity, async_add_when, is_writable
+from .entity import ADVANCED, SettingDescription, SettingEntity, is_writable
+from .entity_rows import EntityRow, async_add_rows
 from .goe.model import Setting
 
 # Commands queue up in the charger, which can then send only the last of a burst.
@@ -41,7 +42,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's text entities."""
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeText)
+    rows = [EntityRow(each, GoeText, is_writable) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 
 class GoeText(SettingEntity, TextEntity):

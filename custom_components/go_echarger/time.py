@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from datetime import time
 
 from homeassistant.components.time import TimeEntity, TimeEntityDescription
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry
-from .entity import CONFIG, SettingDescription, SettingEntity, async_add_when, is_writable
+from .entity import CONFIG, SettingDescription, SettingEntity, is_writable
+from .entity_rows import EntityRow, async_add_rows
 from .goe.model import Setting
-from .smart_charging.entities import table as smart_charging_platforms
+from .smart_charging.entities import table as smart_charging
 
 # Commands queue up in the charger, which can then send only the last of a burst.
 PARALLEL_UPDATES = 0
@@ -29,8 +29,8 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's time entities."""
-    async_add_when(entry, async_add_entities, DESCRIPTIONS, is_writable, GoeTime)
-    smart_charging_platforms.async_setup_platform(hass, entry, Platform.TIME, async_add_entities)
+    rows = [EntityRow(each, GoeTime, is_writable) for each in DESCRIPTIONS]
+    async_add_rows(entry.runtime_data, [*rows, *smart_charging.TIMES], async_add_entities)
 
 
 class GoeTime(SettingEntity, TimeEntity):

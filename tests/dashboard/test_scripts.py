@@ -6,7 +6,8 @@ import pytest
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.const import EVENT_COMPONENT_LOADED
 
-from custom_components.go_echarger.smart_charging.decisions.model import Mode, Status
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
+from custom_components.go_echarger.smart_charging.decisions.model import Status
 
 from ..project import ENGLISH, SOURCE
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_HOST, CONF_SCAN_INTERVAL
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
@@ -14,7 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, Upda
 from ..const import DOMAIN, LOGGER
 from ..errors import async_first_refresh, translated
 from ..goe.address import parse_address
-from ..goe.connections.base import LOCAL_INTERVAL_S, backed_off
+from ..goe.connections.base import LOCAL_INTERVAL_S, backed_off, is_ridden_out
 from ..goe.controller.codec import PUBLIC_KEYS
 from ..goe.controller.connection import ControllerHttp
 from ..goe.controller.model import ControllerState
@@ -42,6 +42,17 @@ class ControllerCoordinator(DataUpdateCoordinator[ControllerState]):
         self._totals = ControllerTotals()
         self._file = SparingStore(hass, VERSION, f"controller.{self.serial}", self._totals.dump)
 
+    @property
+    def identifier(self) -> str:
+        """What its entities' unique ids begin with."""
+        return self.serial
+
+    @callback
+    def async_on_new_values(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call now, and after every poll."""
+        listener()
+        return self.async_add_listener(listener)
+
     async def async_start(self) -> None:
         """Recall the totals, and read for the first time."""
         if stored := await self._file.store.async_load():
@@ -65,7 +76,7 @@ class ControllerCoordinator(DataUpdateCoordinator[ControllerState]):
                 raise UnusableError("wrong_controller", expected=self.serial, found=state.serial)
         except GoeError as error:
             self._count_misses(self.misses + 1)
-            if self.misses == 1 and self.data and not isinstance(error, UnusableError):
+            if self.data and is_ridden_out(error, self.misses):
                 return self.data
             raise translated(UpdateFailed, error) from error
         self._count_misses(0)

@@ -1,15 +1,15 @@
-"""The dashboard and its two cards. What lays it out loads on first use."""
+"""The dashboard and its two cards."""
 
 from typing import Any
 
 from homeassistant.components import frontend
 from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse, callback
-from homeassistant.helpers.importlib import async_import_module
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN
 from ..permissions import async_caller
 from . import commands, files
+from .layout import async_dashboard
 
 
 @callback
@@ -23,7 +23,4 @@ def async_setup(hass: HomeAssistant) -> None:
 
 
 async def _async_get_dashboard(call: ServiceCall) -> dict[str, Any]:
-    await async_import_module(call.hass, f"{__name__}.layout")
-    from .layout import async_dashboard
-
     return await async_dashboard(call.hass, await async_caller(call))

@@ -1,4 +1,4 @@
-"""The WebSocket commands that the cards read with. The code behind them loads on first use.
+"""The WebSocket commands that the cards read with.
 
 A refusal is sent rather than raised, since a card asks again and again, and each raise is logged.
 """
@@ -12,11 +12,12 @@ from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.importlib import async_import_module
 
 from ..const import DOMAIN
 from ..devices import charger_devices
 from ..permissions import may_read_charger
+from .plan_answer import plan_answer
+from .sessions_answer import async_sessions_answer
 
 MOST_SESSIONS = 500
 """How many sessions one answer lists. Its totals cover all."""
@@ -47,9 +48,6 @@ def async_register(hass: HomeAssistant) -> None:
 @websocket_api.websocket_command(_PLAN)
 @websocket_api.async_response
 async def _plan(hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]) -> None:
-    await async_import_module(hass, f"{__package__}.plan_answer")
-    from .plan_answer import plan_answer
-
     number, user = message["id"], connection.user
     if (device := charger_devices(hass).get(message[ATTR_DEVICE_ID])) is None:
         connection.send_error(number, websocket_api.ERR_NOT_FOUND, "No such charger")
@@ -64,9 +62,6 @@ async def _plan(hass: HomeAssistant, connection: ActiveConnection, message: dict
 async def _sessions(
     hass: HomeAssistant, connection: ActiveConnection, message: dict[str, Any]
 ) -> None:
-    await async_import_module(hass, f"{__package__}.sessions_answer")
-    from .sessions_answer import async_sessions_answer
-
     number = message["id"]
     try:
         connection.send_result(number, await async_sessions_answer(hass, connection.user, message))

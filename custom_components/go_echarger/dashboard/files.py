@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.http import HomeAssistantView
 
 from ..const import DOMAIN
-from ..sessions.fields import EXPORT_PAGE
+from ..sessions.download import EXPORT_PAGE
 
 _FOLDER = Path(__file__).with_name("frontend")
 _ADDRESS = f"/{DOMAIN}/{{version}}/{{name}}"

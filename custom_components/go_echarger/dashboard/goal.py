@@ -5,7 +5,7 @@ from typing import Any
 from ..smart_charging.decisions.charge_point import ChargePoint
 from ..smart_charging.decisions.model import Status
 from ..smart_charging.decisions.ownership import Owner
-from ..smart_charging.decisions.planning.goal import Aim, highest_level, target_level
+from ..smart_charging.decisions.planning.goal import aim_of, highest_level, target_level
 from ..smart_charging.preview import Preview
 
 # In these, the car is not going to charge as planned unless something changes.
@@ -21,7 +21,7 @@ def goal_figures(point: ChargePoint, preview: Preview, *, sees_level: bool) -> d
     """Return what is to be reached and by when. Without `sees_level`, a level is told in kWh."""
     aim, connected = preview.aim, preview.connected
     one_off, level = (
-        point.mode_state.one_off if aim.is_one_off else None,
+        point.plan.one_off if aim.is_one_off else None,
         connected and connected.level,
     )
     departures = connected.vehicle.departures if connected else ()
@@ -44,7 +44,7 @@ def goal_figures(point: ChargePoint, preview: Preview, *, sees_level: bool) -> d
         figures["target"] = target_level(aim, connected)
         figures["target_key"] = None if has_own_level else "target_level"
     elif level:
-        missing_wh = point.mode_state.plan.missing_wh or 0
+        missing_wh = point.plan.missing_wh or 0
         figures["target"] = round((preview.charged_wh + missing_wh) / 1000, 1)
         figures["target_key"] = None
     return figures
@@ -54,10 +54,10 @@ def later_figures(
     point: ChargePoint, preview: Preview, *, sees_level: bool
 ) -> dict[str, Any] | None:
     """Return a one-off target that comes after the next departure."""
-    one_off = point.mode_state.one_off
+    one_off = point.plan.one_off
     if one_off is None or preview.aim.is_one_off:
         return None
-    aim = Aim(one_off.deadline, one_off.level, is_one_off=True)
+    aim = aim_of(one_off)
     figures = goal_figures(point, preview._replace(aim=aim), sees_level=sees_level)
     return {key: figures[key] for key in ("deadline", "target", "unit")}
 
@@ -66,7 +66,7 @@ def plan_figures(
     point: ChargePoint, preview: Preview, goal: dict[str, Any], now: float
 ) -> dict[str, Any] | None:
     """Return what is expected of a plan, or None unless one is being followed."""
-    plan, planned, at_once = point.mode_state.plan, preview.planned, preview.at_once
+    plan, planned, at_once = point.plan, preview.planned, preview.at_once
     is_followed = point.ownership.owner is Owner.MODE and point.report.status not in _STALLED
     if not (planned and at_once and is_followed and plan.missing_wh):
         return None

@@ -9,9 +9,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.translation import async_get_translations
 
 from ..const import DOMAIN
+from ..devices import site_entry
 from ..smart_charging.config import SiteConfig
-from ..smart_charging.decisions.model import Mode
-from ..smart_charging.lookup import SITE_ID
+from ..smart_charging.decisions.charge_modes import MODES, Mode
 from .cards import CAR_COLORS, FULL, NO_VALUE, Card, Cards, heading, power_graph
 from .chargers import async_chargers
 from .house import House
@@ -19,7 +19,12 @@ from .house import House
 type View = dict[str, Any]
 
 _TEXT_PREFIX = f"component.{DOMAIN}.common.dashboard_"
-_MODE_ORDER: dict[str, int] = {Mode.PLANNED: 0, Mode.SOLAR: 1, Mode.MIN_SOLAR: 1}
+_MODE_ORDER: dict[str, int] = {
+    mode: 0 if strategy.plans_departures else 1
+    for mode, strategy in MODES.items()
+    if mode is not Mode.MANUAL
+}
+"""On the overview, chargers with a plan come first, and then those in any other mode."""
 
 
 async def async_dashboard(hass: HomeAssistant, user: User | None) -> dict[str, Any]:
@@ -30,7 +35,7 @@ async def async_dashboard(hass: HomeAssistant, user: User | None) -> dict[str, A
     chargers = [Cards(charger, texts) for charger in async_chargers(hass, user)]
     if not chargers:
         return {"views": [{"cards": [{"type": "markdown", "content": texts["no_charger"]}]}]}
-    site = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+    site = site_entry(hass)
     house = None
     if site and not site.disabled_by:
         house = House(hass, user, SiteConfig.from_options(site.options), texts)

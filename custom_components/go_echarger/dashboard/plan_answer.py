@@ -1,7 +1,7 @@
 """What the plan card shows of one charger. frontend/types.d.ts describes the answer."""
 
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from homeassistant.auth.models import User
 from homeassistant.const import Platform
@@ -11,19 +11,15 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
-from ..devices import running
+from ..devices import running, site_entry
 from ..permissions import may_control_charger, may_control_entity, may_read_entity
 from ..prices.options import PRICE_SENSOR
 from ..sessions.monitor import MONITORS
-from ..smart_charging.decisions.model import Mode
-from ..smart_charging.lookup import SITE_ID, loaded_site
 from ..smart_charging.preview import preview, solar_forecast
+from ..smart_charging.site import Site, loaded_site
 from .chargers import device_name
 from .goal import goal_figures, later_figures, plan_figures
 from .timeline import timeline
-
-if TYPE_CHECKING:
-    from ..smart_charging.site import Site
 
 _WATCHED = {
     "power": Platform.SENSOR,
@@ -57,7 +53,7 @@ def plan_answer(
         "watch": list(_entity_ids(hass, serial, _WATCHED).values()),
         "smart": None,
     }
-    if site and serial in site.drivers:
+    if site and serial in site.chargers.drivers:
         answer["smart"], watched = _smart(hass, user, site, device, with_chart=with_chart)
         answer["watch"] = watched
     return answer
@@ -68,20 +64,19 @@ def _smart(
 ) -> tuple[dict[str, Any], list[str]]:
     """Return smart charging's part of the answer, and the entities that change with it."""
     now, serial = time.time(), device.serial_number or ""
-    point, ahead = site.points[serial], preview(site, serial, now)
+    point, ahead = site.chargers.points[serial], preview(site, serial, now)
     entities, vehicle = _entity_ids(hass, serial, _WATCHED), None
     if ahead.connected:
         entities |= _entity_ids(hass, ahead.connected.key, _WATCHED_OF_VEHICLE)
         vehicle = site.vehicles.configs[ahead.connected.key].name
     sees_level = may_read_entity(user, entities.get("level", ""))
     goal = goal_figures(point, ahead, sees_level=sees_level)
-    is_planning = point.preferences.mode is Mode.PLANNED or point.mode_state.one_off is not None
     departures = ahead.connected.vehicle.departures if ahead.connected else ()
     has_departures = any(each.at > now and not each.all_day for each in departures)
     sees_prices, bars = _may_read_prices(hass, user), None
-    if is_planning or with_chart:
-        prices = (site.prices.get(now) or ()) if sees_prices else ()
-        until = max([ahead.aim.deadline, *(each.end for each in point.mode_state.plan.shown)])
+    if point.is_planning or with_chart:
+        prices = (site.figures.prices.get(now) or ()) if sees_prices else ()
+        until = max([ahead.aim.deadline, *(each.end for each in point.plan.shown)])
         bars = [list(bar) for bar in timeline(now, until, prices, solar_forecast(site, now))]
 
     def changeable(key: str | None) -> str | None:
@@ -92,13 +87,13 @@ def _smart(
     return {
         "status": point.report.status,
         "mode": point.preferences.mode,
-        "fast": site.drivers[serial].coordinator.can_be_regulated,
+        "fast": site.chargers.drivers[serial].coordinator.can_be_regulated,
         "plugged": point.reading.visit is not None,
-        "planning": is_planning,
+        "planning": point.is_planning,
         "vehicle": vehicle,
-        "solar_share": site.solar_share(),
-        "unavailable_inputs": site.unavailable_inputs(serial),
-        "currency": site.prices.currency if site.prices.is_real else None,
+        "solar_share": site.figures.solar_share(),
+        "unavailable_inputs": site.announcer.unavailable_inputs(serial),
+        "currency": site.figures.prices.currency if site.figures.prices.is_real else None,
         "goal": goal,
         "later": later_figures(point, ahead, sees_level=sees_level),
         "plan": plan_figures(point, ahead, goal, now),
@@ -119,6 +114,6 @@ def _entity_ids(hass: HomeAssistant, owner: str, keys: dict[str, Platform]) -> d
 
 
 def _may_read_prices(hass: HomeAssistant, user: User) -> bool:
-    entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
+    entry = site_entry(hass)
     sensor = entry.options.get(PRICE_SENSOR) if entry else None
     return not sensor or may_read_entity(user, sensor)

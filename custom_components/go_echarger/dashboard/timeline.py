@@ -36,7 +36,11 @@ def timeline(
         step = HOUR
     first = hour + (now - hour) // step * step
     starts = [first + index * step for index in range(ceil((end - first) / step))]
-    sun = [Slot(*each) for each in forecast if each.end > first and each.start < end]
+    sun = [
+        Slot(each.start, each.end, each.watts)
+        for each in forecast
+        if each.end > first and each.start < end
+    ]
     return [
         Bar(
             start, start + step, _mean(prices, start, start + step), _mean(sun, start, start + step)

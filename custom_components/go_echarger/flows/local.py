@@ -4,11 +4,10 @@ from contextlib import suppress
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.aiohttp_client import async_get_clientsession
-from homeassistant.helpers.importlib import async_import_module
 
-from ..const import DOMAIN
 from ..goe import kinds
 from ..goe.address import Address
+from ..goe.controller.connection import ControllerHttp
 from ..goe.errors import ApiDisabledError, GoeError, WattpilotError, WrongChargerError
 from ..libraries import async_load
 
@@ -25,9 +24,6 @@ async def async_find_controller(
     hass: HomeAssistant, address: Address, failure: GoeError, expected: str | None
 ) -> str:
     """Return the serial of the Controller at an address, or raise the most telling error."""
-    await async_import_module(hass, f"custom_components.{DOMAIN}.goe.controller.connection")
-    from ..goe.controller.connection import ControllerHttp
-
     try:
         return (await ControllerHttp(async_get_clientsession(hass), address).read()).serial
     except WattpilotError:

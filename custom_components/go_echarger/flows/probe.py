@@ -30,7 +30,7 @@ from ..const import (
 )
 from ..goe import address, kinds
 from ..goe.commands import Raw
-from ..goe.connections.base import MODBUS_PORT, MODBUS_UNIT, Connection
+from ..goe.connections.base import FRESH_S, MODBUS_PORT, MODBUS_UNIT, Connection
 from ..goe.connections.custom_mqtt import CustomMqtt
 from ..goe.enums import Generation
 from ..goe.errors import (
@@ -48,8 +48,6 @@ from ..goe.model import ChargerState
 from .local import async_find_controller
 from .password import Password
 
-MQTT_SILENCE_S = 12
-"""A charger publishes at least every 5 s."""
 MQTT_LONGEST_WAIT_S = 60
 
 
@@ -228,6 +226,6 @@ async def _async_first[T](heard: asyncio.Queue[T], connections: Collection[Custo
                 return await heard.get()
         before, retained = retained, sum(each.retained_messages for each in connections)
         silent_s = 0 if retained > before else silent_s + 1
-        if silent_s >= MQTT_SILENCE_S and heard.empty():
+        if silent_s >= FRESH_S and heard.empty():
             break
     raise StaleError("only_retained" if retained else "nothing_on_topic")

@@ -11,10 +11,10 @@ from typing import Any
 
 from .charger import Charger, Observer
 from .commands import Raw
-from .connections.base import LOCAL_INTERVAL_S
+from .connections.base import FRESH_S, LOCAL_INTERVAL_S
 from .errors import GoeError
 from .model import Card
-from .route import FRESH_S, Opener, Route, Unopened
+from .route import Opener, Route, Unopened
 from .wear import WearLedger
 
 _LOGGER = logging.getLogger(__name__)

@@ -7,9 +7,8 @@ from contextlib import suppress
 from math import inf
 
 from .codecs import api_v2
-from .codecs.base import Codec
 from .commands import Raw, Write
-from .connections.base import LOCAL_INTERVAL_S, Connection, backed_off
+from .connections.base import FRESH_S, LOCAL_INTERVAL_S, Connection, backed_off
 from .errors import (
     AuthError,
     CommunicationError,
@@ -22,15 +21,6 @@ from .errors import (
 from .model import ChargerState
 
 type Opener = Callable[[], Awaitable[Connection]]
-
-FRESH_S = 12.0
-"""A charger that pushes does so at least every 5 s."""
-
-
-def _serial_in(status: Raw, codec: Codec) -> str | None:
-    reader = next(row for row in codec.rows if "serial" in row.offers)
-    serial: str | None = reader.read(status)["serial"]
-    return serial
 
 
 class Unopened(Connection):
@@ -129,7 +119,7 @@ class Route:
             raise NoReplyError from None
         if connection.age() > (FRESH_S if connection.fast else max_age):
             raise StaleError("went_silent" if connection.fast else None)
-        if (serial := _serial_in(status, connection.codec)) != self._serial:
+        if (serial := connection.codec.serial(status)) != self._serial:
             raise WrongChargerError(expected=self._serial, found=serial or "?")
         return status
 

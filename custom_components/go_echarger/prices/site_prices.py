@@ -93,7 +93,10 @@ class SitePrices:
         return self._hass.config.currency if is_set_up else None
 
     def get(self, now: float) -> Sequence[Slot] | None:
-        """Return the forecast, or None while a first one is on its way. Unchanged is identical."""
+        """Return the forecast, or None while a first one is on its way.
+
+        It is the same object each time until a price changes.
+        """
         if source := self._source:
             waiting = source.get(now) is None
             self._take(source.slots, is_real=source.is_money)

@@ -26,8 +26,19 @@ class Sunshine(NamedTuple):
 
 def price_in(slots: Sequence[Slot], moment: float) -> float | None:
     """Return the price at a moment, from ordered slots."""
-    index = bisect_right(slots, moment, key=attrgetter("start")) - 1
-    return slots[index].price if index >= 0 and moment < slots[index].end else None
+    slot = _at(slots, moment)
+    return slot.price if slot else None
+
+
+def watts_in(sunshine: Sequence[Sunshine], moment: float) -> float:
+    """Return the solar power at a moment, from ordered stretches. Outside them it is 0."""
+    stretch = _at(sunshine, moment)
+    return stretch.watts if stretch else 0
+
+
+def _at[S: (Slot, Sunshine)](stretches: Sequence[S], moment: float) -> S | None:
+    index = bisect_right(stretches, moment, key=attrgetter("start")) - 1
+    return stretches[index] if index >= 0 and moment < stretches[index].end else None
 
 
 def scaled(slots: Sequence[Slot], factor: float, added: float = 0) -> list[Slot]:

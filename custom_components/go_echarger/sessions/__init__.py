@@ -4,6 +4,7 @@ from homeassistant.core import HomeAssistant
 
 from ..coordinator import GoeConfigEntry
 from . import actions
+from .download import DownloadView
 from .log import LOG, SessionLog
 from .monitor import MONITORS, SessionMonitor
 
@@ -14,7 +15,7 @@ async def async_setup(hass: HomeAssistant) -> None:
     log = hass.data[LOG] = SessionLog(hass)
     await log.async_load()
     actions.async_register(hass)
-    hass.http.register_view(actions.DownloadView())
+    hass.http.register_view(DownloadView())
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> None:

@@ -1,9 +1,10 @@
-"""Offers the log through two actions and a download. The code behind them loads on first use."""
+"""The two actions that read the session log."""
 
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
-from aiohttp import web
+from homeassistant.components import persistent_notification
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -11,11 +12,12 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
-from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
-from homeassistant.helpers.importlib import async_import_module
 
 from ..const import DOMAIN
-from .fields import DOWNLOAD_PATH, EXPORT_SCHEMA, GET_SCHEMA
+from ..permissions import async_caller
+from .download import DOWNLOAD_PATH, EXPORT_PAGE, file_name, path_for, signed
+from .filters import EXPORT_SCHEMA, GET_SCHEMA, query_from
+from .log import LOG
 
 
 @callback
@@ -28,29 +30,25 @@ def async_register(hass: HomeAssistant) -> None:
 
 
 async def _async_get(call: ServiceCall) -> dict[str, Any]:
-    await async_import_module(call.hass, f"{__package__}.answers")
-    from .answers import async_get
-
-    return await async_get(call)
+    """List and add up the matching sessions."""
+    hass = call.hass
+    query = query_from(hass, call.data, await async_caller(call))
+    return await hass.async_add_executor_job(
+        query.answer, hass.data[LOG].sessions(), call.data.get("limit")
+    )
 
 
 async def _async_export(call: ServiceCall) -> ServiceResponse:
-    await async_import_module(call.hass, f"{__package__}.answers")
-    from .answers import async_export
-
-    return await async_export(call)
-
-
-class DownloadView(HomeAssistantView):
-    """Takes the export action's fields as query parameters."""
-
-    url = DOWNLOAD_PATH
-    name = f"api:{DOMAIN}:sessions"
-    requires_auth = True
-
-    async def get(self, request: web.Request) -> web.Response:
-        """Return the matching sessions as a file."""
-        await async_import_module(request.app[KEY_HASS], f"{__package__}.download")
-        from .download import async_serve
-
-        return await async_serve(request)
+    """Hand out a link. Everyone sees a notification, so only the response's carries a login."""
+    hass = call.hass
+    user = await async_caller(call)
+    query = query_from(hass, call.data, user)
+    path, name = path_for(query, call.data.get("language")), file_name(query)
+    if call.context.user_id or not call.return_response:
+        page = path.replace(DOWNLOAD_PATH, f"/{EXPORT_PAGE}", 1)
+        persistent_notification.async_create(
+            hass, f'<a href="{escape(page)}">{name}</a>', "go-e Charger", f"{DOMAIN}_export"
+        )
+    if not call.return_response:
+        return None
+    return {"filename": name, "path": path, "url": signed(hass, path, user)}

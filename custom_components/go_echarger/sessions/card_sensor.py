@@ -1,5 +1,7 @@
 """An energy sensor for each learned card."""
 
+from dataclasses import dataclass
+
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
@@ -9,49 +11,30 @@ from homeassistant.components.sensor import (
 from homeassistant.const import UnitOfEnergy
 from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.translation import async_get_cached_translations
 
-from ..coordinator import GoeConfigEntry, GoeCoordinator
+from ..const import DOMAIN
+from ..coordinator import GoeCoordinator
 from ..entity import GoeEntity, may_add
-from ..goe.model import Card
+from ..entity_rows import EntityRow
+from ..goe.model import CARD_SLOTS
 from .tracking.cards import card_in
 
 
-def _key(card: Card) -> str:
-    return f"card_{card.slot}_energy"
+@dataclass(frozen=True, kw_only=True)
+class CardSensorDescription(SensorEntityDescription):
+    """The energy of the card in one slot."""
 
-
-@callback
-def async_add_card_sensors(
-    entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Add a sensor for each card that is learned, now or later."""
-    coordinator = entry.runtime_data
-    slots: set[int] = set()
-
-    @callback
-    def add_new() -> None:
-        cards = coordinator.data.cards or ()
-        learned = [card for card in cards if card.learned and card.slot not in slots]
-        if new := [card for card in learned if may_add(coordinator, _key(card))]:
-            slots.update(card.slot for card in new)
-            async_add_entities(CardSensor(coordinator, card) for card in new)
-
-    coordinator.async_on_new_values(add_new)
+    slot: int
 
 
 class CardSensor(GoeEntity, SensorEntity):
     """The charger's own count for one slot. The slot is its identity, and the card its name."""
 
-    def __init__(self, coordinator: GoeCoordinator, card: Card) -> None:
-        description = SensorEntityDescription(
-            key=_key(card),
-            device_class=SensorDeviceClass.ENERGY,
-            state_class=SensorStateClass.TOTAL_INCREASING,
-            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-            suggested_display_precision=1,
-        )
+    def __init__(self, coordinator: GoeCoordinator, description: CardSensorDescription) -> None:
         super().__init__(coordinator, description)
+        card = card_in(coordinator.data, description.slot)
+        assert card, "its row exists only for a learned card"
         self._card = card
         self._attr_extra_state_attributes = {"slot": card.slot}
         self._take_name()
@@ -81,9 +64,31 @@ class CardSensor(GoeEntity, SensorEntity):
         super()._handle_coordinator_update()
 
     def _take_name(self) -> None:
-        card = self._card
-        self._attr_translation_key = "named_card_energy" if card.name else "card_energy"
-        self._attr_translation_placeholders = {"card": card.name or str(card.slot)}
-        # Home Assistant works both out once and keeps them.
-        for cached in ("name", "_name_translation_key"):
-            vars(self).pop(cached, None)
+        """Translate the name here, since Home Assistant does that only once for each entity."""
+        card, hass = self._card, self.coordinator.hass
+        key = self._attr_translation_key = "named_card_energy" if card.name else "card_energy"
+        texts = async_get_cached_translations(hass, hass.config.language, "entity", DOMAIN)
+        name = texts[f"component.{DOMAIN}.entity.sensor.{key}.name"]
+        self._attr_name = name.format(card=card.name or card.slot)
+
+
+def _is_learned(coordinator: GoeCoordinator, description: CardSensorDescription) -> bool:
+    card = card_in(coordinator.data, description.slot)
+    return card is not None and card.learned and may_add(coordinator, description)
+
+
+ROWS = [
+    EntityRow(
+        CardSensorDescription(
+            key=f"card_{slot}_energy",
+            slot=slot,
+            device_class=SensorDeviceClass.ENERGY,
+            state_class=SensorStateClass.TOTAL_INCREASING,
+            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+            suggested_display_precision=1,
+        ),
+        CardSensor,
+        _is_learned,
+    )
+    for slot in CARD_SLOTS
+]

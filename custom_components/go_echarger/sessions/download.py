@@ -13,38 +13,48 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers.http import KEY_HASS, HomeAssistantView
 from yarl import URL
 
+from ..const import DOMAIN
 from ..devices import charger_devices
-from .fields import DOWNLOAD_PATH, EXPORT_SCHEMA
-from .filters import query_from
+from .filters import EXPORT_SCHEMA, query_from
 from .log import LOG
 from .query import Query
 from .spreadsheet import LAYOUTS, Layout, render
 
+DOWNLOAD_PATH = f"/api/{DOMAIN}/sessions.csv"
+EXPORT_PAGE = "go-echarger-export"
+"""A page of the interface that fetches the download as whoever opens it."""
 LINK_LIFETIME = timedelta(minutes=10)
 
 
-async def async_serve(request: web.Request) -> web.Response:
-    """Return the matching sessions as a file."""
-    hass = request.app[KEY_HASS]
-    given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
-    try:
-        fields = EXPORT_SCHEMA(given)
-        query = query_from(hass, fields, request[KEY_HASS_USER])
-    except Unauthorized as error:
-        # A 401 would count as a failed login, and could get the address banned.
-        return _refusal(error, HTTPStatus.FORBIDDEN)
-    except (vol.Invalid, ServiceValidationError) as error:
-        return _refusal(error, HTTPStatus.BAD_REQUEST)
-    layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
-    return web.Response(
-        body=await async_render(hass, query, layout),
-        content_type="text/csv",
-        charset="utf-8",
-        headers={
-            hdrs.CONTENT_DISPOSITION: f'attachment; filename="{file_name(query)}"',
-            hdrs.CACHE_CONTROL: "no-store",
-        },
-    )
+class DownloadView(HomeAssistantView):
+    """Takes the export action's fields as query parameters."""
+
+    url = DOWNLOAD_PATH
+    name = f"api:{DOMAIN}:sessions"
+    requires_auth = True
+
+    async def get(self, request: web.Request) -> web.Response:
+        """Return the matching sessions as a file."""
+        hass = request.app[KEY_HASS]
+        given = {key: value for key, value in request.query.items() if key != SIGN_QUERY_PARAM}
+        try:
+            fields = EXPORT_SCHEMA(given)
+            query = query_from(hass, fields, request[KEY_HASS_USER])
+        except Unauthorized as error:
+            # A 401 would count as a failed login, and could get the address banned.
+            return _refusal(error, HTTPStatus.FORBIDDEN)
+        except (vol.Invalid, ServiceValidationError) as error:
+            return _refusal(error, HTTPStatus.BAD_REQUEST)
+        layout = LAYOUTS.get(fields.get("language") or hass.config.language[:2], LAYOUTS["en"])
+        return web.Response(
+            body=await async_render(hass, query, layout),
+            content_type="text/csv",
+            charset="utf-8",
+            headers={
+                hdrs.CONTENT_DISPOSITION: f'attachment; filename="{file_name(query)}"',
+                hdrs.CACHE_CONTROL: "no-store",
+            },
+        )
 
 
 def _refusal(error: Exception, status: HTTPStatus) -> web.Response:

@@ -59,6 +59,7 @@ class SessionFile(Store[dict[str, Any]]):
         return not self._refused
 
     async def _async_write_data(self, data: dict[str, Any]) -> None:
+        """Notice a failed write. Store offers no public way to learn of one."""
         self._refused = True
         await super()._async_write_data(data)
         self._refused = False

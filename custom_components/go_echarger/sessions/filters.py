@@ -1,13 +1,15 @@
-"""Turns the filters of the actions and the download into a query."""
+"""The filters that the actions and the download take, and the query that they make."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import voluptuous as vol
 from homeassistant.auth.models import User
 from homeassistant.auth.permissions.const import CAT_ENTITIES, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
@@ -15,6 +17,19 @@ from ..devices import charger_devices
 from ..goe.model import CARD_SLOTS
 from ..permissions import may_read_charger, may_read_everything
 from .query import Query
+
+_FILTERS = vol.Schema(
+    {
+        vol.Optional(ATTR_DEVICE_ID): vol.All(cv.ensure_list, [cv.string]),
+        vol.Optional("serial"): vol.All(cv.ensure_list_csv, [cv.string]),
+        vol.Optional("card"): cv.string,
+        vol.Optional("vehicle"): cv.string,
+        vol.Optional("start_date"): cv.date,
+        vol.Optional("end_date"): cv.date,
+    }
+)
+GET_SCHEMA = _FILTERS.extend({vol.Optional("limit"): vol.All(vol.Coerce(int), vol.Range(1))})
+EXPORT_SCHEMA = _FILTERS.extend({vol.Optional("language"): vol.In(["en", "de"])})
 
 
 @callback

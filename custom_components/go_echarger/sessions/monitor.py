@@ -16,15 +16,14 @@ from homeassistant.util.hass_dict import HassKey
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
-from ..coordinator import GoeConfigEntry
+from ..coordinator import GoeConfigEntry, GoeCoordinator
 from ..formats import FLAG, NUMBER, TEXT, Format, optional
 from ..goe.model import ChargerState
-from ..smart_charging.lookup import loaded_site
 from .files import SessionFile
 from .log import LOG
-from .options import CONF_PRICE, has_own_price
-from .price import async_follow_price
+from .price import CONF_PRICE, async_follow_price, has_own_price
 from .site_feed import SiteFeed
+from .site_figures import SITE_FIGURES
 from .tracking.cards import card_in
 from .tracking.outage import BRIEF_S
 from .tracking.record import Session
@@ -40,6 +39,11 @@ REFRESH_S = 60.0
 """How often the running figures are shown anew."""
 SAVE_S = 300.0
 """How often a growing session is saved whose solar share or price a crash would lose."""
+
+
+def monitor_of(coordinator: GoeCoordinator) -> SessionMonitor:
+    """Return a loaded charger's monitor."""
+    return coordinator.hass.data[MONITORS][coordinator.config_entry.entry_id]
 
 
 @dataclass(slots=True)
@@ -124,7 +128,7 @@ class SessionMonitor:
     @property
     def currency(self) -> str | None:
         """The currency of the charger's own price, or else of the site's."""
-        if self.has_own_price or (site := loaded_site(self._hass)) is None:
+        if self.has_own_price or (site := self._hass.data.get(SITE_FIGURES)) is None:
             return self.tariff.currency
         return site.prices.currency
 

@@ -1,30 +1,39 @@
-"""Sensors for the current and the last session, and for each card."""
+"""Sensors for the current and the last session, and for all the solar energy so far."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from enum import Enum, auto
 from typing import Any
 
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
     SensorEntityDescription,
+    SensorStateClass,
 )
 from homeassistant.const import UnitOfEnergy, UnitOfPower, UnitOfTime
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from ..coordinator import GoeConfigEntry, GoeCoordinator
+from ..coordinator import GoeCoordinator
+from ..devices import site_entry
 from ..entity import DETAIL, GoeEntity
-from .card_sensor import async_add_card_sensors
-from .monitor import MONITORS, SessionMonitor
-from .needs import Need, async_add_while_useful
-from .solar_sensor import SOLAR_TOTAL, SolarTotalSensor
+from ..entity_rows import EntityRow
+from .monitor import monitor_of
+from .site_figures import SITE_FIGURES, has_real_price
 from .tracking.record import Session, kwh
 
 type _Value = str | float | datetime | None
+
+
+class Need(Enum):
+    """Something that a person may or may not have set up."""
+
+    PRICE = auto()
+    GRID_METER = auto()
+    VEHICLES = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,37 +128,14 @@ SENSORS = (
 )
 
 
-async def async_setup_entry(
-    hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
-) -> None:
-    """Add the sensors. Some exist only with a price, a grid meter or vehicles."""
-    monitor = hass.data[MONITORS][entry.entry_id]
-    coordinator = entry.runtime_data
-    needs = {item.key: item.needs for item in SENSORS} | {SOLAR_TOTAL.key: (Need.GRID_METER,)}
-    descriptions = {item.key: item for item in SENSORS}
-
-    def create(key: str) -> SensorEntity:
-        if key == SOLAR_TOTAL.key:
-            return SolarTotalSensor(coordinator, monitor)
-        return SessionSensor(coordinator, descriptions[key], monitor)
-
-    async_add_while_useful(hass, entry, async_add_entities, needs, create)
-    async_add_card_sensors(entry, async_add_entities)
-
-
 class SessionSensor(GoeEntity, SensorEntity):
     """A figure of the current or the last session, unknown while there is none."""
 
     entity_description: SessionSensorDescription
 
-    def __init__(
-        self,
-        coordinator: GoeCoordinator,
-        description: SessionSensorDescription,
-        monitor: SessionMonitor,
-    ) -> None:
+    def __init__(self, coordinator: GoeCoordinator, description: SessionSensorDescription) -> None:
         super().__init__(coordinator, description)
-        self._monitor = monitor
+        self._monitor = monitor_of(coordinator)
         self._shown: object = None
         self._take_figures()
 
@@ -184,3 +170,74 @@ class SessionSensor(GoeEntity, SensorEntity):
             currency = (session.currency if session else None) or monitor.currency
             self._attr_native_unit_of_measurement = currency
         self._shown = (value, attributes, currency)
+
+
+SOLAR_TOTAL = SensorEntityDescription(
+    key="solar_energy",
+    device_class=SensorDeviceClass.ENERGY,
+    state_class=SensorStateClass.TOTAL_INCREASING,
+    native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+    suggested_display_precision=1,
+)
+
+
+class SolarTotalSensor(GoeEntity, SensorEntity):
+    """Counts from the day on which the site got its grid meter."""
+
+    def __init__(self, coordinator: GoeCoordinator, description: SensorEntityDescription) -> None:
+        super().__init__(coordinator, description)
+        self._monitor = monitor_of(coordinator)
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the monitor."""
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            async_dispatcher_connect(
+                self.hass, self._monitor.shown, self._handle_coordinator_update
+            )
+        )
+
+    @property
+    def available(self) -> bool:
+        """The total is kept here, and needs no charger."""
+        return True
+
+    @property
+    def native_value(self) -> float:
+        """The energy in kWh."""
+        return kwh(self._monitor.solar_total_wh)
+
+    def _snapshot(self) -> object:
+        return self._monitor.solar_total_wh
+
+
+def _is_met(need: Need, coordinator: GoeCoordinator) -> bool | None:
+    """Return whether a need is met, or None if it is too early to tell."""
+    if need is Need.PRICE and monitor_of(coordinator).has_own_price:
+        return True
+    if (site := coordinator.hass.data.get(SITE_FIGURES)) is None:
+        return None if site_entry(coordinator.hass) else False
+    if need is Need.PRICE:
+        # A price's currency can appear later, with its sensor.
+        return has_real_price(site.prices) or None
+    return site.has_grid_meter if need is Need.GRID_METER else site.has_vehicles
+
+
+def _row(
+    description: SensorEntityDescription,
+    entity: Callable[[GoeCoordinator, Any], SensorEntity],
+    needs: tuple[Need, ...],
+) -> EntityRow[GoeCoordinator]:
+    """Return a row that exists once its needs are met, and is removed when one no longer is."""
+    return EntityRow(
+        description=description,
+        entity=entity,
+        exists=lambda charger, _: all(_is_met(need, charger) for need in needs),
+        is_obsolete=lambda charger, _: any(_is_met(need, charger) is False for need in needs),
+    )
+
+
+ROWS = (
+    *(_row(each, SessionSensor, each.needs) for each in SENSORS),
+    _row(SOLAR_TOTAL, SolarTotalSensor, (Need.GRID_METER,)),
+)

@@ -3,37 +3,24 @@
 import time
 from collections.abc import Callable
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from functools import partial
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_time_interval
 
-from ..const import DOMAIN
+from ..const import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from ..coordinator import GoeConfigEntry
+from ..devices import site_entry
 from ..goe.model import ChargerState
-from ..smart_charging.lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
-from .options import has_own_price
+from .price import SETTLING_S, SitePrice, has_own_price
+from .site_figures import SITE_FIGURES, SiteFigures
 from .tracking.counter import MAX_POWER_W
 from .tracking.record import Session
-from .tracking.solar import SLOWEST_READING_S
 from .tracking.tariff import Tariff
 from .tracking.tracker import Tracker
 
-if TYPE_CHECKING:
-    from ..smart_charging.site import Site
-
 SAMPLE_INTERVAL = timedelta(seconds=5)
-SETTLING_S = 120.0
-"""How long a site may take to load, fetch its prices and tell the car. The last ones stand."""
-_PRICE_STEP_S = 60
-_EXPORT_PRICE_OPTIONS = {"export_price", "export_price_sensor"}
-
-
-def site_entry(hass: HomeAssistant) -> ConfigEntry | None:
-    """Return the site's config entry, loaded or not."""
-    return hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
 
 
 class SiteFeed:
@@ -54,10 +41,10 @@ class SiteFeed:
         self._tariff = tariff
         self._on_change = on_change
         self._gives_price = not has_own_price(entry.options)
-        self._site: Site | None = None
+        self._site: SiteFigures | None = None
         self._settled_at = 0.0
         self._site_told_vehicle = False
-        self._asks_for_prices = False
+        self._price = SitePrice(hass, tracker, tariff)
         self._power_w: float | None = None
         self._stop_timer: CALLBACK_TYPE | None = None
 
@@ -69,8 +56,8 @@ class SiteFeed:
         entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, self._find_site))
         entry.async_on_unload(async_dispatcher_connect(hass, point_changed, self._check_vehicle))
         entry.async_on_unload(self._stop_sampling)
-        self._site, self._settled_at = loaded_site(hass), time.time() + SETTLING_S
-        self._asks_for_prices = self._tracker.book.current is not None
+        self._site, self._settled_at = hass.data.get(SITE_FIGURES), time.time() + SETTLING_S
+        self._price.is_asked_for = self._tracker.book.current is not None
         self._check_timer()
 
     @callback
@@ -96,7 +83,7 @@ class SiteFeed:
 
     @callback
     def _find_site(self) -> None:
-        if (site := loaded_site(self._hass)) is not self._site:
+        if (site := self._hass.data.get(SITE_FIGURES)) is not self._site:
             self._site, self._settled_at = site, time.time() + SETTLING_S
             self._site_told_vehicle = False
             self._check_timer()
@@ -142,7 +129,8 @@ class SiteFeed:
     def _sample(self, now: float, *, has_car: bool) -> None:
         site, book = self._site, self._tracker.book
         if self._gives_price:
-            self._follow_price(now, has_car=has_car)
+            is_reachable, is_settling = self._power_w is not None, partial(self._is_settling, now)
+            self._price.follow(now, site, is_settling, has_car=has_car, is_reachable=is_reachable)
         share = export_price = None
         saving = 0.0
         book.has_grid_meter = site is not None and site.has_grid_meter
@@ -150,56 +138,12 @@ class SiteFeed:
             if book.current is not None:
                 book.solar.begin(book.current)
             if has_car and (share := site.solar_share()) is not None:
-                export_price = self._export_price(now, site)
+                export_price = self._price.of_solar(now, site)
                 if self._gives_price and self._tariff.price is not None:
                     saving = site.battery_saving(self._tariff.price)
         book.solar.sample(now, self._power_w, share, export_price, saving)
 
-    def _export_price(self, now: float, site: Site) -> float | None:
-        """Return what solar energy costs, in the currency of the charger's price."""
-        entry = site_entry(self._hass)
-        if entry is None or _EXPORT_PRICE_OPTIONS.isdisjoint(entry.options):
-            return 0.0
-        currency = site.prices.currency or self._hass.config.currency
-        if self._tariff.currency not in (None, currency):
-            return None
-        return site.prices.export_price_at(now)
-
-    def _follow_price(self, now: float, *, has_car: bool) -> None:
-        site, tariff, tracker = self._site, self._tariff, self._tracker
-        if site is None and site_entry(self._hass) is None:
-            tariff.change(now, None)
-            tariff.currency = None
-            return
-        was_asking, self._asks_for_prices = self._asks_for_prices, has_car
-        if not has_car:
-            # The last price stands for energy that the last session's counter shows late.
-            if self._power_w is None or not tracker.book.expects_late_energy(now):
-                tariff.change(now, None)
-            return
-        since = tracker.seen.at
-        if site and not was_asking and since is not None and now - since <= SLOWEST_READING_S:
-            # The car came at some time since the reading before.
-            for passed in range(0, int(now - since), _PRICE_STEP_S):
-                self._take_price(site, since + passed)
-        if site and self._take_price(site, now):
-            session = tracker.book.current
-            if session and session.cost is None and _has_just_begun(session, now):
-                # The site began to fetch its prices only when it was asked.
-                tracker.book.reprice()
-        elif not self._is_settling(now):
-            tariff.change(now, None)
-            tariff.currency = site.prices.currency if site else tariff.currency
-
-    def _take_price(self, site: Site, moment: float) -> bool:
-        prices = site.prices
-        price = prices.price_at(moment)
-        if price is None or prices.currency is None:
-            return False
-        self._tariff.change(moment, price, prices.currency)
-        return True
-
-    def _name_vehicle(self, now: float, site: Site, session: Session) -> bool:
+    def _name_vehicle(self, now: float, site: SiteFigures, session: Session) -> bool:
         """Give the whole session to the vehicle that the site names. Returns whether it changed."""
         tracker = self._tracker
         if not (site.has_vehicles and tracker.car_is_present and tracker.is_up_to_date):
@@ -212,7 +156,3 @@ class SiteFeed:
         session.vehicle = name
         tracker.book.revision += 1
         return True
-
-
-def _has_just_begun(session: Session, now: float) -> bool:
-    return now - session.start <= SETTLING_S and not session.unseen_wh

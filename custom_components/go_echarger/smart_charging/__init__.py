@@ -1,10 +1,6 @@
-"""Smart charging: the entry points for the site's config entry.
-
-The loop and its decisions are imported only where there is a site, and in a thread.
-"""
+"""Smart charging: the entry points for the site's config entry. Its loop is in site.py."""
 
 from contextlib import suppress
-from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, OperationNotAllowed
 from homeassistant.const import Platform
@@ -12,23 +8,21 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.importlib import async_import_module
 
-from ..const import DOMAIN
+from ..const import DOMAIN, SIGNAL_SITE_CHANGED
 from ..coordinator import GoeConfigEntry
+from ..devices import site_entry
 from ..foreign import cause_of
 from .entities.table import async_remove_entities
-from .entities.vehicle import PLATFORMS as VEHICLE_PLATFORMS
-from .lookup import SIGNAL_SITE_CHANGED, SITE_ID, loaded_site
+from .hand_back import async_hand_back_all, async_hand_back_one
+from .site import Site, loaded_site
 
 _NOT_STARTED = "site_not_started"
+_VEHICLE_PLATFORMS = [Platform.NUMBER, Platform.SENSOR]
 
 
 async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Start the site's loop."""
-    await async_import_module(hass, f"{__name__}.site")
-    from .site import Site
-
     # Before the settings are read, or a vehicle that is added during the start would be missed.
     entry.async_on_unload(entry.add_update_listener(_async_reload))
     try:
@@ -39,7 +33,7 @@ async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     ir.async_delete_issue(hass, DOMAIN, _NOT_STARTED)
     entry.runtime_data = site
     site.start()
-    await hass.config_entries.async_forward_entry_setups(entry, VEHICLE_PLATFORMS)
+    await hass.config_entries.async_forward_entry_setups(entry, _VEHICLE_PLATFORMS)
     return True
 
 
@@ -67,21 +61,15 @@ async def _async_reload(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 async def async_unload_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Stop the loop. A reload leaves the chargers as they are; disabling hands them back."""
-    await hass.config_entries.async_unload_platforms(entry, VEHICLE_PLATFORMS)
+    await hass.config_entries.async_unload_platforms(entry, _VEHICLE_PLATFORMS)
     await entry.runtime_data.async_stop()
     if entry.disabled_by:
-        await async_import_module(hass, f"{__name__}.hand_back")
-        from .hand_back import async_hand_back_all
-
         await async_hand_back_all(hass, forget=False)
     return True
 
 
 async def async_remove_site(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """Hand the chargers back, and leave nothing behind."""
-    await async_import_module(hass, f"{__name__}.hand_back")
-    from .hand_back import async_hand_back_all
-
     ir.async_delete_issue(hass, DOMAIN, _NOT_STARTED)
     await async_hand_back_all(hass, forget=True)
     async_remove_entities(hass)
@@ -90,7 +78,7 @@ async def async_remove_site(hass: HomeAssistant, entry: ConfigEntry) -> None:
 @callback
 def async_offer_calendar(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
     """Load a charger's calendar once there is a site, since it adds a page to the sidebar."""
-    platforms = entry.runtime_data.late_platforms
+    platforms, is_offered = entry.runtime_data.late_platforms, False
 
     async def load() -> None:
         # This waits for the entry's own set-up, after which it may be unloaded again.
@@ -100,24 +88,15 @@ def async_offer_calendar(hass: HomeAssistant, entry: GoeConfigEntry) -> None:
 
     @callback
     def on_site_changed() -> None:
-        if waiting and loaded_site(hass):
-            waiting.pop()()
+        nonlocal is_offered
+        if loaded_site(hass) and not is_offered:
+            is_offered = True
             entry.async_create_task(hass, load(), "load the calendar")
 
-    waiting = [async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, on_site_changed)]
-    entry.async_on_unload(lambda: waiting.pop()() if waiting else None)
+    entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, on_site_changed))
 
 
 async def async_release_charger(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:
     """Hand back a charger that is being disabled, or deleted and forgotten."""
-    if hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID):
-        await async_import_module(hass, f"{__name__}.hand_back")
-        from .hand_back import async_hand_back_one
-
+    if site_entry(hass):
         await async_hand_back_one(hass, entry, forget=forget)
-
-
-def site_diagnostics(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
-    """Return what the decisions go by. Chargers are not named, and none of it is secret."""
-    site = loaded_site(hass)
-    return {"options": dict(entry.options), **(site.diagnostics() if site else {})}

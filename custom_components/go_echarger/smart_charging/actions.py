@@ -11,9 +11,12 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..coordinator import GoeCoordinator
+from ..devices import site_entry
+from .choices import choose_one_off
 from .decisions.model import OneOff
-from .lookup import SITE_ID, loaded_site
+from .site import loaded_site
 
+# Departures are known a week ahead, and a one-off target has to fit in among them.
 _FURTHEST = timedelta(days=7)
 
 SET_PLAN_FIELDS: dict[Any, Any] = {
@@ -40,26 +43,26 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     site, serial, name = loaded_site(call.hass), coordinator.serial, coordinator.config_entry.title
     level, energy = call.data.get("target_level"), call.data.get("energy")
     if site is None:
-        is_set_up = call.hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, SITE_ID)
-        raise _invalid("plan_site_not_running" if is_set_up else "plan_needs_site")
+        raise _invalid("plan_site_not_running" if site_entry(call.hass) else "plan_needs_site")
     require_fast(coordinator)
     if "ready_by" not in call.data:
         if level or energy:
             raise _invalid("plan_needs_time")
-        site.choose_one_off(serial, None)
+        choose_one_off(site, serial, None)
         return {"ready_by": None}
     if level and energy:
         raise _invalid("plan_target_twice")
-    is_guest = site.points[serial].reading.visit and site.vehicle_name(serial) is None
-    if level and (is_guest or not site.has_vehicles):
+    point = site.chargers.points[serial]
+    is_guest = point.reading.visit and point.report.vehicle is None
+    if level and (is_guest or not site.vehicles.configs):
         raise _invalid("plan_needs_vehicle", name=name)
     deadline = _deadline(call.data["ready_by"])
-    site.choose_one_off(serial, OneOff(deadline.timestamp(), level, energy and energy * 1000))
+    choose_one_off(site, serial, OneOff(deadline.timestamp(), level, energy and energy * 1000))
     return {"ready_by": deadline.isoformat(timespec="seconds")}
 
 
 def _deadline(ready_by: Any) -> datetime:
-    """A time of day is the next that the clock shows, and a date without a zone is local."""
+    """Return the time that is meant: a time of day is the next, and a date is local by default."""
     now = dt_util.now()
     if not isinstance(ready_by, datetime):
         today = datetime.combine(now.date(), ready_by, now.tzinfo)

@@ -15,11 +15,13 @@ from .decisions.model import HOUR, Sensor
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
+# The content changes all day, so it is written no more often than this.
 _SAVE_S = 600
 # Most batteries give back more than this, so no energy stays on the books for ever.
 _ROUND_TRIP = 0.8
 # A battery is never quite empty, so a few Wh do not change what it holds.
 _RESIDUE_WH = 500
+# After a longer gap between two steps, the rest of it is unknown.
 _LONGEST_STEP_S = 300
 
 

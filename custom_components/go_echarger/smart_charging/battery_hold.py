@@ -21,6 +21,7 @@ from ..foreign import ForeignError, async_entity_action
 _LOGGER = logging.getLogger(__name__)
 
 VERSION = 1
+# A switch that failed is tried again after this long.
 _RETRY_S = 60
 
 
@@ -152,6 +153,6 @@ class BatteryHold:
         await self._file.async_save({"turned_on": None})
 
     def _require(self, entity_id: str) -> None:
-        """An action on an entity that is unavailable does nothing, and does not say so."""
+        """Raise if the switch is unavailable. An action would then do nothing, and not say so."""
         if not (self._shows(entity_id, STATE_ON) or self._shows(entity_id, STATE_OFF)):
             raise ForeignError("it is unavailable")

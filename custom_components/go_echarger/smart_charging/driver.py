@@ -15,7 +15,7 @@ from ..goe.commands import Origin
 from ..goe.enums import ForceState, Generation
 from ..goe.errors import GoeError
 from ..goe.model import MIN_CURRENT, Setting, SitePower
-from ..sessions.monitor import MONITORS
+from ..sessions.monitor import monitor_of
 from .decisions.model import (
     ALLOW,
     CURRENT,
@@ -30,11 +30,12 @@ from .decisions.model import (
 
 _LOGGER = logging.getLogger(__name__)
 
+# A reading this young is as good as a new one.
 _FRESH_S = 1
 
 
 class Listener(Protocol):
-    """The site, as a driver sees it."""
+    """Who is told what a driver hears."""
 
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
         """Take a reading."""
@@ -75,12 +76,12 @@ def _free_current(charger: Charger, low: int, high: int) -> int:
 class Driver:
     """Lives as long as both the site and the charger's entry are loaded."""
 
-    def __init__(self, coordinator: GoeCoordinator, site: Listener) -> None:
+    def __init__(self, coordinator: GoeCoordinator, listener: Listener) -> None:
         self.coordinator = coordinator
-        self.monitor = coordinator.hass.data[MONITORS][coordinator.config_entry.entry_id]
+        self.monitor = monitor_of(coordinator)
         self.read_at = -inf
         self._serial = coordinator.serial
-        self._site = site
+        self._listener = listener
         self._writers: set[asyncio.Task[Any] | None] = set()
         self._feeding = self._failing = False
         self._news = asyncio.Event()
@@ -96,7 +97,7 @@ class Driver:
         """Stop listening."""
         for unsubscribe in self._unsubscribe:
             unsubscribe()
-        self._site.on_lost(self._serial)
+        self._listener.on_lost(self._serial)
 
     @callback
     def _on_reading(self, *_: object) -> None:
@@ -115,7 +116,7 @@ class Driver:
             else None
         )
         able = abilities(coordinator.charger, now, coordinator.minimum_current)
-        self._site.on_reading(
+        self._listener.on_reading(
             self._serial, ChargerReading(now, coordinator.data, able, visit, True)
         )
         self._news.set()
@@ -123,7 +124,7 @@ class Driver:
     @callback
     def _on_update(self) -> None:
         if not self.coordinator.last_update_success:
-            self._site.on_lost(self._serial)
+            self._listener.on_lost(self._serial)
 
     @callback
     def _on_command(self, setting: Setting, value: Any, _origin: Origin) -> None:
@@ -133,7 +134,7 @@ class Driver:
         if setting is FORCE:
             setting, value = ALLOW, value is not ForceState.OFF
         if setting in (ALLOW, CURRENT, PHASES):
-            self._site.on_command(
+            self._listener.on_command(
                 self._serial, setting, int(value) if setting is CURRENT else value
             )
 
@@ -147,7 +148,7 @@ class Driver:
         self._writers.add(task := asyncio.current_task())
         try:
             for setting, value in order.writes:
-                if not self._site.is_current(self._serial, order):
+                if not self._listener.is_current(self._serial, order):
                     return setting
                 await self.coordinator.charger.set(setting, value, origin=origin)
         except GoeError as error:

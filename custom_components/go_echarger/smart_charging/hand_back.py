@@ -22,19 +22,20 @@ from .decisions.charge_point import ChargePoint
 from .decisions.commands.writes import writes_to
 from .decisions.model import ChargerReading, Sensor, Settings, Visit
 from .driver import abilities
-from .lookup import loaded_site
 from .notices import forget_dismissals
-from .storage.charger_store import SiteStore
+from .site import loaded_site
+from .storage.charger_store import ChargerStore
 from .storage.vehicle_format import VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 
+# A charger that only pushes has sent a whole status by then.
 _FIRST_STATUS_S = 20
 
 
 async def async_hand_back_all(hass: HomeAssistant, *, forget: bool) -> None:
     """Hand back every charger. The site is not loaded."""
-    store = SiteStore(hass)
+    store = ChargerStore(hass)
     points = await store.async_load()
 
     async def hand_back(serial: str) -> None:
@@ -66,13 +67,16 @@ async def _async_give_battery_back(hass: HomeAssistant) -> None:
 
 async def async_hand_back_one(hass: HomeAssistant, entry: ConfigEntry, *, forget: bool) -> None:
     """Hand back a charger that the site no longer drives."""
-    serial, site, store = entry.unique_id or "", loaded_site(hass), SiteStore(hass)
-    points = dict(site.points) if site else await store.async_load()
+    serial, site, store = entry.unique_id or "", loaded_site(hass), ChargerStore(hass)
+    points = dict(site.chargers.points) if site else await store.async_load()
     if serial not in points:
         return
     point = await _async_hand_back(hass, entry, points.pop(serial))
     if site:
-        site.replace(serial, None if forget else point)
+        site.chargers.points[serial] = point
+        if forget:
+            del site.chargers.points[serial]
+        site.step()
     else:
         await store.async_save(points if forget else {**points, serial: point}, at_rest=False)
 
@@ -96,7 +100,7 @@ async def _async_hand_back(
 
 def _observe(point: ChargePoint, charger: Charger) -> ChargePoint:
     """See what a person has changed since the site last looked."""
-    now, start = time.time(), point.ownership.visit
+    now, start = time.time(), point.visit
     visit = Visit(start) if start and charger.state.car_connected is not False else None
     reading = ChargerReading(now, charger.state, abilities(charger, now), visit, online=True)
     return charge_point.observe(point, reading)

@@ -9,14 +9,13 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
 from .config import SiteConfig
+from .decisions.charge_modes import Mode
 from .decisions.charge_point import ChargePoint
 from .decisions.estimates.house import Defect
-from .decisions.model import Mode, Sensor
+from .decisions.model import USUAL_CAR_A, Sensor
 
 _LOGGER = logging.getLogger(__name__)
 
-# Most cars take this much and no more, so a higher limit is hardly worth a notice.
-_USUAL_CAR_A = 16
 _LOW_CEILING = "low_ceiling"
 
 
@@ -62,11 +61,11 @@ class Notices:
             for sensor, defect in defects.items()
         }
         for serial, point in points.items():
-            issue_id, ceiling = f"{_LOW_CEILING}_{serial}", point.report.ceiling or _USUAL_CAR_A
+            issue_id, ceiling = f"{_LOW_CEILING}_{serial}", point.report.ceiling or USUAL_CAR_A
             chosen = point.preferences
             unasked = chosen.maximum_current is None and chosen.mode is not Mode.MANUAL
             felt = point.report.held_by_ceiling or issue_id in self._findings
-            if unasked and felt and ceiling < _USUAL_CAR_A:
+            if unasked and felt and ceiling < USUAL_CAR_A:
                 placeholders = {"serial": serial, "current": str(ceiling)}
                 wanted[issue_id] = _Notice(_LOW_CEILING, placeholders, ir.IssueSeverity.WARNING)
         self._findings = self._replace(self._findings, wanted)

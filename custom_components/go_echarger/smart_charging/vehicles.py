@@ -1,23 +1,26 @@
 """The site's vehicles: their readings, the levels chosen for them, and when they are saved."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 
+from ..const import DOMAIN
 from ..foreign import ForeignError, async_entity_action
 from .config import vehicles_of
 from .decisions.estimates.level import level_of
 from .decisions.estimates.recognition import VehicleState
 from .decisions.model import Levels, Vehicle
 from .inputs.vehicle import VehicleReader
-from .lookup import SIGNAL_VEHICLE_CHANGED
 from .storage.vehicle_format import STORED_VEHICLE, LastRead, StoredVehicle, VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
+
+SIGNAL_VEHICLE_CHANGED = f"{DOMAIN}_vehicle_changed_{{}}"
+"""The level of the vehicle with this subentry id has changed."""
 
 _SAVE_DELAY_S = 10
 
@@ -27,12 +30,14 @@ class Vehicles:
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         self._hass = hass
+        self._entry = entry
         self.configs = vehicles_of(entry)
         self.readers = {key: VehicleReader(hass, entry, each) for key, each in self.configs.items()}
         self.levels = dict.fromkeys(self.configs, Levels())
         self.states: Mapping[str, VehicleState] = dict.fromkeys(self.configs, VehicleState())
         self._file = VehicleFile(hass)
         self._saved: object = None
+        self._shown_levels: dict[str, int | None] = {}
         self._not_woken: set[str] = set()
         """The vehicles whose wake button has failed during their stay."""
 
@@ -69,12 +74,12 @@ class Vehicles:
 
     @callback
     def keep(self, states: Mapping[str, VehicleState]) -> None:
-        """Take a step's states. The energy follows from the session, so it is no cause to write."""
-        before = {key: self.shown_level(key) for key in states}
+        """Take a step's states, and save them if more has changed than the session's energy."""
         self.states = {**self.states, **states}
         self._not_woken = {key for key in self._not_woken if self.states[key].history.stay}
-        for key, level in before.items():
-            if level != self.shown_level(key):
+        for key in states:
+            if (level := self.shown_level(key)) != self._shown_levels.get(key):
+                self._shown_levels[key] = level
                 async_dispatcher_send(self._hass, SIGNAL_VEHICLE_CHANGED.format(key))
         essentials = [self._essentials(key) for key in self.configs]
         if essentials != self._saved:
@@ -82,17 +87,24 @@ class Vehicles:
             self.save_soon()
 
     def _essentials(self, key: str) -> object:
-        record, presence = self.states[key]
-        visit = record.stay and (record.stay.charger, record.stay.visit)
-        return self.levels[key], record.report, visit, presence, self.readers[key].last_read
+        history, presence = self.states[key]
+        visit = history.stay and (history.stay.charger, history.stay.visit)
+        return self.levels[key], history.report, visit, presence, self.readers[key].last_read
 
     def shown_level(self, key: str) -> int | None:
         """Return a vehicle's level in whole percent."""
         level = level_of(self.states[key].history, self.configs[key].capacity * 1000)
         return level and round(level.percent)
 
-    async def async_wake(self, key: str) -> None:
-        """Press a vehicle's wake button, if it has one."""
+    @callback
+    def wake(self, keys: Iterable[str]) -> None:
+        """Press the wake buttons of those vehicles that have one, in the background."""
+        for key in keys:
+            self._entry.async_create_background_task(
+                self._hass, self._async_wake(key), "wake a car"
+            )
+
+    async def _async_wake(self, key: str) -> None:
         if button := self.configs[key].wake_button:
             try:
                 await async_entity_action(self._hass, button, "press")

@@ -18,23 +18,22 @@ from custom_components.go_echarger.prices.slot import Slot
 from custom_components.go_echarger.smart_charging.decisions import charge_point
 from custom_components.go_echarger.smart_charging.decisions import ownership as control
 from custom_components.go_echarger.smart_charging.decisions.allocation.fair_share import (
-    Bid,
     Claim,
     Headroom,
     fair_shares,
-    split,
 )
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Abilities,
     ChargerReading,
     Forecast,
     HouseReadings,
-    Mode,
     Preferences,
     Rules,
     Sensor,
 )
+from custom_components.go_echarger.smart_charging.decisions.modes.surplus_split import Bid, split
 from custom_components.go_echarger.smart_charging.decisions.planning.goal import next_deadline
 
 from ...project import ROOT
@@ -199,8 +198,9 @@ def test_a_lifted_stop_whose_cause_arrives_a_moment_later_is_no_person(cause):
     for now, state in ((0, stopped), (10, lifted), (10.1, lifted.evolve(**cause))):
         reading = ChargerReading(now, state, Abilities(updates_arrive_separately=True), online=True)
         point = charge_point.observe(point, reading)
-    point, _ = charge_point.look_at(point, "0", 15, None, Rules())
-    assert point.ownership.owner == ("mode" if cause else "override")
+    assert control.advance(point.ownership, 15, quiet=True).owner == (
+        "mode" if cause else "override"
+    )
 
 
 def test_a_spent_wear_budget_allows_a_stop_but_no_start():

@@ -2,7 +2,8 @@
 
 import pytest
 
-from custom_components.go_echarger.smart_charging.decisions.model import Mode, PhaseOrder, Status
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
+from custom_components.go_echarger.smart_charging.decisions.model import PhaseOrder, Status
 
 from ...project import ENGLISH, GERMAN
 from ..plans import HOUR, begin_at

@@ -109,8 +109,8 @@ def fail(*_, **__):
         f"{DECISIONS}.planning.plan.advance",
         f"{PACKAGE}.smart_charging.battery_energy.BatteryEnergy.update",
         f"{DECISIONS}.modes.precedence.before_surplus",
-        f"{DECISIONS}.modes.precedence.warn",
-        f"{DECISIONS}.allocation.allot.allot",
+        f"{DECISIONS}.step.new_shortfall",
+        f"{DECISIONS}.allocation.targets.allot",
     ],
     ids=lambda part: ".".join(part.split(".")[-2:]),
 )

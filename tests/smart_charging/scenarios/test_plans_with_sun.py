@@ -9,10 +9,10 @@ from benchmarks.site.loop import Loop
 from benchmarks.site.meters import Meter
 from benchmarks.site.station import Station
 from custom_components.go_echarger.prices.slot import Slot, Sunshine
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import (
     HOUR,
     Forecast,
-    Mode,
     Preferences,
     Rules,
     Sensor,

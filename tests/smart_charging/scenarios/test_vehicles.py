@@ -7,7 +7,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from custom_components.go_echarger.smart_charging.lookup import SIGNAL_SITE_CHANGED
+from custom_components.go_echarger.const import SIGNAL_SITE_CHANGED
 
 from ...simulator import Car
 from ..home import missing, offer, status

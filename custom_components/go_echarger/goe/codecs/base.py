@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from operator import ne
 from typing import Any
@@ -98,6 +99,15 @@ class Codec:
             for key in entry.keys:
                 readers[key].append(entry)
         self.readers: Mapping[str, Sequence[Row]] = dict(readers)
+
+    def serial(self, raw: Raw) -> str | None:
+        """Return the serial number in a status, without decoding the rest."""
+        serial: str | None = self._serial_row.read(raw)["serial"]
+        return serial
+
+    @cached_property
+    def _serial_row(self) -> Row:
+        return next(row for row in self.rows if "serial" in row.offers)
 
     def decode(self, raw: Raw) -> ChargerState:
         """Return the state that a status describes. A bad field fails alone."""

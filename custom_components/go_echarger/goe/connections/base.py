@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..codecs.base import Codec
 from ..commands import Raw, Write
-from ..errors import GoeError
+from ..errors import GoeError, UnusableError
 from ..model import ChargerState
 
 type OnStatus = Callable[[Raw], None]
@@ -14,10 +14,17 @@ type OnLost = Callable[[GoeError], None]
 LOCAL_INTERVAL_S = 5.0
 LOCAL_BACKOFF_S = 60
 CLOUD_BACKOFF_S = 300
+FRESH_S = 12.0
+"""A charger that pushes does so at least every 5 s, so two in a row have been missed by then."""
 SILENCE_S = 30.0
 """A charger that pushes, and has said nothing for this long, is gone."""
 MODBUS_PORT = 502
 MODBUS_UNIT = 1
+
+
+def is_ridden_out(error: GoeError, misses: int) -> bool:
+    """Return whether the last reading still stands: a single poll may get lost on any network."""
+    return misses == 1 and not isinstance(error, UnusableError)
 
 
 def backed_off(seconds: float, misses: int, *, fast: bool) -> float:

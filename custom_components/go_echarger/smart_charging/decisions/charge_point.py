@@ -1,32 +1,27 @@
-"""All that is remembered about one charger, and what happens to it between steps."""
+"""All that is remembered about one charger, and the events that reach it between two steps.
+
+Each event is told to the stages that it concerns, through their own functions.
+"""
 
 from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 from ...goe.model import Setting
-from . import ownership as control
-from .allocation.allot import Cooldown
-from .commands import writes
-from .commands.writes import WriteLog
-from .estimates import car
-from .estimates.car import Car, Offer
-from .estimates.charger import ChargerView, offer_of, stop_reason_of
-from .estimates.recognition import ConnectedVehicle, VehicleClues
-from .model import (
-    SELDOM_S,
-    ChargerReading,
-    Mode,
-    OneOff,
-    Order,
-    Preferences,
-    Rules,
-    Value,
-    VehicleChoice,
-)
-from .modes import precedence as modes
-from .modes.precedence import ModeState
+from . import ownership as owning
+from .allocation.cooldown import Cooldown
+from .charge_modes import Mode
+from .commands import write_log
+from .commands.write_log import WriteLog
+from .estimates import car as cars
+from .estimates.car import Car
+from .estimates.charger import offer_of
+from .model import SELDOM_S, ChargerReading, OneOff, Order, Preferences, Value, VehicleChoice
+from .modes import state as modes
+from .modes.state import ModeState
 from .ownership import Event, Owner, Ownership
+from .planning import plan as plans
+from .planning.plan import Plan
 from .report import Report
 
 # A car that draws steadily wavers by less than this.
@@ -34,37 +29,59 @@ _FLICKER_A = 0.4
 
 
 class ChargePoint(NamedTuple):
-    """Each stage has a field of its own, which only its functions replace."""
+    """What comes from outside, and then one field for each stage that remembers anything."""
 
     preferences: Preferences = Preferences()
     vehicle_choice: VehicleChoice | None = None
     reading: ChargerReading = ChargerReading()
-    car: Car = Car()
+    visit: float | None = None
+    """The start of the visit that the stages know of. Unlike the reading, it outlasts a restart."""
     ownership: Ownership = Ownership()
+    car: Car = Car()
+    plan: Plan = Plan()
     mode_state: ModeState = ModeState()
     cooldown: Cooldown = Cooldown()
     log: WriteLog = WriteLog()
     report: Report = Report()
 
+    @property
+    def is_planning(self) -> bool:
+        """Whether a car that is there gets a plan."""
+        return self.preferences.strategy.plans_departures or self.plan.one_off is not None
+
+
+type Points = Mapping[str, ChargePoint]
+
 
 def observe(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     """Take in a reading."""
-    now, log, watched_car = reading.at, point.log, point.car
-    ruled, by_person = control.observe(
-        point.ownership, point.reading, reading, partial(log.is_ours, now)
-    )
-    if (visit := reading.visit and reading.visit.start) != watched_car.traits.visit:
-        watched_car = car.begin_visit(watched_car, now, visit)
-    watched_car = car.measure(watched_car, now, reading.state, offer_of(ruled.reported, reading))
-    if by_person or ruled.lifted_at is not None:
-        log = _give_way(log, now)
-    elif ruled.reported != point.ownership.reported:
-        log = writes.progressed(log, now)
+    point = _follow_visit(point, reading)
+    now, log = reading.at, point.log
+    is_ours = partial(log.is_ours, now)
+    ownership, by_person = owning.observe(point.ownership, point.reading, reading, is_ours)
+    car = cars.measure(point.car, now, reading.state, offer_of(ownership.reported, reading))
+    if by_person or ownership.lifted_at is not None:
+        log = write_log.give_way(log, now)
+    elif ownership.reported != point.ownership.reported:
+        log = write_log.progressed(log, now)
+    return point._replace(reading=reading, ownership=ownership, car=car, log=log)
+
+
+def _follow_visit(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
+    """Tell the stages that a car has left or come. This is the only place that finds that out."""
+    visit = reading.visit and reading.visit.start
+    has_left = point.visit not in (None, visit)
+    if has_left:
+        point = point._replace(ownership=owning.on_car_left(point.ownership, reading))
+    if has_left or visit is None:
+        point = point._replace(plan=plans.without_car(point.plan), mode_state=ModeState())
+    if visit != point.visit:
+        point = point._replace(visit=visit, car=cars.forget(point.car, reading.at))
     if (choice := point.vehicle_choice) and choice.visit != visit:
-        choice = choice._replace(visit=visit) if choice.visit is None else None
-    return point._replace(
-        vehicle_choice=choice, reading=reading, car=watched_car, ownership=ruled, log=log
-    )
+        # A choice for the next visit now has one, and a choice for another visit is over.
+        kept = choice._replace(visit=visit) if choice.visit is None else None
+        point = point._replace(vehicle_choice=kept)
+    return point
 
 
 def calls_for_a_step(before: ChargePoint, after: ChargePoint) -> bool:
@@ -77,15 +94,10 @@ def calls_for_a_step(before: ChargePoint, after: ChargePoint) -> bool:
 
 
 def _standing(point: ChargePoint) -> object:
-    reading, visit = point.reading, point.reading.visit
-    car = visit and (visit.start, visit.plugged, visit.card), reading.state.car_state
-    return (
-        reading.online,
-        reading.abilities.fast,
-        reading.state.charging_reason,
-        car,
-        point.ownership,
-    )
+    """Return all that is news when it changes, apart from the load."""
+    reading, state, visit = point.reading, point.reading.state, point.reading.visit
+    car = visit and (visit.start, visit.plugged, visit.card), state.car_state
+    return reading.online, reading.abilities.fast, state.charging_reason, car, point.ownership
 
 
 def lose(point: ChargePoint) -> ChargePoint:
@@ -95,26 +107,24 @@ def lose(point: ChargePoint) -> ChargePoint:
 
 def person_set(point: ChargePoint, now: float, setting: Setting, value: Value) -> ChargePoint:
     """Take in someone else's command. It counts even if it changes nothing."""
-    ruled = control.person_set(point.ownership, now, setting, value)
-    return point._replace(ownership=ruled, log=_give_way(point.log, now))
-
-
-def _give_way(log: WriteLog, now: float) -> WriteLog:
-    return log if log.order and log.order.protective else writes.abandon(log, now)
+    ownership = owning.person_set(point.ownership, now, setting, value)
+    return point._replace(ownership=ownership, log=write_log.give_way(point.log, now))
 
 
 def choose(point: ChargePoint, now: float, preferences: Preferences) -> ChargePoint:
     """Take new preferences."""
-    mode_state = modes.on_choice(point.mode_state, now, point.preferences, preferences)
-    return point._replace(preferences=preferences, mode_state=mode_state)
+    if preferences.mode is not point.preferences.mode:
+        point = point._replace(mode_state=modes.on_new_mode(point.mode_state))
+    plan = plans.on_choice(point.plan, now, point.preferences, preferences)
+    return _with_plan(point, plan)._replace(preferences=preferences)
 
 
 def choose_mode(point: ChargePoint, now: float, mode: Mode) -> ChargePoint:
     """Take a mode. Choosing the same one again ends an override."""
     event = Event.MANUAL_CHOSEN if mode is Mode.MANUAL else Event.MODE_CHOSEN
-    ruled = control.heed_built_in_mode(control.on_event(point.ownership, now, event), point.reading)
+    ownership = owning.on_event(point.ownership, now, event)
     point = choose(point, now, point.preferences._replace(mode=mode))
-    return point._replace(ownership=ruled)
+    return point._replace(ownership=owning.heed_built_in_mode(ownership, point.reading))
 
 
 def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
@@ -126,66 +136,32 @@ def choose_vehicle(point: ChargePoint, vehicle: str | None) -> ChargePoint:
 def choose_one_off(point: ChargePoint, now: float, one_off: OneOff | None) -> ChargePoint:
     """Take a target for one time, or drop it. It needs a mode, and ends an override."""
     if one_off:
-        mode, before = point.preferences.mode, point.mode_state.one_off
+        mode, before = point.preferences.mode, point.plan.one_off
         one_off = one_off._replace(is_alone=mode is Mode.MANUAL or bool(before and before.is_alone))
         point = choose_mode(point, now, Mode.PLANNED if mode is Mode.MANUAL else mode)
-    return point._replace(mode_state=modes.on_one_off(point.mode_state, one_off))
+    return _with_plan(point, plans.on_one_off(point.plan, one_off))
 
 
-def vehicle_clues(points: Mapping[str, ChargePoint]) -> dict[str, VehicleClues]:
-    """Return what tells the vehicle at each charger."""
-    drawing = [key for key, point in points.items() if point.car.drawing]
-    return {
-        key: VehicleClues(
-            point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key]
-        )
-        for key, point in points.items()
-    }
+def _with_plan(point: ChargePoint, plan: Plan) -> ChargePoint:
+    if plan is point.plan:
+        return point
+    return point._replace(plan=plan, mode_state=modes.on_new_plan(point.mode_state))
 
 
 def order_ended(
     point: ChargePoint, now: float, order: Order, failed: Setting | None
 ) -> ChargePoint:
     """Note how an order ended."""
-    return point._replace(log=writes.ended(point.log, now, order, failed))
-
-
-def look_at(
-    point: ChargePoint, key: str, now: float, connected: ConnectedVehicle | None, rules: Rules
-) -> tuple[ChargePoint, ChargerView]:
-    """Bring what depends on the time up to date, and return the charger as the stages see it."""
-    reading, log = point.reading, point.log
-    ruled = control.advance(point.ownership, now, quiet=log.is_quiet(now))
-    settings = {**ruled.reported, **log.pending()}
-    offer = offer_of(settings, reading)
-    if log.is_overdue(now) and offer < (reported := offer_of(ruled.reported, reading)):
-        settings, offer = dict(ruled.reported), reported
-    plugged = point.car.drawing or (reading.visit is not None and reading.visit.plugged)
-    if not (plugged and reading.online):
-        offer = Offer(0, offer.phases)
-    is_held = plugged and stop_reason_of(reading.state, point.car) is not None
-    watched_car = car.watch(point.car, now, offer, is_held=is_held)
-    view = ChargerView(
-        key=key,
-        preferences=point.preferences,
-        reading=reading,
-        car=watched_car,
-        settings=settings,
-        reported=ruled.reported,
-        refused=writes.unreliable(log, now),
-        connected=connected,
-        lines=rules.lines,
-    )
-    return point._replace(car=watched_car, ownership=ruled), view
+    return point._replace(log=write_log.ended(point.log, now, order, failed))
 
 
 def handed_back(point: ChargePoint) -> ChargePoint:
     """Note that the person's settings were put back. A mode begins anew when it next can."""
     return ChargePoint(
         preferences=point.preferences,
+        visit=point.visit,
         ownership=Ownership(Owner.PERSON if point.preferences.mode is Mode.MANUAL else Owner.MODE),
-        mode_state=ModeState(
-            point.mode_state.visit, point.mode_state.plan, point.mode_state.one_off
-        ),
+        plan=point.plan,
+        mode_state=ModeState(plan_run=point.mode_state.plan_run),
         log=WriteLog(wear=point.log.wear),
     )

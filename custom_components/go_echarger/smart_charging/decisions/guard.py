@@ -1,23 +1,18 @@
-"""Stage 5, the guard: it has the last word, and only ever lowers. It knows only amps and watts."""
+"""Stage 6, the guard: it has the last word, and only ever lowers. It knows only amps and watts."""
 
 from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from .allocation.fair_share import Limit
 from .estimates.budgets import Budget
 from .estimates.car import DRAWING_A
+from .estimates.charger import ChargerView
+from .estimates.situation import Situation
+from .model import Limit, Target
+from .modes.request import Request
 
-
-class Target(NamedTuple):
-    """What a charger is to offer; 0 A is a stop."""
-
-    amps: int
-    phases: int
-    limit: Limit | None = None
-    """What keeps it from more."""
-    ends_excess: bool = False
-    """Whether a limit stays passed until the charger has come down to it."""
+# A lack below this comes from dividing floats.
+_ROUNDING = 1e-6
 
 
 class GuardInput(NamedTuple):
@@ -31,6 +26,22 @@ class GuardInput(NamedTuple):
     priority: float
     safe: float = inf
     """The most that it may offer, because a limit cannot be watched."""
+
+
+def guard_input(charger: ChargerView, request: Request, situation: Situation) -> GuardInput:
+    """Return what the guard has to know about a charger."""
+    safe: float = inf
+    if situation.house.limits_awaited:
+        safe = charger.offer
+    elif situation.house.limits_unwatched and charger.has_car:
+        # A car that draws nothing is left alone until it does.
+        unused = charger.offer if charger.car.idle(situation.now) else 0
+        safe = max(charger.safe_current(situation.rules), unused)
+    minimum = charger.minimum
+    if charger.can_lower and request.amps:
+        minimum = min(minimum, request.amps)
+    priority = request.priority or charger.preferences.priority
+    return GuardInput(charger.offer, charger.phases, minimum, charger.can_stop, priority, safe)
 
 
 def guard(
@@ -111,10 +122,7 @@ def _hold_increases(
     targets: dict[str, Target], inputs: Mapping[str, GuardInput], budgets: Sequence[Budget]
 ) -> None:
     """Allow only what fits now. What another charger is told to give up is not free yet."""
-    free = [
-        budget.for_increases - sum(use.reserved for use in budget.uses.values())
-        for budget in budgets
-    ]
+    free = [budget.unreserved for budget in budgets]
     for key in sorted(targets, key=lambda key: (-inputs[key].priority, inputs[key].amps)):
         target, charger = targets[key], inputs[key]
         more_phases = target.amps > 0 and target.phases > charger.phases
@@ -128,8 +136,8 @@ def _hold_increases(
             per_amp, room = use.per_new_amp[target.phases], free[index] + use.reserved
             # The minimum is risked, or the car could never leave its one phase.
             room = min(room, max(room - unsure[index], charger.minimum * per_amp))
-            if per_amp and amps * per_amp > room + 1e-6:
-                amps, limit = int(max(0, room) / per_amp + 1e-6), budget.limit
+            if per_amp and amps * per_amp > room + _ROUNDING:
+                amps, limit = int(max(0, room) / per_amp + _ROUNDING), budget.limit
         if amps < min(charger.minimum, target.amps) or (amps <= charger.amps and not more_phases):
             targets[key] = Target(min(charger.amps, target.amps), charger.phases, limit)
             continue

@@ -14,7 +14,7 @@ _REST_S = 60
 
 
 def keep_reading(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
-    """Keep a reading that could not be taken in, so that our writes later pass for no person's."""
+    """Keep a reading that `observe` failed on, or our writes would later pass for a person's."""
     values = {setting: getattr(reading.state, setting) for setting in (ALLOW, CURRENT)}
     known = {setting: value for setting, value in values.items() if value is not None}
     ownership = point.ownership._replace(reported={**point.ownership.reported, **known})

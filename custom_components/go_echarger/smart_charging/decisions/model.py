@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, time, tzinfo
-from enum import StrEnum, auto
+from enum import Enum, StrEnum, auto
 from math import inf
 from typing import NamedTuple
 
 from ...goe.enums import ForceState, PhaseMode
 from ...goe.model import MAX_CURRENT, MIN_CURRENT, ChargerState, Setting
 from ...prices.slot import Slot, Sunshine
+from .charge_modes import MODES, Mode, Strategy
 
 HOUR = 3600.0
 SELDOM_S = 8
 """A meter or a charger that reports no more often than this gets a step for every report."""
+USUAL_CAR_A = 16
+"""What most cars take per phase, and no more."""
 
 ALLOW = Setting.ALLOW_CHARGING
 CURRENT = Setting.CHARGING_CURRENT
@@ -25,15 +28,6 @@ type Settings = Mapping[Setting, Value]
 
 NO_SETTINGS: Settings = {}
 NO_VEHICLES: Mapping[str, Vehicle] = {}
-
-
-class Mode(StrEnum):
-    """How a car is to be charged. The values are entity states."""
-
-    MANUAL = auto()
-    SOLAR = auto()
-    MIN_SOLAR = auto()
-    PLANNED = auto()
 
 
 class Status(StrEnum):
@@ -107,7 +101,7 @@ LINE_SENSORS = (Sensor.L1, Sensor.L2, Sensor.L3)
 
 
 class Rules(NamedTuple):
-    """The site's fixed settings."""
+    """The site's options, as far as the decisions go by them. Delays are in seconds."""
 
     zone: tzinfo = UTC
     fuse: float | None = None
@@ -160,6 +154,11 @@ class Preferences(NamedTuple):
     feed: bool = False
     """Whether the charger's own surplus mode is sent the house's readings."""
 
+    @property
+    def strategy(self) -> Strategy:
+        """What the chosen mode does."""
+        return MODES[self.mode]
+
 
 class Abilities(NamedTuple):
     """What a charger and its connection can do at the moment."""
@@ -169,7 +168,8 @@ class Abilities(NamedTuple):
     updates_arrive_separately: bool = False
     """Whether values that change together arrive one by one, as over MQTT."""
     minimum: int = MIN_CURRENT
-    maximum: int = 16
+    maximum: int = USUAL_CAR_A
+    """The range of the current that can be set, in A."""
     sets_current: bool = True
     stops: bool = True
     switches_phases: bool = False
@@ -181,10 +181,10 @@ class Abilities(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """One stay of a car, as session tracking sees it."""
+    """A car's time at a charger. Session tracking alone decides when one begins and ends."""
 
     start: float
-    """Tells this visit from every other."""
+    """When the car came. It also identifies the visit."""
     energy_wh: float = 0
     plugged: bool = True
     """False while the car is missing, but not yet taken to have left."""
@@ -241,16 +241,16 @@ class Vehicle(NamedTuple):
     plugged: bool | None = None
     at_home: bool | None = None
     departures: Sequence[Departure] = ()
-    """In order."""
+    """The coming week's, the earliest first."""
 
 
 class VehicleChoice(NamedTuple):
     """A person's word on which vehicle is at a charger."""
 
     vehicle: str | None
-    """None is a guest."""
+    """The vehicle's key, or None for a guest."""
     visit: float | None
-    """The visit that it holds for; None for the next."""
+    """The start of the visit that it holds for, or None if it is for the next."""
 
 
 class OneOff(NamedTuple):
@@ -260,7 +260,7 @@ class OneOff(NamedTuple):
     level: float | None = None
     energy_wh: float | None = None
     charged_wh: float = 0
-    """Since it was set, in any visit."""
+    """What has been charged since it was set, in any visit."""
     vehicle: str | None = None
     """The vehicle that has left on another trip before it, and that it waits for."""
     is_alone: bool = False
@@ -268,24 +268,24 @@ class OneOff(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    """What lies ahead. Each sequence stays the same object while it is unchanged."""
+    """The coming prices and sunshine. New prices are a new object, which is how plans notice."""
 
     prices: Sequence[Slot] | None = None
     """None while the first ones are being fetched, or nobody needs any."""
     export_prices: Sequence[Slot] = ()
     sunshine: Sequence[Sunshine] = ()
     price_now: float | None = None
-    """In real money per kWh."""
+    """The present price in money per kWh, or None if it is unknown or nobody needs it."""
 
 
 class HouseReadings(NamedTuple):
     """What the house's entities say now."""
 
     sensors: Mapping[Sensor, Reading | None]
-    """The sensors that the site has. None is unavailable."""
+    """The sensors that the site has. The reading of one that is unavailable is None."""
     battery_level: float | None = None
     cap_w: float | None = inf
-    """The most that all chargers may draw together. None is unknown."""
+    """The most that all chargers may draw together, or None while that is unknown."""
     sun_is_up: bool = True
     vehicles: Mapping[str, Vehicle] = NO_VEHICLES
     confirmed_signs: frozenset[Sensor] = frozenset()
@@ -299,14 +299,36 @@ class Span(NamedTuple):
     high: float
 
 
+class Limit(Enum):
+    """What keeps a charger from getting more current."""
+
+    FUSE = auto()
+    CAP = auto()
+    IMPORT = auto()
+    SURPLUS = auto()
+    NO_METER = auto()
+    """A limit cannot be watched, so the safe current holds."""
+
+
+class Target(NamedTuple):
+    """What a charger is to offer, once the site has been shared out. 0 A is a stop."""
+
+    amps: int
+    phases: int
+    limit: Limit | None = None
+    """What keeps it from getting all that was requested."""
+    ends_excess: bool = False
+    """Whether a limit stays passed until the charger has come down to this target."""
+
+
 class Order(NamedTuple):
     """Writes for one charger, to be made in turn. One that fails ends the order."""
 
     writes: tuple[tuple[Setting, Value], ...]
     protective: bool = False
-    """It answers a limit, and waits for nothing."""
+    """Whether it answers a limit. Then it waits for nothing."""
     handing_back: bool = False
-    """It follows from what a person just did, so the wear budget does not refuse it."""
+    """Whether it puts a person's settings back. Then the wear budget does not refuse it."""
 
 
 def phases_of(mode: Value | None) -> int:

@@ -1,4 +1,4 @@
-"""Stage 2, control: who decides for a charger, and what the person's own settings are.
+"""Stage 1, ownership: who decides for a charger, and what the person's own settings are.
 
 It knows no watts. The table of `_NEXT` is repeated in docs/architecture.md.
 """
@@ -25,6 +25,7 @@ from .model import (
 
 # Over MQTT, values that changed together arrive one by one within this time.
 _BURST_S = 3
+# A charger does not restart twice within this time, so the second change is a person's.
 _SECOND_RESTART_S = 600
 _BUILT_IN_MODES = (
     ChargerMode.ECO,
@@ -79,29 +80,28 @@ _NEXT = {
 
 
 class Ownership(NamedTuple):
-    """What this stage carries from step to step."""
+    """Who decides for one charger, and what has to be put back when a mode no longer does."""
 
     owner: Owner = Owner.PERSON
     decided_at: float = -inf
-    """When the decider last changed."""
+    """When the owner last changed."""
     user_settings: Settings = NO_SETTINGS
     """The person's values of the settings that smart charging has changed."""
     reported: Settings = NO_SETTINGS
     """The settings as last reported. One that goes missing keeps its value."""
-    visit: float | None = None
     lifted_at: float | None = None
     """When a stop was lifted, while an unplug or a restart may still turn out to be why."""
     restarted_at: float = -inf
 
 
 def on_event(ownership: Ownership, now: float, event: Event) -> Ownership:
-    """Follow the table."""
+    """Return the ownership after an event, by the table `_NEXT`."""
     owner = _NEXT.get((ownership.owner, event))
     return ownership._replace(owner=owner, decided_at=now) if owner else ownership
 
 
 def heed_built_in_mode(ownership: Ownership, reading: ChargerReading) -> Ownership:
-    """Leave a charger that follows a mode of its own to that."""
+    """Leave the say to the charger while it follows one of its built-in modes."""
     state = reading.state
     signs = (state.charger_mode, state.access_control, state.charging_reason)
     event = (
@@ -122,6 +122,18 @@ def person_set(ownership: Ownership, now: float, setting: Setting, value: Value)
     return on_event(
         ownership._replace(user_settings=user_settings, lifted_at=None), now, Event.SETTING_CHANGED
     )
+
+
+def on_car_left(ownership: Ownership, reading: ChargerReading) -> Ownership:
+    """End an override, and whatever of the person's settings ends with a visit."""
+    ownership, state = on_event(ownership, reading.at, Event.CAR_LEFT), reading.state
+    if needs_card(state):
+        return _without(ownership, ALLOW)
+    if _lifts_stops(state) and ALLOW in ownership.user_settings:
+        # The charger would have ended the person's own stop or forced start by now.
+        allowed = {**ownership.user_settings, ALLOW: True}
+        return _without(ownership._replace(user_settings=allowed), FORCE)
+    return ownership
 
 
 def needs_card(state: ChargerState) -> bool:
@@ -150,7 +162,10 @@ def observe(
         ownership = ownership._replace(restarted_at=now)
     if now - ownership.restarted_at < _BURST_S or state.car_connected is False:
         ownership = ownership._replace(lifted_at=None)
-    ownership = _follow_visit(ownership._replace(reported=reported), reading)
+    ownership = ownership._replace(reported=reported)
+    if needs_card(state) and state.car_connected is False:
+        # The authorization has ended, and with it our right to lift a stop.
+        ownership = _without(ownership, ALLOW)
     ownership = heed_built_in_mode(ownership, reading)
 
     by_person = False
@@ -178,25 +193,8 @@ def _without(ownership: Ownership, *settings: Setting) -> Ownership:
     )
 
 
-def _follow_visit(ownership: Ownership, reading: ChargerReading) -> Ownership:
-    state, visit = reading.state, reading.visit and reading.visit.start
-    if needs_card(state) and state.car_connected is False:
-        # The authorization has ended, and with it our right to lift a stop.
-        ownership = _without(ownership, ALLOW)
-    if ownership.visit not in (None, visit):
-        ownership = on_event(ownership, reading.at, Event.CAR_LEFT)
-        if needs_card(state):
-            ownership = _without(ownership, ALLOW)
-        elif _lifts_stops(state) and ALLOW in ownership.user_settings:
-            # The charger would have ended the person's own stop or forced start by now.
-            ownership = _without(
-                ownership._replace(user_settings={**ownership.user_settings, ALLOW: True}), FORCE
-            )
-    return ownership._replace(visit=visit)
-
-
 def _lifts_stops(state: ChargerState) -> bool:
-    """New hardware lifts a stop when the car is unplugged, and when it restarts."""
+    """Return whether it lifts a stop when the car leaves or it restarts, as new hardware does."""
     return state.generation is not Generation.OLD
 
 
@@ -250,7 +248,10 @@ def _bounds_changed(before: ChargerReading, reading: ChargerReading) -> bool:
 
 
 def advance(ownership: Ownership, now: float, *, quiet: bool) -> Ownership:
-    """Settle what had to wait. `quiet` says that no write of ours can still arrive."""
+    """Run the stage: settle a lifted stop, and forget the person's settings that are back.
+
+    `quiet` says that no write of ours can still arrive.
+    """
     if ownership.lifted_at is not None and now - ownership.lifted_at >= _BURST_S:
         ownership = person_set(ownership, now, ALLOW, True)
     if quiet and ownership.user_settings and ownership.owner is not Owner.MODE:
@@ -263,7 +264,7 @@ def advance(ownership: Ownership, now: float, *, quiet: bool) -> Ownership:
     return ownership
 
 
-def displace(ownership: Ownership, order: Order, free_current: int) -> Ownership:
+def note_order(ownership: Ownership, order: Order, free_current: int) -> Ownership:
     """Note the person's values of what an order is about to overwrite."""
     reported, written = ownership.reported, dict(order.writes)
     touched = [setting for setting in (ALLOW, CURRENT, PHASES) if setting in written]

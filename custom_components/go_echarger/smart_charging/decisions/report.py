@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from ...goe.enums import ChargingReason
-from .allocation.fair_share import Limit
-from .commands.writes import WriteLog
+from .commands.orders import Dispatch
+from .commands.write_log import WriteLog
 from .estimates.charger import ChargerView
-from .guard import Target
-from .model import Status
+from .estimates.situation import Situation
+from .model import Limit, Status, Target
+from .modes.precedence import users_request
 from .modes.request import Request
 from .wear import SWITCH_S
 
@@ -42,71 +43,77 @@ class Report(NamedTuple):
 
 
 class ChargerResult(NamedTuple):
-    """What a step has come to for one charger."""
+    """What the stages have come to for one charger."""
 
     request: Request
     target: Target
-    by_mode: bool
-    """Whether the wish is a mode's."""
-    unwritten: bool = False
-    """Whether its settings differ from those wanted."""
-    unaffordable: bool = False
-    """Whether the wear budget keeps them so."""
+    dispatch: Dispatch = Dispatch()
 
 
 def report(
-    now: float,
-    charger: ChargerView,
-    result: ChargerResult,
-    log: WriteLog,
-    ceiling: int | None,
-    *,
-    watched: bool | None,
-    spare_w: float,
+    charger: ChargerView, result: ChargerResult | None, log: WriteLog, situation: Situation
 ) -> Report:
-    """Return the report. `watched` says whether the limits' meters can be read, and is None
-    without limits. `spare_w` is the surplus that nobody uses.
-    """
-    obeys = watched is None or charger.can_lower or charger.can_stop
-    at_ceiling = result.by_mode and result.target.amps == ceiling and charger.car.follows_offer
-    sun_allows = not result.request.solar or spare_w >= charger.watts_per_amp(charger.phases)
-    has_more = sun_allows and result.target.limit is None and (ceiling or 0) < charger.highest
-    trouble = _trouble(now, charger, result, log, obeys=obeys)
+    """Return the report. There is no result for a charger that cannot be reached."""
+    house, now = situation.house, situation.now
+    by_mode = result is not None and charger.mode_decides
+    result = result or ChargerResult(users_request(charger), Target(charger.offer, charger.phases))
+    obeys = not situation.rules.has_limits or charger.can_lower or charger.can_stop
+    trouble = _trouble(now, charger, result.dispatch, log, obeys=obeys)
+    waiting = _why_a_mode_waits(now, charger, result, log) if by_mode else None
+    is_watched = not (house.limits_unwatched or house.limits_awaited)
+    protected = is_watched and obeys and trouble is not Status.COMMAND_FAILED
     return Report(
-        status=trouble or _course(now, charger, result, log),
+        status=trouble or waiting or _why_limited(charger, result) or result.request.reason,
         charger_reason=charger.stop_reason,
-        protected=watched and obeys and trouble is not Status.COMMAND_FAILED,
-        ceiling=ceiling,
+        protected=protected if situation.rules.has_limits else None,
+        ceiling=charger.ceiling,
         vehicle=charger.connected.key if charger.connected else None,
-        held_by_ceiling=at_ceiling and has_more and result.request.amps == ceiling,
+        held_by_ceiling=by_mode and _is_held_by_ceiling(charger, result, situation),
     )
 
 
 def _trouble(
-    now: float, charger: ChargerView, result: ChargerResult, log: WriteLog, *, obeys: bool
+    now: float, charger: ChargerView, dispatch: Dispatch, log: WriteLog, *, obeys: bool
 ) -> Status | None:
     if not charger.abilities.fast:
         return Status.CONNECTION_TOO_SLOW
-    if log.failures and (result.unwritten or now < log.retry_at):
+    if log.failures and (dispatch.has_writes_due or now < log.retry_at):
         return Status.COMMAND_FAILED
     if not obeys:
         return Status.UNPROTECTED
-    return Status.SPARING_MEMORY if result.unaffordable else None
+    return Status.SPARING_MEMORY if dispatch.is_unaffordable else None
 
 
-def _course(now: float, charger: ChargerView, result: ChargerResult, log: WriteLog) -> Status:
-    request, target = result.request, result.target
-    if result.by_mode:
-        if log.wear.since_switch(now) < SWITCH_S:
-            return Status.SWITCHING_PHASES
-        if charger.stop_reason is ChargingReason.AUTHORIZATION_NEEDED and charger.plugged:
-            return Status.WAITING_FOR_AUTHORIZATION
-        if not charger.plugged:
-            return Status.NO_CAR
-        if charger.stop_reason and target.amps:
-            return Status.HELD_BY_CHARGER
-        if charger.car.idle(now) and target.amps and not request.is_done:
-            return Status.CAR_NOT_DRAWING
-    if target.limit in _LIMITED and target.amps < request.amps and charger.plugged:
+def _why_a_mode_waits(
+    now: float, charger: ChargerView, result: ChargerResult, log: WriteLog
+) -> Status | None:
+    """Return what keeps the car from charging, whatever the mode requests."""
+    if log.wear.since_switch(now) < SWITCH_S:
+        return Status.SWITCHING_PHASES
+    if charger.stop_reason is ChargingReason.AUTHORIZATION_NEEDED and charger.plugged:
+        return Status.WAITING_FOR_AUTHORIZATION
+    if not charger.plugged:
+        return Status.NO_CAR
+    if charger.stop_reason and result.target.amps:
+        return Status.HELD_BY_CHARGER
+    if charger.car.idle(now) and result.target.amps and not result.request.is_done:
+        return Status.CAR_NOT_DRAWING
+    return None
+
+
+def _why_limited(charger: ChargerView, result: ChargerResult) -> Status | None:
+    target = result.target
+    if target.limit in _LIMITED and target.amps < result.request.amps and charger.plugged:
         return (_LIMITED if target.amps else _PAUSED)[target.limit]
-    return request.reason
+    return None
+
+
+def _is_held_by_ceiling(charger: ChargerView, result: ChargerResult, situation: Situation) -> bool:
+    request, target = result.request, result.target
+    is_at_it = request.amps == target.amps == charger.ceiling and charger.car.follows_offer
+    if not is_at_it or target.limit or target.amps >= charger.highest:
+        return False
+    unused = situation.surplus_for(())
+    return not request.solar or (unused.low if unused else 0) >= charger.watts_per_amp(
+        charger.phases
+    )

@@ -1,6 +1,9 @@
 """One decision for the whole site, from the readings to the orders. Begin reading here.
 
-The guard needs only the chargers, the house's meters and the orders. Everything else runs in a
+`decide` runs the seven stages in their order. The function for each hands it what it needs from the
+charge points, and puts what it remembers back into that stage's own field.
+
+The guard needs only the chargers, the house's meters and the commands. Everything else runs in a
 `with faults` block, and a fault there costs only that part. If `decide` itself raises, the guard
 has not run, and the caller turns to last_resort.py.
 """
@@ -8,33 +11,39 @@ has not run, and the caller turns to last_resort.py.
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .allocation import allot as share
-from .allocation.targets import guard_input, shared_targets
-from .charge_point import ChargePoint, look_at, vehicle_clues
-from .commands.orders import order_for
-from .estimates import house as evidence
-from .estimates import recognition as vehicles
-from .estimates.budgets import budgets
-from .estimates.situation import Situation
+from . import ownership
+from .allocation.cooldown import note_target
+from .allocation.targets import allocate, targets_without_sharing
+from .charge_point import Points
+from .commands import write_log
+from .commands.orders import dispatch
+from .estimates import recognition
+from .estimates.charger import ChargerView, expected_settings, watched_car
+from .estimates.house import HouseState
+from .estimates.recognition import ConnectedVehicle, VehicleClues, VehicleState
+from .estimates.situation import Situation, assess
 from .faults import Faults
-from .guard import Target, guard
-from .model import Forecast, HouseReadings, Order, Rules, Status
-from .modes import precedence as modes
-from .modes.all_chargers import advance_goals, gather_requests, renew_plans, requests_without_modes
-from .modes.request import Request, ceiling, range_of
+from .guard import guard, guard_input
+from .model import Forecast, HouseReadings, Order, Rules, Status, Target, Vehicle
+from .modes.all_chargers import request_all, requests_without_modes
+from .modes.request import Request
+from .modes.state import on_progress
+from .ownership import Owner
+from .planning import plan as plans
 from .planning.plan import Shortfall
-from .planning.planner import PlanningState
+from .planning.planner import PlanInput, PlanningState, renew_or_hurry
 from .report import ChargerResult, Report, report
+from .warnings import new_shortfall
 
 
 class SiteState(NamedTuple):
     """All that smart charging remembers."""
 
-    points: Mapping[str, ChargePoint]
-    house_state: evidence.HouseState
-    """What the evidence about the house is worked out from."""
-    vehicles: Mapping[str, vehicles.VehicleState]
-    planning_state: PlanningState = PlanningState()
+    points: Points
+    """The chargers, by serial. The same keys are used throughout a step."""
+    house: HouseState = HouseState()
+    vehicles: Mapping[str, VehicleState] = {}
+    planning: PlanningState = PlanningState()
 
 
 class Decision(NamedTuple):
@@ -53,59 +62,40 @@ class Decision(NamedTuple):
 
 
 def decide(
-    state: SiteState, now: float, readings: HouseReadings, forecast: Forecast, rules: Rules
+    before: SiteState, now: float, readings: HouseReadings, forecast: Forecast, rules: Rules
 ) -> Decision:
     """Run the stages in turn."""
-    faults, before = Faults(), state.points
-    state, situation = _evidence_and_control(state, now, readings, forecast, rules, faults)
-    chargers = situation.chargers
-    state, requests = _requests(state, situation, faults)
-    points = state.points
-    targets = _targets(points, requests, situation, faults)
-    inputs = {key: guard_input(chargers[key], requests[key], situation) for key in targets}
-    targets = guard(targets, inputs, situation.budgets)
-
-    one_is_missing = any(each.history.stay is None for each in state.vehicles.values())
-    decided, orders, shortfalls, wake = {}, {}, {}, []
-    for key, point in points.items():
-        charger, result = chargers[key], None
-        if key in targets:
-            point, result, order = order_for(
-                point, now, charger, requests[key], targets[key], situation.ranges[key]
-            )
-            if order:
-                orders[key] = order
-        mode_state, told = point.mode_state, Report(Status.INTERNAL_ERROR, protected=False)
-        with faults:
-            told = _report(point, key, result, situation)
-        with faults:
-            mode_state, shortfall = modes.warn(
-                mode_state,
-                now,
-                point.ownership,
-                charger,
-                may_be_vehicle=one_is_missing and not point.vehicle_choice,
-            )
-            if shortfall:
-                shortfalls[key] = shortfall
-        if charger.connected and mode_state.waker.tries > before[key].mode_state.waker.tries:
-            wake.append(charger.connected.key)
-        decided[key] = point._replace(mode_state=mode_state, report=told)
-    buys_power = any(
-        requests[key].from_grid and target.amps and chargers[key].may_take_power
-        for key, target in targets.items()
-    )
+    faults = Faults()
+    state = _ownership(before, now)
+    state, situation = _estimates(state, now, readings, forecast, rules, faults)
+    state, requests = _planning_and_modes(state, situation, faults)
+    targets = _allocation(state.points, requests, situation, faults)
+    targets = _guard(targets, requests, situation)
+    points, results = _commands(state.points, requests, targets, situation)
+    points, shortfalls = _tell(points, results, situation, faults)
     return Decision(
-        state=state._replace(points=decided),
-        orders=orders,
+        state=state._replace(points=points),
+        orders={key: order for key, each in results.items() if (order := each.dispatch.order)},
         shortfalls=shortfalls,
-        wake=wake,
-        buys_power=buys_power,
+        wake=_to_be_woken(before.points, points, situation),
+        buys_power=any(
+            requests[key].from_grid and target.amps and situation.chargers[key].may_take_power
+            for key, target in targets.items()
+        ),
         errors=faults.errors,
     )
 
 
-def _evidence_and_control(
+def _ownership(state: SiteState, now: float) -> SiteState:
+    """Most of this stage's work is done as each reading arrives, in `charge_point.observe`."""
+    points = {}
+    for key, point in state.points.items():
+        settled = ownership.advance(point.ownership, now, quiet=point.log.is_quiet(now))
+        points[key] = point._replace(ownership=settled)
+    return state._replace(points=points)
+
+
+def _estimates(
     state: SiteState,
     now: float,
     readings: HouseReadings,
@@ -113,75 +103,145 @@ def _evidence_and_control(
     rules: Rules,
     faults: Faults,
 ) -> tuple[SiteState, Situation]:
-    records, connected = state.vehicles, dict[str, vehicles.ConnectedVehicle]()
-    with faults:
-        records, connected = vehicles.recognize(
-            records, now, readings.vehicles, vehicle_clues(state.points)
+    vehicles, chargers = look_at_chargers(state, now, readings.vehicles, rules, faults)
+    house, situation = assess(state.house, now, readings, forecast, chargers, rules, faults)
+    points = {key: point._replace(car=chargers[key].car) for key, point in state.points.items()}
+    return state._replace(points=points, house=house, vehicles=vehicles), situation
+
+
+def look_at_chargers(
+    state: SiteState, now: float, vehicles: Mapping[str, Vehicle], rules: Rules, faults: Faults
+) -> tuple[Mapping[str, VehicleState], dict[str, ChargerView]]:
+    """Return the vehicles' new states, and each charger as the stages see it."""
+    drawing = [key for key, point in state.points.items() if point.car.drawing]
+    clues = {
+        key: VehicleClues(
+            point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key]
         )
-    points, chargers = {}, {}
-    for key, point in state.points.items():
-        points[key], chargers[key] = look_at(point, key, now, connected.get(key), rules)
-    views = list(chargers.values())
-    house_state = evidence.gather(state.house_state, now, readings, views, rules)
-    with faults:
-        house_state = evidence.with_surplus(house_state, now, readings, views, rules)
-    house = house_state.house
-    room_w = min(
-        house.lasting_cap_w, rules.import_limit_w - (house.power.usual if house.power else 0)
-    )
-    ranges = {
-        key: range_of(chargers[key], point.ownership.user_settings, room_w)
-        for key, point in points.items()
+        for key, point in state.points.items()
     }
-    limits = budgets(now, house, views, rules)
-    situation = Situation(now, rules, forecast, house, limits, chargers, ranges)
-    return state._replace(points=points, house_state=house_state, vehicles=records), situation
+    known, connected = state.vehicles, dict[str, ConnectedVehicle]()
+    with faults:
+        known, connected = recognition.recognize(known, now, vehicles, clues)
+    chargers = {}
+    for key, point in state.points.items():
+        reading, log = point.reading, point.log
+        reported, is_overdue = point.ownership.reported, log.is_overdue(now)
+        settings = expected_settings(reading, reported, log.pending(), is_overdue=is_overdue)
+        may_be_known = recognition.may_yet_be_recognized(known, now, clues[key])
+        chargers[key] = ChargerView(
+            key=key,
+            preferences=point.preferences,
+            reading=reading,
+            car=watched_car(point.car, now, reading, settings),
+            settings=settings,
+            ownership=point.ownership,
+            wear=log.wear,
+            refused=write_log.unreliable(log, now),
+            connected=connected.get(key),
+            awaits_recognition=key not in connected and may_be_known,
+            lines=rules.lines,
+        )
+    return known, chargers
 
 
-def _requests(
+def _planning_and_modes(
     state: SiteState, situation: Situation, faults: Faults
 ) -> tuple[SiteState, Mapping[str, Request]]:
     with faults:
-        points = advance_goals(state.points, situation)
-        points, planning_state = renew_plans(points, state.planning_state, situation, faults)
-        points, requests = gather_requests(points, situation)
-        return state._replace(points=points, planning_state=planning_state), requests
-    return state, requests_without_modes(state.points, situation)
+        return _modes(_planning(state, situation, faults), situation)
+    return state, requests_without_modes(situation)
 
 
-def _targets(
-    points: Mapping[str, ChargePoint],
-    requests: Mapping[str, Request],
-    situation: Situation,
-    faults: Faults,
+def _planning(state: SiteState, situation: Situation, faults: Faults) -> SiteState:
+    now, zone, points, inputs = situation.now, situation.rules.zone, {}, {}
+    for key, point in state.points.items():
+        charger, has_stopped = situation.chargers[key], point.mode_state.waker.car_stopped_by_itself
+        plan = plans.advance(point.plan, now, charger, zone, stopped_by_itself=has_stopped)
+        # The modes learn of a new goal at once, since the planner goes by what they remember.
+        modes = on_progress(point.mode_state, point.plan, plan)
+        points[key] = point._replace(plan=plan, mode_state=modes)
+        if plan.goal:
+            is_followed = (
+                point.ownership.owner is Owner.MODE and not modes.waker.car_stopped_by_itself
+            )
+            inputs[key] = PlanInput(plan, is_followed, modes.plan_run.due_since is not None)
+    planning, renewed = renew_or_hurry(state.planning, inputs, situation, faults)
+    points |= {key: points[key]._replace(plan=plan) for key, plan in renewed.items()}
+    return state._replace(points=points, planning=planning)
+
+
+def _modes(state: SiteState, situation: Situation) -> tuple[SiteState, Mapping[str, Request]]:
+    mode_states, requests = request_all(
+        {key: point.mode_state for key, point in state.points.items()},
+        {key: point.plan for key, point in state.points.items()},
+        situation,
+    )
+    points = {key: each._replace(mode_state=mode_states[key]) for key, each in state.points.items()}
+    return state._replace(points=points), requests
+
+
+def _allocation(
+    points: Points, requests: Mapping[str, Request], situation: Situation, faults: Faults
 ) -> Mapping[str, Target]:
     with faults:
-        return shared_targets(points, requests, situation)
-    # Without the sharing, nobody gets more than now.
-    return {
-        key: Target(
-            min(request.amps, situation.chargers[key].offer), situation.chargers[key].phases
-        )
-        for key, request in requests.items()
+        return allocate(requests, {key: point.cooldown for key, point in points.items()}, situation)
+    return targets_without_sharing(requests, situation)
+
+
+def _guard(
+    targets: Mapping[str, Target], requests: Mapping[str, Request], situation: Situation
+) -> Mapping[str, Target]:
+    inputs = {
+        key: guard_input(situation.chargers[key], requests[key], situation) for key in targets
     }
+    return guard(targets, inputs, situation.budgets)
 
 
-def _report(
-    point: ChargePoint, key: str, result: ChargerResult | None, situation: Situation
-) -> Report:
-    charger, house = situation.chargers[key], situation.house
-    if result is None:
-        as_it_is = Target(charger.offer, charger.phases)
-        result = ChargerResult(modes.personal(point.ownership, charger), as_it_is, by_mode=False)
-    unused = share.surplus_left(house, situation.chargers, followers=())
-    return report(
-        situation.now,
-        charger,
-        result,
-        point.log,
-        ceiling(charger, point.ownership.user_settings),
-        watched=not (house.limits_unwatched or house.limits_awaited)
-        if situation.rules.has_limits
-        else None,
-        spare_w=unused.low if unused else 0,
-    )
+def _commands(
+    points: Points,
+    requests: Mapping[str, Request],
+    targets: Mapping[str, Target],
+    situation: Situation,
+) -> tuple[Points, dict[str, ChargerResult]]:
+    """Make the orders. The ownership and the allocation then take note of what has gone out."""
+    now, updated, results = situation.now, dict(points), {}
+    for key, point in points.items():
+        if key not in targets:
+            continue
+        charger, request, target = situation.chargers[key], requests[key], targets[key]
+        log, sent = dispatch(point.log, now, charger, request, target, situation.ranges[key])
+        owned = point.ownership
+        if sent.order:
+            owned = ownership.note_order(owned, sent.order, charger.abilities.free_current)
+        cooldown = note_target(point.cooldown, now, charger, target, is_failing=log.failures > 0)
+        updated[key] = point._replace(log=log, ownership=owned, cooldown=cooldown)
+        results[key] = ChargerResult(request, target, sent)
+    return updated, results
+
+
+def _tell(
+    points: Points, results: Mapping[str, ChargerResult], situation: Situation, faults: Faults
+) -> tuple[Points, dict[str, Shortfall]]:
+    """Work out the statuses and the warnings, which no stage reads."""
+    updated, shortfalls = {}, {}
+    for key, point in points.items():
+        charger, plan = situation.chargers[key], point.plan
+        told = Report(Status.INTERNAL_ERROR, protected=False)
+        with faults:
+            told = report(charger, results.get(key), point.log, situation)
+        with faults:
+            if shortfall := new_shortfall(situation.now, charger, plan, point.mode_state):
+                plan, shortfalls[key] = plans.note_warning(plan, shortfall), shortfall
+        updated[key] = point._replace(plan=plan, report=told)
+    return updated, shortfalls
+
+
+def _to_be_woken(before: Points, after: Points, situation: Situation) -> list[str]:
+    """Return the vehicles at the chargers where a try to wake the car has just begun."""
+    return [
+        charger.connected.key
+        for key, charger in situation.chargers.items()
+        if charger.connected
+        and after[key].mode_state.waker.tries > before[key].mode_state.waker.tries
+    ]

@@ -1,4 +1,7 @@
-"""How often a charger's relays and memory may be used."""
+"""How often a charger's relays and memory may be used.
+
+The commands stage keeps the record. Planning and the modes read it, to ask for no more than that.
+"""
 
 from math import inf
 from typing import NamedTuple
@@ -7,12 +10,13 @@ from .model import HOUR
 
 STARTS_PER_HOUR = 4
 SWITCHES_PER_HOUR = 4
-"""The aim. No switch is ever ruled out, but each one makes the next harder to earn."""
+"""An aim, not a bar: each phase switch makes the next one need a larger gain."""
 WRITES_FOR_A_START = 6
-"""A start must be followed by a stop, and something is kept for a plan or a hand-back."""
+"""What a start needs left in the wear budget: its stop, and some for a plan or a hand-back."""
 SWITCH_S = 20
 """A phase switch looks like an unplug of about 10 s, and the car needs a moment more."""
 
+# Twice the hour's aim, which is more than any rule looks back.
 _KEPT = 8
 # A write takes effect some seconds after it is ordered.
 _SLACK_S = 30
@@ -32,11 +36,11 @@ class Wear(NamedTuple):
 
     def recent_starts(self, now: float) -> int:
         """Return how often the car was started in the last hour."""
-        return sum(now - at < HOUR + _SLACK_S for at in self.starts)
+        return _in_the_last_hour(self.starts, now)
 
     def recent_switches(self, now: float) -> int:
         """Return how often the phases were switched in the last hour."""
-        return sum(now - at < HOUR + _SLACK_S for at in self.switches)
+        return _in_the_last_hour(self.switches, now)
 
     def since_switch(self, now: float) -> float:
         """Return the time since the last phase switch."""
@@ -48,3 +52,7 @@ class Wear(NamedTuple):
             (*self.starts, now)[-_KEPT:] if start else self.starts,
             (*self.switches, now)[-_KEPT:] if switch else self.switches,
         )
+
+
+def _in_the_last_hour(moments: tuple[float, ...], now: float) -> int:
+    return sum(now - at < HOUR + _SLACK_S for at in moments)

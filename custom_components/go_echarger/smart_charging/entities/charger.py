@@ -1,11 +1,9 @@
-"""What each charger's smart charging entities show and do. platforms.py lists them."""
+"""What each charger's smart charging entities show and do. table.py lists them."""
 
 from datetime import datetime, time
-from typing import TYPE_CHECKING, Any, override
+from typing import Any, override
 
-from homeassistant.components.number import (
-    NumberEntity,
-)
+from homeassistant.components.number import NumberEntity
 from homeassistant.components.select import SelectEntity
 from homeassistant.components.sensor import SensorEntity
 from homeassistant.components.switch import SwitchEntity
@@ -14,32 +12,28 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
-from ...clock import local
+from ...clock import local_iso
+from ...const import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from ...coordinator import GoeCoordinator
 from ...entity import GoeEntity
 from ...prices.slot import Slot
+from .. import choices
 from ..actions import require_fast
+from ..announcer import shown_kwh
 from ..config import GUEST
-from ..decisions.model import Mode, PhaseOrder
-from ..lookup import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED, loaded_site
-
-if TYPE_CHECKING:
-    from ..decisions.charge_point import ChargePoint
+from ..decisions.charge_modes import Mode
+from ..decisions.charge_point import ChargePoint
+from ..decisions.model import PhaseOrder
+from ..site import loaded_site
 
 
 class SiteEntity(GoeEntity):
     """Finds the site anew each time, so that it outlives a reload of it."""
 
-    def __init__(
-        self, coordinator: GoeCoordinator, description: EntityDescription, field: str
-    ) -> None:
-        super().__init__(coordinator, description)
-        self._field = field
-
     @property
     def _point(self) -> ChargePoint | None:
         site, serial = loaded_site(self.hass), self.coordinator.serial
-        return site.points[serial] if site and serial in site.drivers else None
+        return site.chargers.points[serial] if site and serial in site.chargers.drivers else None
 
     @property
     def available(self) -> bool:
@@ -49,21 +43,29 @@ class SiteEntity(GoeEntity):
     async def async_added_to_hass(self) -> None:
         """Follow the site."""
         await super().async_added_to_hass()
-        for signal in (SIGNAL_SITE_CHANGED, SIGNAL_POINT_CHANGED.format(self.coordinator.serial)):
-            self.async_on_remove(
-                async_dispatcher_connect(self.hass, signal, self._handle_coordinator_update)
-            )
+        update = self._handle_coordinator_update
+        point_changed = SIGNAL_POINT_CHANGED.format(self.coordinator.serial)
+        self.async_on_remove(async_dispatcher_connect(self.hass, SIGNAL_SITE_CHANGED, update))
+        self.async_on_remove(async_dispatcher_connect(self.hass, point_changed, update))
 
 
 class _Preference(SiteEntity):
     """Shows and sets one field of the preferences."""
+
+    def __init__(
+        self, coordinator: GoeCoordinator, description: EntityDescription, field: str
+    ) -> None:
+        super().__init__(coordinator, description)
+        self._field = field
 
     def _snapshot(self) -> Any:
         return getattr(point.preferences, self._field) if (point := self._point) else None
 
     def _choose(self, value: Any) -> None:
         if (site := loaded_site(self.hass)) and (point := self._point):
-            site.choose(self.coordinator.serial, point.preferences._replace(**{self._field: value}))
+            choices.choose(
+                site, self.coordinator.serial, point.preferences._replace(**{self._field: value})
+            )
 
 
 class _Select(_Preference, SelectEntity):
@@ -90,7 +92,7 @@ class ModeSelect(_Select):
         if option != Mode.MANUAL:
             require_fast(self.coordinator)
         if site := loaded_site(self.hass):
-            site.choose_mode(self.coordinator.serial, Mode(option))
+            choices.choose_mode(site, self.coordinator.serial, Mode(option))
 
 
 class VehicleSelect(SiteEntity, SelectEntity):
@@ -120,7 +122,7 @@ class VehicleSelect(SiteEntity, SelectEntity):
     @override
     async def async_select_option(self, option: str) -> None:
         if site := loaded_site(self.hass):
-            site.choose_vehicle(self.coordinator.serial, self._keys()[option])
+            choices.choose_vehicle(site, self.coordinator.serial, self._keys()[option])
 
     def _snapshot(self) -> object:
         return self.options, self.current_option
@@ -201,7 +203,7 @@ class StatusSensor(SiteEntity, SensorEntity):
             "held_back_by": "smart_current_limit" if report.held_by_ceiling else None,
             "charger_reason": report.charger_reason and report.charger_reason.value,
             "protected": report.protected,
-            "unavailable_inputs": site.unavailable_inputs(self.coordinator.serial),
+            "unavailable_inputs": site.announcer.unavailable_inputs(self.coordinator.serial),
         }
 
     def _snapshot(self) -> object:
@@ -214,7 +216,7 @@ class RemainingSensor(SiteEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        return _missing_kwh(point) if (point := self._point) else None
+        return shown_kwh(point.plan.missing_wh) if (point := self._point) else None
 
     def _snapshot(self) -> object:
         return self.native_value
@@ -225,7 +227,7 @@ class PlanEntity(SiteEntity):
 
     @property
     def _periods(self) -> tuple[Slot, ...]:
-        return point.mode_state.plan.shown if (point := self._point) else ()
+        return point.plan.shown if (point := self._point) else ()
 
     def _snapshot(self) -> object:
         return self._periods
@@ -247,26 +249,10 @@ class PlanSensor(PlanEntity, SensorEntity):
         return {
             "periods": [
                 {
-                    "start": local_time(start),
-                    "end": local_time(end),
+                    "start": local_iso(start),
+                    "end": local_iso(end),
                     "price": price and round(price, 5),
                 }
                 for start, end, price in self._periods
             ]
         }
-
-
-def _missing_kwh(point: ChargePoint) -> float | None:
-    missing_wh = point.mode_state.plan.missing_wh
-    return None if missing_wh is None else round(missing_wh / 1000, 1)
-
-
-def shown(point: ChargePoint) -> object:
-    """Return all that a charger's entities show."""
-    car = (point.reading.visit is None, point.vehicle_choice)
-    return point.report, point.preferences, car, point.mode_state.plan.shown, _missing_kwh(point)
-
-
-def local_time(moment: float) -> str:
-    """Return a time as attributes and events show it."""
-    return local(moment).isoformat(timespec="seconds")

@@ -1,7 +1,8 @@
 """Which smart charging entities a charger has. They exist only while there is a site."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from homeassistant.components.number import (
     NumberDeviceClass,
@@ -14,17 +15,17 @@ from homeassistant.components.switch import SwitchEntityDescription
 from homeassistant.components.time import TimeEntityDescription
 from homeassistant.const import Platform, UnitOfElectricCurrent, UnitOfEnergy
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
 from homeassistant.helpers.entity import EntityDescription
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ...const import DOMAIN
-from ...coordinator import GoeConfigEntry, GoeCoordinator
+from ...coordinator import GoeCoordinator
+from ...devices import site_entry
 from ...entity import CONFIG, DETAIL
+from ...entity_rows import EntityRow, async_remove_entity
 from ...goe.model import MAX_CURRENT, MIN_CURRENT, Setting
-from ..decisions.model import Mode, PhaseOrder, Status
-from ..lookup import SIGNAL_SITE_CHANGED, loaded_site
+from ..decisions.charge_modes import Mode
+from ..decisions.model import PhaseOrder, Status
+from ..site import Site, loaded_site
 from .charger import (
     CurrentLimit,
     ModeSelect,
@@ -39,192 +40,165 @@ from .charger import (
     VehicleSelect,
 )
 
-if TYPE_CHECKING:
-    from ..site import Site
+CALENDAR_KEY = "plan"
+"""Its row is in calendar.py, so that the calendar component is imported only with a site."""
 
-_SIGNAL_SITE_REMOVED = f"{DOMAIN}_site_removed"
+type _Row = EntityRow[GoeCoordinator]
+type _Create = Callable[[GoeCoordinator, Any], SiteEntity]
 
 
-def _fast(coordinator: GoeCoordinator) -> bool:
+def _row(
+    description: EntityDescription,
+    entity: _Create,
+    suits: Callable[[GoeCoordinator], bool] = lambda _: True,
+    has_use: Callable[[Site], bool] = lambda _: True,
+) -> _Row:
+    """Return the row of an entity that suits the charger, and that the site has a use for."""
+
+    def driving(coordinator: GoeCoordinator) -> Site | None:
+        site = loaded_site(coordinator.hass)
+        return site if site and coordinator.serial in site.chargers.drivers else None
+
+    def exists(coordinator: GoeCoordinator, _: object) -> bool:
+        return driving(coordinator) is not None and suits(coordinator)
+
+    def is_obsolete(coordinator: GoeCoordinator, _: object) -> bool:
+        site = driving(coordinator)
+        return not has_use(site) if site else site_entry(coordinator.hass) is None
+
+    return EntityRow(description=description, entity=entity, exists=exists, is_obsolete=is_obsolete)
+
+
+def _is_fast(coordinator: GoeCoordinator) -> bool:
     return coordinator.can_be_regulated
 
 
+def regulated(description: EntityDescription, entity: _Create) -> _Row:
+    """Return the row of an entity that needs a connection quick enough for a mode."""
+    return _row(description, entity, _is_fast)
+
+
 def _writes(setting: Setting) -> Callable[[GoeCoordinator], bool]:
-    def exists(coordinator: GoeCoordinator) -> bool:
+    def suits(coordinator: GoeCoordinator) -> bool:
         charger = coordinator.charger
-        return _fast(coordinator) and charger.readings > 0 and charger.supports(setting)
+        return _is_fast(coordinator) and charger.readings > 0 and charger.supports(setting)
 
-    return exists
-
-
-class _Row(NamedTuple):
-    entity: type[SiteEntity]
-    description: EntityDescription
-    field: str = ""
-    """The field of the preferences, if it sets one."""
-    exists: Callable[[GoeCoordinator], bool] = _fast
-    applies: Callable[[Site], bool] = lambda _: True
-    """An entity is removed when the site no longer has a use for it."""
+    return suits
 
 
-_PHASE_ORDER = _Row(
-    PhaseOrderSelect,
-    SelectEntityDescription(key="phase_order", options=list(map(str, PhaseOrder)), **CONFIG),
-    "phase_order",
-    applies=lambda site: site.config.rules.lines == 3,
+SELECTS = (
+    _row(
+        SelectEntityDescription(key="charge_mode", options=list(map(str, Mode))),
+        partial(ModeSelect, field="mode"),
+    ),
+    _row(
+        SelectEntityDescription(key="phase_order", options=list(map(str, PhaseOrder)), **CONFIG),
+        partial(PhaseOrderSelect, field="phase_order"),
+        _is_fast,
+        has_use=lambda site: site.config.rules.lines == 3,
+    ),
+    _row(
+        SelectEntityDescription(key="vehicle"),
+        VehicleSelect,
+        has_use=lambda site: site.figures.has_vehicles,
+    ),
 )
-PLAN_CALENDAR = _Row(SiteEntity, EntityDescription(key="plan"))
-"""Its class is in calendar.py, so that the calendar component is imported only with a site."""
-_ROWS: dict[Platform, tuple[_Row, ...]] = {
-    Platform.SELECT: (
-        _Row(
-            ModeSelect,
-            SelectEntityDescription(key="charge_mode", options=list(map(str, Mode))),
-            "mode",
-            exists=lambda _: True,
+SENSORS = (
+    _row(
+        SensorEntityDescription(
+            key="smart_charging_status",
+            device_class=SensorDeviceClass.ENUM,
+            options=list(map(str, Status)),
         ),
-        _PHASE_ORDER,
-        _Row(
-            VehicleSelect,
-            SelectEntityDescription(key="vehicle"),
-            exists=lambda _: True,
-            applies=lambda site: site.has_vehicles,
-        ),
+        StatusSensor,
     ),
-    Platform.SENSOR: (
-        _Row(
-            StatusSensor,
-            SensorEntityDescription(
-                key="smart_charging_status",
-                device_class=SensorDeviceClass.ENUM,
-                options=list(map(str, Status)),
-            ),
-            exists=lambda _: True,
+    regulated(
+        SensorEntityDescription(
+            key="plan_start", device_class=SensorDeviceClass.TIMESTAMP, **DETAIL
         ),
-        _Row(
-            PlanSensor,
-            SensorEntityDescription(
-                key="plan_start", device_class=SensorDeviceClass.TIMESTAMP, **DETAIL
-            ),
-        ),
-        _Row(
-            RemainingSensor,
-            SensorEntityDescription(
-                key="plan_remaining",
-                device_class=SensorDeviceClass.ENERGY,
-                native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-                suggested_display_precision=1,
-                **DETAIL,
-            ),
-        ),
+        PlanSensor,
     ),
-    Platform.NUMBER: (
-        _Row(
-            PreferenceNumber,
-            NumberEntityDescription(
-                key="plan_target",
-                device_class=NumberDeviceClass.ENERGY,
-                native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-                native_min_value=0,
-                native_max_value=200,
-                native_step=0.1,
-                mode=NumberMode.BOX,
-                **CONFIG,
-            ),
-            "target_kwh",
+    regulated(
+        SensorEntityDescription(
+            key="plan_remaining",
+            device_class=SensorDeviceClass.ENERGY,
+            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+            suggested_display_precision=1,
+            **DETAIL,
         ),
-        _Row(
-            PreferenceNumber,
-            NumberEntityDescription(
-                key="charge_priority",
-                native_min_value=1,
-                native_max_value=10,
-                native_step=1,
-                mode=NumberMode.BOX,
-                **CONFIG,
-            ),
-            "priority",
-        ),
-        _Row(
-            CurrentLimit,
-            NumberEntityDescription(
-                key="smart_current_limit",
-                device_class=NumberDeviceClass.CURRENT,
-                native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
-                native_min_value=MIN_CURRENT,
-                native_max_value=MAX_CURRENT,
-                native_step=1,
-                mode=NumberMode.BOX,
-                **CONFIG,
-            ),
-            "maximum_current",
-        ),
+        RemainingSensor,
     ),
-    Platform.SWITCH: (
-        _Row(
-            PreferenceSwitch,
-            SwitchEntityDescription(key="phase_switching", **CONFIG),
-            "phase_switching",
-            _writes(Setting.PHASE_MODE),
+)
+NUMBERS = (
+    regulated(
+        NumberEntityDescription(
+            key="plan_target",
+            device_class=NumberDeviceClass.ENERGY,
+            native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+            native_min_value=0,
+            native_max_value=200,
+            native_step=0.1,
+            mode=NumberMode.BOX,
+            **CONFIG,
         ),
-        _Row(
-            PreferenceSwitch,
-            SwitchEntityDescription(key="feed_surplus", **CONFIG),
-            "feed",
-            _writes(Setting.SITE_POWER),
+        partial(PreferenceNumber, field="target_kwh"),
+    ),
+    regulated(
+        NumberEntityDescription(
+            key="charge_priority",
+            native_min_value=1,
+            native_max_value=10,
+            native_step=1,
+            mode=NumberMode.BOX,
+            **CONFIG,
         ),
+        partial(PreferenceNumber, field="priority"),
     ),
-    Platform.TIME: (
-        _Row(PreferenceTime, TimeEntityDescription(key="plan_ready_by", **CONFIG), "ready_by"),
+    regulated(
+        NumberEntityDescription(
+            key="smart_current_limit",
+            device_class=NumberDeviceClass.CURRENT,
+            native_unit_of_measurement=UnitOfElectricCurrent.AMPERE,
+            native_min_value=MIN_CURRENT,
+            native_max_value=MAX_CURRENT,
+            native_step=1,
+            mode=NumberMode.BOX,
+            **CONFIG,
+        ),
+        partial(CurrentLimit, field="maximum_current"),
     ),
+)
+SWITCHES = (
+    _row(
+        SwitchEntityDescription(key="phase_switching", **CONFIG),
+        partial(PreferenceSwitch, field="phase_switching"),
+        _writes(Setting.PHASE_MODE),
+    ),
+    _row(
+        SwitchEntityDescription(key="feed_surplus", **CONFIG),
+        partial(PreferenceSwitch, field="feed"),
+        _writes(Setting.SITE_POWER),
+    ),
+)
+TIMES = (
+    regulated(
+        TimeEntityDescription(key="plan_ready_by", **CONFIG),
+        partial(PreferenceTime, field="ready_by"),
+    ),
+)
+_ROWS = {
+    Platform.SELECT: SELECTS,
+    Platform.SENSOR: SENSORS,
+    Platform.NUMBER: NUMBERS,
+    Platform.SWITCH: SWITCHES,
+    Platform.TIME: TIMES,
 }
 
 
 @callback
-def async_setup_platform(
-    hass: HomeAssistant,
-    entry: GoeConfigEntry,
-    platform: Platform,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-    rows: Sequence[_Row] = (),
-) -> None:
-    """Add a charger's entities of one platform as soon as there is a site."""
-    if not (rows := rows or _ROWS.get(platform, ())):
-        return
-    coordinator = entry.runtime_data
-    added: set[str] = set()
-
-    @callback
-    def add() -> None:
-        if (site := loaded_site(hass)) is None or coordinator.serial not in site.drivers:
-            return
-        for row in rows:
-            key = row.description.key
-            if not row.applies(site):
-                added.discard(key)
-                _remove(hass, platform, coordinator.serial, row)
-            elif key not in added and row.exists(coordinator):
-                added.add(key)
-                async_add_entities([row.entity(coordinator, row.description, row.field)])
-
-    entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_SITE_CHANGED, add))
-    forget = callback(lambda: added.clear())
-    entry.async_on_unload(async_dispatcher_connect(hass, _SIGNAL_SITE_REMOVED, forget))
-    entry.async_on_unload(coordinator.async_on_new_values(add))
-
-
-@callback
 def async_remove_entities(hass: HomeAssistant) -> None:
-    """Remove them from every charger, loaded or not."""
+    """Remove them from every charger, also from those that are not loaded."""
+    keys = [(platform, row.description.key) for platform, rows in _ROWS.items() for row in rows]
     for entry in hass.config_entries.async_entries(DOMAIN):
-        for platform, rows in {**_ROWS, Platform.CALENDAR: (PLAN_CALENDAR,)}.items():
-            for row in rows:
-                _remove(hass, platform, entry.unique_id, row)
-    async_dispatcher_send(hass, _SIGNAL_SITE_REMOVED)
-
-
-def _remove(hass: HomeAssistant, platform: Platform, serial: str | None, row: _Row) -> None:
-    registry = er.async_get(hass)
-    unique_id = f"{serial}_{row.description.key}"
-    if entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
-        registry.async_remove(entity_id)
+        for platform, key in (*keys, (Platform.CALENDAR, CALENDAR_KEY)):
+            async_remove_entity(hass, platform, entry.unique_id or "", key)

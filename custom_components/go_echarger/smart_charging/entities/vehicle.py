@@ -1,50 +1,59 @@
 """Each vehicle's entities, which belong to the site's entry."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
-from homeassistant.components.number import NumberEntity, NumberMode
-from homeassistant.components.sensor import SensorDeviceClass, SensorEntity, SensorStateClass
+from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorStateClass,
+)
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import PERCENTAGE, EntityCategory, Platform
-from homeassistant.core import callback
+from homeassistant.const import PERCENTAGE
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ...const import DOMAIN
-from ..lookup import SIGNAL_VEHICLE_CHANGED
-
-if TYPE_CHECKING:
-    from ..site import Site
-
-PLATFORMS = [Platform.NUMBER, Platform.SENSOR]
-_LEVELS = {"target_level": "target", "minimum_level": "minimum", "level_limit": "limit"}
+from ...entity import CONFIG, KeyedEntity
+from ...entity_rows import EntityRow, async_add_rows
+from ..choices import choose_levels
+from ..site import Site
+from ..vehicles import SIGNAL_VEHICLE_CHANGED
 
 
-class _VehicleEntity(Entity):
-    _attr_has_entity_name = True
+class VehicleSource(NamedTuple):
+    """One vehicle of a loaded site. A change to it reloads the site."""
+
+    hass: HomeAssistant
+    config_entry: ConfigEntry
+    identifier: str
+    """Its subentry id."""
+
+    def async_on_new_values(self, listener: CALLBACK_TYPE) -> CALLBACK_TYPE:
+        """Call only now, since a vehicle has all of its entities from the start."""
+        listener()
+        return lambda: None
+
+
+class _VehicleEntity(KeyedEntity):
     _attr_should_poll = False
 
-    def __init__(self, site: Site, vehicle: str, key: str) -> None:
-        self._site, self._vehicle, self._key = site, vehicle, key
-        self._attr_translation_key = key
-        self._attr_unique_id = f"{vehicle}_{key}"
-        name = site.vehicles.configs[vehicle].name
-        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, vehicle)}, name=name)
-
-    @property
-    def suggested_object_id(self) -> str:
-        """End the entity id in the key, so that it is the same in every language."""
-        return self._key
+    def __init__(self, source: VehicleSource, description: EntityDescription) -> None:
+        self._site: Site = source.config_entry.runtime_data
+        self._vehicle = key = source.identifier
+        self._identify(key, description)
+        name = self._site.vehicles.configs[key].name
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, key)}, name=name)
 
 
 class _Level(_VehicleEntity, SensorEntity):
     """The level, estimated between the car's own reports."""
-
-    _attr_device_class = SensorDeviceClass.BATTERY
-    _attr_state_class = SensorStateClass.MEASUREMENT
-    _attr_native_unit_of_measurement = PERCENTAGE
 
     async def async_added_to_hass(self) -> None:
         signal = SIGNAL_VEHICLE_CHANGED.format(self._vehicle)
@@ -55,36 +64,59 @@ class _Level(_VehicleEntity, SensorEntity):
         return self._site.vehicles.shown_level(self._vehicle)
 
 
-class _ChosenLevel(_VehicleEntity, NumberEntity):
-    _attr_native_unit_of_measurement = PERCENTAGE
-    _attr_native_min_value = 0
-    _attr_native_max_value = 100
-    _attr_native_step = 1
-    _attr_mode = NumberMode.SLIDER
+class _Choice(_VehicleEntity, NumberEntity):
+    """Shows and sets one field of what a person chose for the vehicle."""
 
-    def __init__(self, site: Site, vehicle: str, key: str) -> None:
-        super().__init__(site, vehicle, key)
-        self._attr_entity_category = None if key == "target_level" else EntityCategory.CONFIG
+    def __init__(self, source: VehicleSource, description: EntityDescription, field: str) -> None:
+        super().__init__(source, description)
+        self._field = field
 
     @property
     def native_value(self) -> float:
-        value: float = getattr(self._site.vehicles.levels[self._vehicle], _LEVELS[self._key])
+        value: float = getattr(self._site.vehicles.levels[self._vehicle], self._field)
         return value
 
     async def async_set_native_value(self, value: float) -> None:
-        levels = self._site.vehicles.levels[self._vehicle]._replace(**{_LEVELS[self._key]: value})
-        self._site.choose_levels(self._vehicle, levels)
+        levels = self._site.vehicles.levels[self._vehicle]._replace(**{self._field: value})
+        choose_levels(self._site, self._vehicle, levels)
         self.async_write_ha_state()
 
 
+def _percent(key: str, field: str, **options: Any) -> EntityRow[VehicleSource]:
+    description = NumberEntityDescription(
+        key=key,
+        native_unit_of_measurement=PERCENTAGE,
+        native_min_value=0,
+        native_max_value=100,
+        native_step=1,
+        mode=NumberMode.SLIDER,
+        **options,
+    )
+    return EntityRow(description, partial(_Choice, field=field))
+
+
+_LEVEL = SensorEntityDescription(
+    key="level",
+    device_class=SensorDeviceClass.BATTERY,
+    state_class=SensorStateClass.MEASUREMENT,
+    native_unit_of_measurement=PERCENTAGE,
+)
+SENSORS = (EntityRow(_LEVEL, _Level),)
+NUMBERS = (
+    _percent("target_level", "target"),
+    _percent("minimum_level", "minimum", **CONFIG),
+    _percent("level_limit", "limit", **CONFIG),
+)
+
+
 @callback
-def async_setup_platform(
-    entry: ConfigEntry, platform: Platform, async_add_entities: AddConfigEntryEntitiesCallback
+def async_add_vehicles(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    rows: Iterable[EntityRow[VehicleSource]],
+    async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add every vehicle's entities of one platform."""
+    """Add one platform's rows for each of the site's vehicles."""
     site: Site = entry.runtime_data
-    for vehicle in site.vehicles.configs:
-        entities: list[Entity] = [_Level(site, vehicle, "level")]
-        if platform is Platform.NUMBER:
-            entities = [_ChosenLevel(site, vehicle, key) for key in _LEVELS]
-        async_add_entities(entities, config_subentry_id=vehicle)
+    for key in site.vehicles.configs:
+        async_add_rows(VehicleSource(hass, entry, key), rows, async_add_entities, subentry_id=key)

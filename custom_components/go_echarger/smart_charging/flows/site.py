@@ -18,8 +18,8 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import selector
 
-from ...const import CONF_CONNECTION, DOMAIN, SMART_CHARGING
-from ...devices import is_controller
+from ...const import CONF_CONNECTION, DOMAIN, SITE_ID, SMART_CHARGING
+from ...devices import is_controller, is_site, site_entry
 from ...flows.forms import number_box
 from ...goe.model import MAX_CURRENT, MIN_CURRENT
 from ...prices.options import price_error, price_fields
@@ -28,7 +28,6 @@ from .. import config as keys
 from ..config import SiteConfig
 from ..decisions.model import Rules, Sensor
 from ..inputs.meters import CURRENT, POWER
-from ..lookup import SITE_ID
 from .suggestions import async_suggestions, with_controller, without_idle_currents
 from .vehicle import VehicleFlow
 
@@ -208,14 +207,14 @@ class SiteFlow(ConfigFlow):
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
         """The site has vehicles."""
-        return {keys.VEHICLE: VehicleFlow} if config_entry.unique_id == SITE_ID else {}
+        return {keys.VEHICLE: VehicleFlow} if is_site(config_entry) else {}
 
     async def async_step_smart_charging(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the house's meters and limits."""
         await self.async_set_unique_id(SITE_ID, raise_on_progress=False)
-        if self.hass.config_entries.async_entry_for_domain_unique_id(self.handler, SITE_ID):
+        if site_entry(self.hass):
             return self.async_abort(reason="site_exists")
         german = self.hass.config.language.startswith("de")
         suggested = await async_suggestions(self.hass)

@@ -62,7 +62,7 @@ async def _async_energy_sources(hass: HomeAssistant) -> list[_Source]:
 
 
 async def _async_from_energy_dashboard(hass: HomeAssistant) -> dict[str, Any]:
-    """The settings are no promised interface, so nothing may come of them."""
+    """Return what the Energy dashboard suggests. Its settings may change shape in any release."""
     if "energy" not in hass.config.components:
         return {}
     try:
@@ -84,13 +84,13 @@ async def _async_from_energy_dashboard(hass: HomeAssistant) -> dict[str, Any]:
 
 
 def _only(sources: list[_Source], field: str) -> Any:
-    """One of several meters or roofs would be only a part of the house, so none is suggested."""
+    """Return a field's value if the sources agree. One of several would be a part of the house."""
     values = [source[field] for source in sources if source.get(field) is not None]
     return values[0] if values and all(value == values[0] for value in values) else None
 
 
 def _grid(sources: list[_Source]) -> dict[str, Any]:
-    """Prefer the meter's own sensors, whose ages show, to one that the dashboard derives."""
+    """Return the grid's fields. The meter's own sensors show their age, so they come first."""
     power = _only(sources, "power_config") or {}
     if "stat_rate_from" in power:
         meter = {keys.GRID_IMPORT: power["stat_rate_from"], keys.GRID_EXPORT: power["stat_rate_to"]}

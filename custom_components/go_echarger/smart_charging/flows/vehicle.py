@@ -4,7 +4,12 @@ from typing import Any
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigSubentryFlow, SubentryFlowResult
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_NAME, PERCENTAGE
+from homeassistant.const import (
+    ATTR_UNIT_OF_MEASUREMENT,
+    CONF_NAME,
+    MAX_LENGTH_STATE_STATE,
+    PERCENTAGE,
+)
 from homeassistant.helpers import selector
 
 from ...flows.forms import number_box
@@ -94,6 +99,9 @@ class VehicleFlow(ConfigSubentryFlow):
 
 
 def _trimmed(typed: dict[str, Any]) -> dict[str, Any]:
-    """A name becomes a state, which is one line of at most 255 characters."""
-    data = {k: " ".join(v.split())[:255] if isinstance(v, str) else v for k, v in typed.items()}
+    """Return the texts as one line each, short enough to be a state, without the empty ones."""
+    data = {
+        k: " ".join(v.split())[:MAX_LENGTH_STATE_STATE] if isinstance(v, str) else v
+        for k, v in typed.items()
+    }
     return {key: value for key, value in data.items() if value != ""}

@@ -16,10 +16,11 @@ from ..decisions.model import Departure
 
 _LOGGER = logging.getLogger(__name__)
 
+# A whole week from any time of today.
 _DAYS_AHEAD = 8
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_REFRESH_S = 300
-_RETRY_S = 30
+# A calendar's later events can change without its state, so it is also asked at this pace.
+_REFRESH_S, _RETRY_S = 300, 30
 
 
 class Departures:
@@ -69,7 +70,7 @@ class Departures:
 
 
 def _from_schedule(week: Mapping[str, Any], today: date) -> Iterator[Departure]:
-    """The start of each block is a departure, unless it only carries on from the block before."""
+    """Yield the start of each block, unless it only carries on from the block before."""
     zone = dt_util.get_default_time_zone()
     ended = None
     for day in (today + timedelta(days=offset) for offset in range(-1, _DAYS_AHEAD)):

@@ -12,7 +12,7 @@ from ...prices.solar import SolarForecast
 from ..config import SiteConfig
 from ..decisions.charge_point import ChargePoint
 from ..decisions.faults import Faults
-from ..decisions.model import Forecast, Mode
+from ..decisions.model import Forecast
 
 
 class ForecastReader:
@@ -26,9 +26,7 @@ class ForecastReader:
 
     def read(self, now: float, points: Collection[ChargePoint], faults: Faults) -> Forecast:
         """Return what lies ahead, and add whatever a source raises to `faults`."""
-        planning = any(
-            each.preferences.mode is Mode.PLANNED or each.mode_state.one_off for each in points
-        )
+        planning = any(each.is_planning for each in points)
         prices: Sequence[Slot] | None = () if planning else None
         export_prices: Sequence[Slot] = ()
         sunshine: Sequence[Sunshine] = ()
@@ -50,7 +48,7 @@ class ForecastReader:
 
     def unavailable(self, point: ChargePoint) -> list[str]:
         """Return the fields of the form that a charger needs now, and has to do without."""
-        planning = bool(point.mode_state.plan.missing_wh)
+        planning = bool(point.plan.missing_wh)
         needs_prices = planning or self._watches_price(point)
         missing = {
             "price_sensor": needs_prices and (self.prices.is_outdated or self._prices_raised),
@@ -60,4 +58,4 @@ class ForecastReader:
         return [field for field, is_missing in missing.items() if is_missing]
 
     def _watches_price(self, point: ChargePoint) -> bool:
-        return self._has_cheap_price and point.preferences.mode in (Mode.SOLAR, Mode.MIN_SOLAR)
+        return self._has_cheap_price and point.preferences.strategy.takes_cheap_power

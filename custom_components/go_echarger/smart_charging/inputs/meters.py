@@ -25,7 +25,7 @@ type Quantity = tuple[type[BaseUnitConverter], str]
 
 POWER: Quantity = (PowerConverter, UnitOfPower.WATT)
 CURRENT: Quantity = (ElectricCurrentConverter, UnitOfElectricCurrent.AMPERE)
-_NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
+NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
 class MeterReader:
@@ -57,12 +57,12 @@ class MeterReader:
         old, new = change["old_state"], change["new_state"]
         if sensor is None or old is None or new is None:
             return True
-        if self._is_excess(sensor) or old.state in _NO_VALUE or new.state in _NO_VALUE:
+        if self._is_excess(sensor) or old.state in NO_VALUE or new.state in NO_VALUE:
             return True
         return new.last_reported_timestamp - old.last_reported_timestamp >= SELDOM_S
 
     def _is_excess(self, sensor: Sensor) -> bool:
-        """Take in a report. The one that ends an excess counts too: it sets the next one apart."""
+        """Return whether a report is above the limit, or is the first that no longer is."""
         if (limit := self._limits.get(sensor, inf)) == inf:
             return False
         reading, was_above = self._read(sensor), self._above.get(sensor, False)

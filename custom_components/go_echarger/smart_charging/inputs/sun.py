@@ -5,6 +5,7 @@ import time
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import sun
 
+# Working out the sun's position is slow, so the answer stands for this long.
 _KEPT_S = 120
 
 

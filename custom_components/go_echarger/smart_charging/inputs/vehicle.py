@@ -1,17 +1,15 @@
 """Reading a vehicle from the entities of its own integration."""
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import STATE_HOME, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.const import STATE_HOME
 from homeassistant.core import HomeAssistant, State
 
 from ..config import VehicleConfig
 from ..decisions.model import Levels, Reading, Vehicle
 from ..storage.vehicle_format import LastRead
 from .departures import Departures
-from .meters import read_number
+from .meters import NO_VALUE, read_number
 from .plug_states import is_plugged
-
-_NO_STATE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
 class VehicleReader:
@@ -70,10 +68,10 @@ class VehicleReader:
         return [field for field, is_missing in missing.items() if is_missing]
 
     def _percent(self, entity_id: str | None) -> Reading | None:
-        """Some integrations show 0 for a car that they cannot reach."""
+        """Return a level. 0 is none, since some integrations show it for a car out of reach."""
         reading = read_number(self._hass, entity_id)
         return reading if reading and 0 < reading.value <= 100 else None
 
     def _state(self, entity_id: str | None) -> State | None:
         state = self._hass.states.get(entity_id) if entity_id else None
-        return state if state and state.state not in _NO_STATE else None
+        return state if state and state.state not in NO_VALUE else None

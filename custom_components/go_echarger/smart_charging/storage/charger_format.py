@@ -21,8 +21,9 @@ from ...formats import (
 )
 from ...goe.enums import ForceState, PhaseMode
 from ...goe.model import MAX_CURRENT, ChargerState, Setting
+from ..decisions.charge_modes import Mode
 from ..decisions.charge_point import ChargePoint
-from ..decisions.commands.writes import WriteLog
+from ..decisions.commands.write_log import WriteLog
 from ..decisions.estimates.car import Car, Traits
 from ..decisions.model import (
     ALLOW,
@@ -31,15 +32,15 @@ from ..decisions.model import (
     PHASES,
     STORED,
     ChargerReading,
-    Mode,
     OneOff,
     PhaseOrder,
     Preferences,
     Settings,
     VehicleChoice,
 )
-from ..decisions.modes.precedence import ModeState
+from ..decisions.modes.planned import PlanRun
 from ..decisions.modes.solar import RunState, SurplusTracker
+from ..decisions.modes.state import ModeState
 from ..decisions.ownership import Owner, Ownership
 from ..decisions.planning.goal import Aim, Goal
 from ..decisions.planning.plan import Plan
@@ -181,12 +182,8 @@ _CHARGER = Format(
 
 def dump(point: ChargePoint, *, at_rest: bool) -> Stored:
     """Return a charger's entry. `at_rest` says that smart charging writes nothing more to it."""
-    ownership, plan, traits, left_as = (
-        point.ownership,
-        point.mode_state.plan,
-        point.car.traits,
-        None,
-    )
+    ownership, plan, traits, left_as = point.ownership, point.plan, point.car.traits, None
+    run = point.mode_state.plan_run
     if at_rest and point.log.is_quiet(time.time()):
         settings = {key: value for key, value in ownership.reported.items() if key is not FORCE}
         left_as = _LeftAs(settings, point.reading.state.restarts)
@@ -194,15 +191,15 @@ def dump(point: ChargePoint, *, at_rest: bool) -> Stored:
         preferences=point.preferences,
         owner=ownership.owner,
         user_settings=ownership.user_settings,
-        visit=ownership.visit,
+        visit=point.visit,
         starts=point.log.wear.starts,
         switches=point.log.wear.switches,
         last_phases=traits.phases or point.car.last_phases,
         traits=traits,
         goal=plan.goal and _flattened(plan.goal),
-        in_period=plan.due_since is not None,
-        checks=plan.checks,
-        one_off=point.mode_state.one_off,
+        in_period=run.due_since is not None,
+        checks=run.checks,
+        one_off=plan.one_off,
         vehicle_choice=point.vehicle_choice,
         left_as=left_as,
     )
@@ -226,29 +223,20 @@ def restore(serial: str, stored: Any) -> ChargePoint:
 
 
 def _point_of(stored: _Charger) -> ChargePoint:
-    left_as, visit = stored.left_as or _LeftAs({}, None), stored.visit
-    traits = (stored.traits or Traits())._replace(visit=visit)
+    left_as = stored.left_as or _LeftAs({}, None)
+    # When the period began is not kept. It counts as long ago.
+    run = PlanRun(due_since=0 if stored.in_period else None, checks=stored.checks)
     return ChargePoint(
-        vehicle_choice=stored.vehicle_choice,
         preferences=stored.preferences,
+        vehicle_choice=stored.vehicle_choice,
         reading=ChargerReading(state=ChargerState(restarts=left_as.restarts)),
-        car=Car(traits=traits, last_phases=stored.last_phases),
+        visit=stored.visit,
         ownership=Ownership(
-            owner=stored.owner,
-            user_settings=stored.user_settings,
-            reported=left_as.settings,
-            visit=visit,
+            owner=stored.owner, user_settings=stored.user_settings, reported=left_as.settings
         ),
-        mode_state=ModeState(
-            visit=visit,
-            plan=Plan(
-                goal=stored.goal and _nested(stored.goal),
-                due_since=0 if stored.in_period else None,
-                checks=stored.checks,
-            ),
-            one_off=stored.one_off,
-            tracker=SurplusTracker(state=RunState.RESUMING),
-        ),
+        car=Car(traits=stored.traits or Traits(), last_phases=stored.last_phases),
+        plan=Plan(goal=stored.goal and _nested(stored.goal), one_off=stored.one_off),
+        mode_state=ModeState(plan_run=run, tracker=SurplusTracker(state=RunState.RESUMING)),
         log=WriteLog(wear=Wear(_past(stored.starts), _past(stored.switches))),
     )
 

@@ -1,18 +1,15 @@
 """The chargers' file, and when it is written."""
 
 import asyncio
-from collections.abc import Mapping
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
 
 from ...const import DOMAIN
-from ..decisions.charge_point import ChargePoint
+from ..decisions.charge_point import ChargePoint, Points
 from .charger_format import MINOR_VERSION, VERSION, Stored, dump, migrated, restore
 
 _SAVE_DELAY_S = 10
-
-type Points = Mapping[str, ChargePoint]
 
 
 class _File(Store[dict[str, Stored]]):
@@ -25,8 +22,8 @@ class _File(Store[dict[str, Stored]]):
         return {serial: migrated(stored, version) for serial, stored in old_data.items()}
 
 
-class SiteStore:
-    """The site's file. It is written when something essential changes, and at the end."""
+class ChargerStore:
+    """The file is written when something essential changes, and at the end."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._file = _File(
@@ -39,7 +36,7 @@ class SiteStore:
         self._essentials: tuple[object, object] | None = None
         self._urgent = False
         """Whether the write that is planned has new settings of the person's."""
-        self._saved_own: object = None
+        self._saved_settings: object = None
         """The person's own settings as they are known to be on disk."""
         self._lock = asyncio.Lock()
 
@@ -51,11 +48,11 @@ class SiteStore:
     @callback
     def note_changes(self, points: Points) -> None:
         """Plan a write if one is needed. A person's own settings do not wait."""
-        user_settings = _own(points)
+        user_settings = _user_settings(points)
         essentials = user_settings, [_essentials(point) for point in points.values()]
         if essentials != self._essentials:
             if self._essentials is None or user_settings != self._essentials[0]:
-                self._urgent, self._saved_own = True, None
+                self._urgent, self._saved_settings = True, None
             self._essentials = essentials
             self.save_soon(points, at_rest=False)
 
@@ -72,9 +69,9 @@ class SiteStore:
     async def async_flush(self, points: Points) -> None:
         """Return once the person's own settings are on disk, also if another caller writes them."""
         async with self._lock:
-            if (user_settings := _own(points)) != self._saved_own:
+            if (user_settings := _user_settings(points)) != self._saved_settings:
                 await self.async_save(points, at_rest=False)
-                self._saved_own = user_settings
+                self._saved_settings = user_settings
 
     async def async_save(self, points: Points, *, at_rest: bool) -> None:
         """Write now. `at_rest` says that smart charging writes nothing more to the chargers."""
@@ -90,20 +87,19 @@ def _records(points: Points, at_rest: bool) -> dict[str, Stored]:
     return {serial: dump(point, at_rest=at_rest) for serial, point in points.items()}
 
 
-def _own(points: Points) -> object:
+def _user_settings(points: Points) -> object:
     return {serial: point.ownership.user_settings for serial, point in points.items()}
 
 
 def _essentials(point: ChargePoint) -> object:
-    ownership, goal = point.ownership, point.mode_state.plan.goal
-    one_off = point.mode_state.one_off
-    measured = point.car.traits.tried_phases if goal else 0
+    """Return what is worth a write when it changes. Counts follow from the session's energy."""
+    goal, one_off = point.plan.goal, point.plan.one_off
     return (
         point.preferences,
-        ownership.owner,
-        ownership.visit,
-        measured,
-        point.mode_state.plan.due_since,
+        point.ownership.owner,
+        point.visit,
+        point.car.traits.tried_phases if goal else 0,
+        point.mode_state.plan_run.due_since,
         one_off and one_off._replace(charged_wh=0),
         point.vehicle_choice,
         goal and (goal.aim, goal.warned),

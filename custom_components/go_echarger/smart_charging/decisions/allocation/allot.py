@@ -1,96 +1,22 @@
-"""Stage 4, share: who gets how much of the surplus, the fuse and the cap. It knows no modes."""
+"""Moves the currents of the chargers that share: down at once, and up with care."""
 
-from collections.abc import Collection, Mapping, Sequence
-from math import inf
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from ..estimates.budgets import Budget
 from ..estimates.charger import ChargerView
-from ..estimates.house import House
-from ..estimates.lines import INCREASE_WAIT_S
 from ..estimates.surplus import Surplus
-from ..guard import Target
+from ..model import Limit, Target
 from ..modes.request import Request
-from ..wear import Wear
-from .fair_share import Claim, Grant, Headroom, Limit, fair_shares
+from .cooldown import Cooldown
+from .fair_share import Claim, Grant, Headroom, fair_shares
 
 # A car is turned down once the surplus is short by this part of a step, and up when it lacks less
 # than that.
 _LOWER_TOLERANCE, _RAISE_TOLERANCE = 0.25, 0.1
 # On one phase that part is less than a house wavers by.
 _FLICKER_W = 100
-# After a limit has paused a car; ten times as long once that happens again and again.
-_PAUSE_S = 60
-# What most cars take per phase.
-_USUAL_CAR_A = 16
 
 type _Chargers = Mapping[str, ChargerView]
-
-
-class Cooldown(NamedTuple):
-    """What this stage carries from step to step."""
-
-    granted: int | None = None
-    """The current that the charger was last given, while it takes part in the sharing."""
-    until: float = -inf
-    """After a limit has lowered or paused it, it is not raised before this time."""
-    limit: Limit | None = None
-
-
-def cooldown_after(
-    cooldown: Cooldown,
-    now: float,
-    charger: ChargerView,
-    target: Target,
-    wear: Wear,
-    *,
-    shares: bool,
-) -> Cooldown:
-    """Take note of a final target."""
-    is_cut = target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP, Limit.IMPORT)
-    if not is_cut:
-        return cooldown._replace(granted=target.amps if shares else None)
-    pause_s = _PAUSE_S * (10 if now < wear.next_start else 1)
-    return Cooldown(target.amps, now + (INCREASE_WAIT_S if target.amps else pause_s), target.limit)
-
-
-def surplus_left(house: House, chargers: _Chargers, followers: Collection[str]) -> Surplus | None:
-    """Return the surplus that the other chargers leave for those that follow it."""
-    others = (each for key, each in chargers.items() if each.reachable and key not in followers)
-    return house.surplus and house.surplus.without(sum(each.car.load.watts for each in others))
-
-
-def is_on_a_passed_limit(
-    now: float, charger: ChargerView, chargers: _Chargers, budgets: Sequence[Budget]
-) -> bool:
-    """Return whether a charger's car has to share, whoever decides for it."""
-    if not charger.offer or charger.car.idle(now) or not charger.has_car:
-        return False
-    offers = {key: each.offer for key, each in chargers.items()}
-    return any(
-        budget.uses[charger.key].per_new_amp[charger.phases]
-        and budget.excess(budget.at_worst, offers) > 0
-        for budget in budgets
-    )
-
-
-def has_room(charger: ChargerView, request: Request, budgets: Sequence[Budget]) -> bool:
-    """Return whether an ordinary car could use a wish beside all the others."""
-    return all(
-        min(request.amps, _USUAL_CAR_A) * budget.uses[charger.key].per_new_amp[request.phases]
-        <= budget.for_increases - sum(use.reserved for use in budget.uses.values())
-        for budget in budgets
-    )
-
-
-def is_crowded(charger: ChargerView, budgets: Sequence[Budget]) -> bool:
-    """Return whether a car draws on one phase, and the fuse has no further amp for it there."""
-    return (charger.phases == 1 and charger.car.drawing) and any(
-        budget.limit is Limit.FUSE
-        and budget.uses[charger.key].per_new_amp[1]
-        and budget.for_increases - sum(use.reserved for use in budget.uses.values()) < 1
-        for budget in budgets
-    )
 
 
 def allot(
@@ -101,7 +27,7 @@ def allot(
     budgets: Sequence[Budget],
     surplus: Surplus | None,
 ) -> dict[str, Target]:
-    """Return a target for each wish to charge.
+    """Return a target for each request to charge.
 
     The site is shared out twice. Nobody keeps more than a hopeful view of it gives, and nobody
     is raised beyond what a wary view gives. In between, an offer stays as it is.

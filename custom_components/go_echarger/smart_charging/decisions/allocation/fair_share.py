@@ -2,29 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
 from itertools import groupby
 from math import inf
 
 from ....goe.model import NOMINAL_VOLTAGE
+from ..model import Limit
 
+# A lack below this comes from adding up floats.
 _ROUNDING = 1e-6
-
-
-class Limit(Enum):
-    """What kept a charger from getting more."""
-
-    FUSE = auto()
-    CAP = auto()
-    IMPORT = auto()
-    SURPLUS = auto()
-    NO_METER = auto()
-    """A limit cannot be watched, so the safe current holds."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Claim:
-    """One charger's request, in whole amps per phase."""
+    """What one charger asks of the sharing, in whole amps per phase."""
 
     minimum: int
     maximum: int
@@ -55,7 +45,7 @@ class Headroom:
     """What is left to give."""
 
     amps: list[float]
-    """Per grid phase; empty without a fuse."""
+    """The current on each grid phase. It is empty without a fuse."""
     cap_w: float = inf
     surplus_w: float = inf
 
@@ -131,44 +121,3 @@ def _fill(group: list[tuple[Claim, Grant, int]], headroom: Headroom) -> None:
                 headroom.surplus_w -= claim.solar_w
                 grant.amps += 1
         growing = [m for m in growing if not m[1].limit and m[1].amps < m[2]]
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Bid:
-    """The surplus that a charger could use, whether or not it is running."""
-
-    least_w: float
-    most_w: float
-    """0 for one that will take nothing for now, and only wants to know what there is."""
-    priority: int = 0
-    running: bool = False
-    always: bool = False
-    """Whether it takes its least even without any surplus."""
-
-
-def split(bids: Sequence[Bid], watts: float) -> list[float]:
-    """Return the surplus that each bidder may count on when it starts, stops or switches."""
-    shares = [0.0] * len(bids)
-    watts -= sum(bid.least_w for bid in bids if bid.always and bid.most_w)
-    ranked = sorted(range(len(bids)), key=lambda i: (-bids[i].priority, not bids[i].running))
-    for _, group in groupby(ranked, lambda i: bids[i].priority):
-        admitted = []
-        for i in group:
-            bid = bids[i]
-            if bid.always and bid.most_w:
-                shares[i] = bid.least_w + min(watts, 0)
-                admitted.append(i)
-            elif bid.most_w and watts >= bid.least_w:
-                shares[i] = bid.least_w
-                watts -= bid.least_w
-                admitted.append(i)
-            else:
-                shares[i] = watts
-                if bid.running and bid.most_w:
-                    watts = min(watts, 0)
-        admitted.sort(key=lambda i: bids[i].most_w - bids[i].least_w)
-        for place, i in enumerate(admitted):
-            extra = max(0, min(watts / (len(admitted) - place), bids[i].most_w - shares[i]))
-            shares[i] += extra
-            watts -= extra
-    return shares

@@ -1,21 +1,22 @@
-"""From wishes to targets: who takes part in the sharing, and what the guard is told."""
+"""From requests to targets: which chargers take part in the sharing, and what the others get."""
 
 from collections.abc import Mapping
-from math import inf
 
-from ..charge_point import ChargePoint
 from ..estimates.charger import ChargerView
 from ..estimates.situation import Situation
-from ..guard import GuardInput, Target
-from ..modes import precedence as modes
-from ..modes.request import Request, safe_current
-from . import allot as share
+from ..model import USUAL_CAR_A, Target
+from ..modes.request import Request
+from .allot import allot
+from .cooldown import Cooldown
+
+# An offer this far above what a car draws leaves it as it is.
+_UNUSED_A = 0.5
 
 
-def shared_targets(
-    points: Mapping[str, ChargePoint], requests: Mapping[str, Request], situation: Situation
+def allocate(
+    requests: Mapping[str, Request], cooldowns: Mapping[str, Cooldown], situation: Situation
 ) -> dict[str, Target]:
-    """Return a target for each wish. A person's charger shares only once a limit calls for it."""
+    """Return a target for each request. A person's charger shares only under a passed limit."""
     now, chargers = situation.now, situation.chargers
     targets, sharing = {}, {}
     for key, request in requests.items():
@@ -25,51 +26,59 @@ def shared_targets(
         elif not charger.has_car:
             targets[key] = _without_a_car(charger, request, situation)
         elif (charger.can_lower or charger.can_stop) and (
-            _is_managed(points[key], charger)
-            or share.is_on_a_passed_limit(now, charger, chargers, situation.budgets)
+            _is_managed(charger, cooldowns[key]) or _is_on_a_passed_limit(charger, situation)
         ):
             sharing[key] = request
         else:
             targets[key] = Target(charger.offer, charger.phases)
 
-    followers = [key for key, request in sharing.items() if request.solar]
-    surplus = share.surplus_left(situation.house, chargers, followers)
-    cooldowns = {key: points[key].cooldown for key in sharing}
-    for key, target in share.allot(
-        now, sharing, chargers, cooldowns, situation.budgets, surplus
-    ).items():
+    surplus = situation.surplus_for([key for key, request in sharing.items() if request.solar])
+    allotted = allot(now, sharing, chargers, cooldowns, situation.budgets, surplus)
+    for key, target in allotted.items():
         charger = chargers[key]
         # Lowering a person's offer that the car leaves unused would change nothing.
-        needless = charger.car.settled(now) and target.amps >= charger.car.amps + 0.5
-        left_alone = needless and not _is_managed(points[key], charger)
+        needless = charger.car.settled(now) and target.amps >= charger.car.amps + _UNUSED_A
+        left_alone = needless and not _is_managed(charger, cooldowns[key])
         targets[key] = Target(charger.offer, charger.phases) if left_alone else target
     return targets
 
 
+def targets_without_sharing(
+    requests: Mapping[str, Request], situation: Situation
+) -> dict[str, Target]:
+    """Return the targets for when the allocation has failed: nobody gets more than now."""
+    chargers = situation.chargers
+    return {
+        key: Target(min(request.amps, chargers[key].offer), chargers[key].phases)
+        for key, request in requests.items()
+    }
+
+
 def _without_a_car(charger: ChargerView, request: Request, situation: Situation) -> Target:
-    """A reduction stays until a car could use what is put back."""
-    if not situation.house.limits_unwatched and share.has_room(charger, request, situation.budgets):
+    """Return the request once an ordinary car could use it. Until then a reduction stays."""
+    amps = min(request.amps, USUAL_CAR_A)
+    has_room = all(
+        amps * budget.uses[charger.key].per_new_amp[request.phases] <= budget.unreserved
+        for budget in situation.budgets
+    )
+    if has_room and not situation.house.limits_unwatched:
         return Target(request.amps, request.phases)
     return Target(min(request.amps, charger.offer), min(request.phases, charger.phases))
 
 
-def _is_managed(point: ChargePoint, charger: ChargerView) -> bool:
+def _is_managed(charger: ChargerView, cooldown: Cooldown) -> bool:
     """Return whether a mode or a limit has a hand on a charger."""
-    held = bool(point.ownership.user_settings) or point.cooldown.granted is not None
-    return held or modes.mode_decides(point.ownership, charger)
+    is_changed = bool(charger.ownership.user_settings) or cooldown.granted is not None
+    return is_changed or charger.mode_decides
 
 
-def guard_input(charger: ChargerView, request: Request, situation: Situation) -> GuardInput:
-    """Return what the guard has to know about a charger."""
-    safe: float = inf
-    if situation.house.limits_awaited:
-        safe = charger.offer
-    elif situation.house.limits_unwatched and charger.has_car:
-        # A car that draws nothing is left alone until it does.
-        unused = charger.offer if charger.car.idle(situation.now) else 0
-        safe = max(safe_current(charger, situation.rules), unused)
-    minimum = charger.minimum
-    if charger.can_lower and request.amps:
-        minimum = min(minimum, request.amps)
-    priority = request.priority or charger.preferences.priority
-    return GuardInput(charger.offer, charger.phases, minimum, charger.can_stop, priority, safe)
+def _is_on_a_passed_limit(charger: ChargerView, situation: Situation) -> bool:
+    """Return whether a charger's car has to share, whoever decides for it."""
+    if not charger.offer or charger.car.idle(situation.now):
+        return False
+    offers = {key: each.offer for key, each in situation.chargers.items()}
+    return any(
+        budget.uses[charger.key].per_new_amp[charger.phases]
+        and budget.excess(budget.at_worst, offers) > 0
+        for budget in situation.budgets
+    )

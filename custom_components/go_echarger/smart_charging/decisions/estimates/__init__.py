@@ -1,1 +1,4 @@
-"""Stage 1, evidence: what the cars and the house draw, and how sure that is. It knows no modes."""
+"""Stage 2, estimates: what the cars and the house draw, and how sure that is. It knows no modes.
+
+Begin at situation.py, which gathers what the later stages are told.
+"""

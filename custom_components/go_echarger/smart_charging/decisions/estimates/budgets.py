@@ -1,12 +1,11 @@
-"""The fuse on each grid phase, the import limit and the cap, in one form."""
+"""What each limit leaves for the chargers: each phase's fuse, the import limit and the cap."""
 
 from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 from ....goe.model import NOMINAL_VOLTAGE
-from ..allocation.fair_share import Limit
-from ..model import HOUR, Rules
+from ..model import HOUR, Limit, Rules
 from .car import DRAWING_A
 from .charger import ChargerView, offer_of
 from .house import House
@@ -14,6 +13,7 @@ from .lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
 
 # A charger that went silent while charging is assumed to go on for this long.
 _SILENT_S = 12 * HOUR
+# An excess below this comes from adding up floats.
 _ROUNDING = 0.01
 
 
@@ -47,7 +47,14 @@ class Budget(NamedTuple):
     to_share: float
     """Like `at_best`, but every charger counts on every phase that it may be on."""
     for_increases: float
+    """An increase has to fit into this, which assumes the house at its recent peak."""
     uses: Mapping[str, LimitUse]
+    """By charger."""
+
+    @property
+    def unreserved(self) -> float:
+        """What is left for increases, beside all that the chargers may be about to draw."""
+        return self.for_increases - sum(use.reserved for use in self.uses.values())
 
     def excess(self, room: float, offers: Mapping[str, int]) -> float:
         """Return by how much the chargers would pass some room, under these offers."""
@@ -96,7 +103,7 @@ def budgets(
 
 def _reserved(now: float, charger: ChargerView) -> tuple[int, int]:
     """Return the current and phases that a car may be about to take."""
-    reported = offer_of(charger.reported, charger.reading)
+    reported = offer_of(charger.ownership.reported, charger.reading)
     amps = max(charger.offer, reported.amps)
     if not charger.has_car or (charger.car.settled(now) and not charger.car.follows_offer):
         amps = 0

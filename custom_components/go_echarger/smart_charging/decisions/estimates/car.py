@@ -9,6 +9,7 @@ from ..model import Span
 from .sensor_history import LONGEST_LAG_S, SLOWEST_PACE_S
 
 DRAWING_A = 1.0
+"""A car that draws more than this is charging. Less is its electronics, or noise."""
 SETTLE_S = 30
 """A car has followed a higher offer within this time, if it is going to."""
 IDLE_S = 60
@@ -20,16 +21,24 @@ _RETRY_S = 900
 _OBEY_S = 20
 # Drawing within this much of an offer counts as following it.
 _NEAR_A = 2
-# Chargers report their measurements a little late.
 REPORT_LAG_S = 2
-_MAINS_VOLTS = (180, 270)
+"""Chargers report their measurements this late."""
+# Outside these, the charger does not measure its voltage.
+_LOWEST_VOLTS, _HIGHEST_VOLTS = 180, 270
+# A smaller change of the voltage is not followed, so that it moves no target.
+_STEADY_VOLTS = 2
 # Loads are kept for as long as the slowest meter may still show them.
 _MEMORY_S = 2 * SLOWEST_PACE_S + LONGEST_LAG_S
+# Of a run of loads that differ by no more than this, only the first and the last are kept.
 _SAME_LOAD_A = 0.15
+# A car that draws this much above its own limit has given that limit up.
+_ABOVE_LIMIT_A = 0.7
 # A charger that switches phases has opened its contactor by then.
 _SWITCHED_S = 15
 # Three wires at 230 V without a neutral give 0.58, and some cars as little at a low current.
-_UPTAKES = (0.4, 1.05)
+_LOWEST_UPTAKE = 0.4
+# The voltage that is followed can be a little below the true one.
+_HIGHEST_UPTAKE = 1.05
 # From this current on, a poor power factor is the grid's, and does not mend as the current rises.
 _POWER_FACTOR_FROM_A = 9
 
@@ -56,7 +65,6 @@ class Load(NamedTuple):
 class Traits(NamedTuple):
     """What is known about the car of one visit."""
 
-    visit: float | None = None
     phases: int | None = None
     """The most phases that it has used when it was offered all."""
     phases_on_one: int = 1
@@ -64,12 +72,13 @@ class Traits(NamedTuple):
     tried_phases: int = 0
     """The most phases on which it has had time to show its speed."""
     peak_a: float = 0
+    """The highest current that it has drawn."""
     uptake: float = 1
     """The part of an offer that it turns into power."""
     power_factor: float | None = None
     """The best that it has shown: its true power, as a part of current times voltage."""
     car_limit_a: float | None = None
-    """The current that it stays at although it is offered more."""
+    """The current that it stays at although it is offered more, or None if it takes all."""
     car_limit_at: float = -inf
     insists_on: float = 0
     """The current that it went on drawing although it was offered less."""
@@ -84,7 +93,7 @@ class Car(NamedTuple):
     volts: float = NOMINAL_VOLTAGE
     traits: Traits = Traits()
     last_phases: int | None = None
-    """Those of the car before, as a guess for the next."""
+    """The phases of the car before, as a guess for the next."""
     offer: Offer = Offer()
     offered_at: float = -inf
     """When the offer last changed, or the car arrived."""
@@ -158,8 +167,8 @@ def measure(car: Car, at: float, state: ChargerState, offer: Offer) -> Car:
     """Take in a reading. `offer` is what the charger's settings say in that same reading."""
     volts = car.volts
     measured_volts = state.voltage_l1 or 0
-    has_voltage = _MAINS_VOLTS[0] < measured_volts < _MAINS_VOLTS[1]
-    if has_voltage and abs(measured_volts - volts) > 2:
+    has_voltage = _LOWEST_VOLTS < measured_volts < _HIGHEST_VOLTS
+    if has_voltage and abs(measured_volts - volts) > _STEADY_VOLTS:
         volts = measured_volts
     amps = (state.current_l1 or 0, state.current_l2 or 0, state.current_l3 or 0)
     watts = state.power_w or sum(amps) * volts
@@ -190,10 +199,10 @@ def _is_same(one: Load, other: Load) -> bool:
     return apart_a <= _SAME_LOAD_A and one.unmeasured_a == other.unmeasured_a
 
 
-def begin_visit(car: Car, now: float, visit: float | None) -> Car:
-    """Forget the last car."""
+def forget(car: Car, now: float) -> Car:
+    """Forget what was learned, since a car has left or another has come."""
     return car._replace(
-        traits=Traits(visit),
+        traits=Traits(),
         last_phases=car.traits.phases or car.last_phases,
         offered_at=now,
         raised_at=now,
@@ -236,7 +245,9 @@ def _learn(car: Car, now: float, drawing_since: float) -> Traits:
     shown = takes_all or load.at - drawing_since >= SETTLE_S
 
     car_limit_a, car_limit_at, uptake = known.car_limit_a, known.car_limit_at, known.uptake
-    if car_limit_a is not None and (drawn > car_limit_a + 0.7 or now - car_limit_at > _RETRY_S):
+    if car_limit_a is not None and (
+        drawn > car_limit_a + _ABOVE_LIMIT_A or now - car_limit_at > _RETRY_S
+    ):
         car_limit_a = None
     if had_time and drawn < offered_a - _NEAR_A:
         car_limit_a, car_limit_at = drawn, now
@@ -254,13 +265,12 @@ def _learn(car: Car, now: float, drawing_since: float) -> Traits:
     if load.at - car.offered_at >= _OBEY_S:
         insists_on = drawn if drawn > offered_a + _NEAR_A else 0
     return Traits(
-        visit=known.visit,
         phases=max(used, known.phases or 0) if offered_phases > 1 else known.phases,
         phases_on_one=phases_on_one,
         tried_phases=max(known.tried_phases, offered_phases if shown else 0),
         peak_a=max(known.peak_a, drawn),
-        uptake=max(_UPTAKES[0], min(_UPTAKES[1], uptake)),
-        power_factor=power_factor and max(_UPTAKES[0], power_factor),
+        uptake=max(_LOWEST_UPTAKE, min(_HIGHEST_UPTAKE, uptake)),
+        power_factor=power_factor and max(_LOWEST_UPTAKE, power_factor),
         car_limit_a=car_limit_a,
         car_limit_at=car_limit_at,
         insists_on=insists_on,

@@ -14,11 +14,15 @@ from ..model import (
     ChargerReading,
     PhaseOrder,
     Preferences,
+    Rules,
     Settings,
     Span,
+    Target,
     phases_of,
 )
-from .car import DRAWING_A, Car, Load, Offer
+from ..ownership import Owner, Ownership
+from ..wear import WRITES_FOR_A_START, Wear
+from .car import DRAWING_A, Car, Load, Offer, watch
 from .recognition import ConnectedVehicle
 
 _WIRING: dict[PhaseOrder, tuple[int, ...]] = {
@@ -26,6 +30,8 @@ _WIRING: dict[PhaseOrder, tuple[int, ...]] = {
     for order in PhaseOrder
     if order is not PhaseOrder.UNSPECIFIED
 }
+# A car that draws up to this much above a whole current is taken to be at that current.
+_MEASURING_ERROR_A = 0.5
 # Above this, the difference is no more than the error of the charger's measurement.
 _POOR_POWER_FACTOR = 0.85
 _STOP_REASONS = {
@@ -54,7 +60,7 @@ def highest_current(reading: ChargerReading) -> int:
     return max(MIN_CURRENT, min(maximum, reading.state.cable_current or maximum))
 
 
-def stop_reason_of(state: ChargerState, car: Car) -> ChargingReason | None:
+def _stop_reason(state: ChargerState, car: Car) -> ChargingReason | None:
     """Return a charger's own reason for not charging, if it has one."""
     holds = state.charging_reason in _STOP_REASONS and not state.charging_allowed
     return state.charging_reason if holds and not car.drawing else None
@@ -67,6 +73,28 @@ def offer_of(settings: Settings, reading: ChargerReading) -> Offer:
     return Offer(amps, 1 if reading.state.supply_phases == 1 else phases_of(settings.get(PHASES)))
 
 
+def expected_settings(
+    reading: ChargerReading, reported: Settings, pending: Settings, *, is_overdue: bool
+) -> Settings:
+    """Return the settings with the writes under way. An overdue reduction is not counted on."""
+    settings = {**reported, **pending}
+    is_doubtful = is_overdue and offer_of(settings, reading) < offer_of(reported, reading)
+    return reported if is_doubtful else settings
+
+
+def watched_car(car: Car, now: float, reading: ChargerReading, settings: Settings) -> Car:
+    """Return the car with what it is offered now. One that is not there is offered nothing."""
+    offer, plugged = offer_of(settings, reading), _is_plugged(reading, car)
+    if not (plugged and reading.online):
+        offer = Offer(0, offer.phases)
+    is_held = plugged and _stop_reason(reading.state, car) is not None
+    return watch(car, now, offer, is_held=is_held)
+
+
+def _is_plugged(reading: ChargerReading, car: Car) -> bool:
+    return (reading.visit is not None and reading.visit.plugged) or car.drawing
+
+
 @dataclass(frozen=True, kw_only=True)
 class ChargerView:
     """The facts about a charger and its car. Currents are in A per phase."""
@@ -77,12 +105,14 @@ class ChargerView:
     car: Car
     settings: Settings
     """What it will hold once the writes under way are done."""
-    reported: Settings
-    """What it last said that it holds."""
+    ownership: Ownership
+    wear: Wear
     refused: frozenset[str]
     """Settings with which a reduction has just failed, or is overdue."""
     connected: ConnectedVehicle | None
     """The vehicle that is plugged in; None for a guest."""
+    awaits_recognition: bool
+    """Whether the guest may yet turn out to be a vehicle whose cloud is slow to say so."""
     lines: int
     """How many grid phases are metered."""
 
@@ -96,6 +126,45 @@ class ChargerView:
         """Whether its readings are fresh, and commands reach it in time."""
         return self.reading.online and self.reading.abilities.fast
 
+    @cached_property
+    def mode_decides(self) -> bool:
+        """Whether a mode has the say, and knows the settings that it would replace."""
+        is_known = ALLOW in self.settings and CURRENT in self.settings
+        return self.ownership.owner is Owner.MODE and is_known
+
+    @cached_property
+    def user_offer(self) -> Offer:
+        """What the person's own settings let the car draw."""
+        settings = {**self.settings, **self.ownership.user_settings}
+        amps = min(int(settings.get(CURRENT, self.highest)), self.highest)
+        is_on = settings.get(ALLOW, True) or self.car.ignores_stop
+        return Offer(amps if is_on else 0, phases_of(settings.get(PHASES)))
+
+    def is_as_user_set(self, target: Target) -> bool:
+        """Return whether a target is just the person's own settings, with no mode behind it."""
+        return not self.mode_decides and Offer(target.amps, target.phases) == self.user_offer
+
+    @property
+    def ceiling(self) -> int | None:
+        """The most that a mode may set: the chosen limit, or else the person's own current."""
+        users_a = self.ownership.user_settings.get(CURRENT) or self.ownership.reported.get(CURRENT)
+        amps = self.preferences.maximum_current or users_a
+        return int(amps) if amps else None
+
+    def safe_current(self, rules: Rules) -> int:
+        """Return the site's safe current, raised to the least that this charger's car takes."""
+        return max(rules.safe_current, self.abilities.minimum) if rules.safe_current else 0
+
+    @property
+    def can_afford_a_start(self) -> bool:
+        """Whether the wear budget has room for a start and what follows it."""
+        return self.abilities.writes_left >= WRITES_FOR_A_START
+
+    @property
+    def may_run(self) -> bool:
+        """Whether it is on already, or can afford a start."""
+        return bool(self.offer) or self.can_afford_a_start
+
     @property
     def has_car(self) -> bool:
         """Whether a visit is under way. Current that flows is proof enough."""
@@ -104,8 +173,7 @@ class ChargerView:
     @property
     def plugged(self) -> bool:
         """Whether the car is there at this very moment."""
-        visit = self.reading.visit
-        return (visit is not None and visit.plugged) or self.car.drawing
+        return _is_plugged(self.reading, self.car)
 
     @property
     def may_take_power(self) -> bool:
@@ -115,7 +183,7 @@ class ChargerView:
     @property
     def stop_reason(self) -> ChargingReason | None:
         """The charger's own reason for not charging, if it has one."""
-        return stop_reason_of(self.reading.state, self.car)
+        return _stop_reason(self.reading.state, self.car)
 
     @cached_property
     def highest(self) -> int:
@@ -136,13 +204,13 @@ class ChargerView:
 
     @cached_property
     def current(self) -> int:
-        """What the car may draw unless it is stopped."""
+        """What the car may draw while charging is allowed."""
         setting = min(int(self.settings.get(CURRENT, self.highest)), self.highest)
-        return max(setting, ceil(self.car.traits.insists_on - 0.5))
+        return max(setting, ceil(self.car.traits.insists_on - _MEASURING_ERROR_A))
 
     @cached_property
     def offer(self) -> int:
-        """What the car may draw."""
+        """What the car may draw now, which is 0 during a stop."""
         return self.current if self.settings.get(ALLOW, True) or self.car.ignores_stop else 0
 
     @cached_property
@@ -212,14 +280,14 @@ class ChargerView:
         """Return the part of a load that is surely on a grid phase, and the most that may be."""
         sure = (load.amps[0], 0, 0) if load.is_guess else load.amps
         if self._wiring:
-            own = self._wiring.index(line)
-            return Span(sure[own], max(load.amps[own], load.unmeasured_a))
+            phase = self._wiring.index(line)
+            return Span(sure[phase], max(load.amps[phase], load.unmeasured_a))
         most = max(load.amps)
         return Span(most if self.lines == 1 else min(sure), max(most, load.unmeasured_a))
 
     @cached_property
     def on_lines(self) -> list[Span]:
-        """The same for its present load, on each grid phase."""
+        """For each grid phase, the current that is surely on it now, and the most that may be."""
         return [self.on_line(self.car.load, line) for line in range(self.lines)]
 
     def is_surely_on(self, line: int) -> bool:

@@ -1,4 +1,4 @@
-"""The evidence about the house, gathered once for each step."""
+"""What is known about the house: its own load under each limit, its roof, and the cap."""
 
 from collections.abc import Sequence
 from enum import StrEnum, auto
@@ -15,7 +15,9 @@ from .signs import Signs, check_signs
 from .surplus import Surplus, SurplusState
 
 # The house's usual load is learned over a day, and quicker after a start.
-_AVERAGE_S = (HOUR, 24 * HOUR)
+_FIRST_AVERAGE_S, _LONGEST_AVERAGE_S = HOUR, 24 * HOUR
+# What an ordinary house is assumed to use until then.
+_ASSUMED_HOUSE_W = 400
 
 
 class Defect(StrEnum):
@@ -29,6 +31,7 @@ class House(NamedTuple):
     """What the later stages know about the house."""
 
     lines: tuple[Line, ...] = ()
+    """Its own current on each grid phase, if there is a fuse to watch."""
     power: Line | None = None
     """Its own import, if that is limited."""
     cap_w: float = inf
@@ -37,7 +40,7 @@ class House(NamedTuple):
     surplus: Surplus | None = None
     """None while the meters for it cannot be believed."""
     has_grid_sensor: bool = True
-    usual_w: float = 400
+    usual_w: float = _ASSUMED_HOUSE_W
     """What it uses on average, without the chargers."""
     roof_w: float | None = None
     """What the roof gives, as far as the meters show it."""
@@ -46,13 +49,13 @@ class House(NamedTuple):
     limits_awaited: bool = False
     """Whether the limits' meters have yet to appear after a start. Nothing is concluded then."""
     surplus_awaited: bool = False
-    """The same for the meters of the surplus."""
+    """Whether the meters for the surplus have yet to appear after a start."""
     chargers_awaited: bool = False
-    """The same for the chargers, whose cars look like a part of the house until then."""
+    """Whether a charger has yet to be read after a start. Its car looks like the house's load."""
 
 
 class HouseState(NamedTuple):
-    """What this stage carries from step to step."""
+    """What is remembered about the house from step to step."""
 
     house: House = House(limits_awaited=True, surplus_awaited=True)
     meters: Meters = Meters()
@@ -60,8 +63,11 @@ class HouseState(NamedTuple):
     surplus_state: SurplusState = SurplusState()
     caps: Recent = Recent()
     reachable: frozenset[str] = frozenset()
+    """The chargers that could be reached in the last step."""
     began: float = inf
+    """The time of the first step."""
     at: float = inf
+    """The time of the last step."""
 
     def defects(self) -> dict[Sensor, Defect]:
         """Return what the owner should put right."""
@@ -161,12 +167,12 @@ def _roof_w(meters: Meters, usual_w: float) -> float | None:
 
 
 def _usual_w(house_state: HouseState, now: float, readings: HouseReadings, meters: Meters) -> float:
-    """Learn from the times at which the meters show the house's own load."""
+    """Return the house's average load, learned while the meters can tell it from the roof."""
     usual_w = house_state.house.usual_w
     grid, battery, solar = map(meters.believed, (Sensor.GRID, Sensor.BATTERY, Sensor.SOLAR))
     if grid is None or (readings.sun_is_up and solar is None) or now <= house_state.at:
         return usual_w
     supplied_w = grid.value + (battery.value if battery else 0) + (abs(solar.value) if solar else 0)
-    average_s = min(_AVERAGE_S[1], _AVERAGE_S[0] + now - house_state.began)
+    average_s = min(_LONGEST_AVERAGE_S, _FIRST_AVERAGE_S + now - house_state.began)
     weight = min(1, (now - house_state.at) / average_s)
     return usual_w + (max(0, supplied_w - grid.load.drawn) - usual_w) * weight

@@ -13,6 +13,8 @@ _ASSUMED_EFFICIENCY = 0.85
 _LOWEST_EFFICIENCY, _HIGHEST_EFFICIENCY = 0.5, 1.5
 # Reports are in whole percent, so a smaller rise says little about the efficiency.
 _POINTS_TO_LEARN = 10
+# A difference of this much may be the rounding of two reports.
+_ROUNDING_POINTS = 1
 # Up to this much charge, a level still counts as the one that the car came with.
 _POINTS_AT_START = 2
 # A cloud has caught up with its car this long after a charge or a departure.
@@ -23,6 +25,7 @@ _STUCK_POINTS = 5
 _UNREPORTED_POINTS = 15
 # What a car may use in an hour's drive, and on a trip unless it is known to make longer ones.
 _DRIVING_W, _TRIP_WH = 15_000, 15_000
+# About two weeks of commuting, of which the longest trip counts.
 _TRIPS_KEPT = 10
 # A number that appeared this shortly before the car was plugged in is that of its arrival.
 _PARKING_S = 600
@@ -31,23 +34,24 @@ _FOREIGN_POINTS, _LATEST_REPORT_S = 3, 45 * 60
 
 
 class Stay(NamedTuple):
-    """A vehicle's time at a charger. Energies are readings of the visit's energy."""
+    """The part of a visit in which a vehicle is taken to be the car at a charger."""
 
     charger: str
     visit: float
     energy_wh: float
     reported_wh: float = 0
-    """When the reported number appeared."""
+    """The visit's energy when the reported number appeared."""
     repeated_wh: float | None = None
-    """When that number was last repeated during this stay."""
+    """The visit's energy when that number was last repeated, or None if it has not been."""
     repeated_at: float = 0
     settled_wh: float = 0
     """How much that number is known to include, because it was repeated after a rest."""
     charged_at: float = 0
+    """When the visit's energy last grew."""
     start_level: float | None = None
     """The level that the car is known to have come with."""
     efficiency: float | None = None
-    """As measured during this stay."""
+    """The part of the energy that has reached the battery, once this stay has shown that."""
     resting_level: float | None = None
     """The lowest new number since the charger has long given nothing."""
 
@@ -63,6 +67,7 @@ class LevelHistory(NamedTuple):
     """The part of the energy that reached its battery in earlier stays."""
     left_at: float | None = None
     left_with: float = 0
+    """The time and the level at which it last left a charger."""
     trips: tuple[float, ...] = ()
     """The points that it has lately used between two stays."""
     stay: Stay | None = None
@@ -125,9 +130,8 @@ def _doubt(history: LevelHistory, stay: Stay, capacity_wh: float) -> float:
     """Return what the car may have used between its last report and its arrival."""
     left_at, points_per_wh = history.left_at, 100 / capacity_wh
     has_heard_of_trip = left_at is None or history.changed_at > left_at + _SETTLE_S
-    is_alive = stay.repeated_wh is not None and not _is_stuck(
-        stay, _wh_per_point(history, capacity_wh)
-    )
+    wh_per_point = _wh_per_point(history, capacity_wh)
+    is_alive = stay.repeated_wh is not None and not _is_stuck(stay, wh_per_point)
     if has_heard_of_trip and is_alive:
         return 0
     unreported_s = stay.visit - max(history.changed_at, left_at or 0) - _PARKING_S
@@ -182,7 +186,7 @@ def take_report(
 def _is_from_a_cache(
     history: LevelHistory, stay: Stay, reading: Reading, now: float, capacity_wh: float
 ) -> bool:
-    """A steep fall after a charge counts only once it is repeated, or has had time to settle."""
+    """Return whether a steep fall after a charge is still too new to be believed."""
     has_charged = stay.reported_wh > _STUCK_POINTS * _wh_per_point(history, capacity_wh)
     is_steep = reading.value < (history.report or 0) - _STUCK_POINTS
     return has_charged and is_steep and not reading.is_repeat and now - reading.at < 2 * _SETTLE_S
@@ -217,10 +221,10 @@ def charges_elsewhere(history: LevelHistory) -> bool:
 
 def leave(history: LevelHistory, now: float, capacity_wh: float) -> LevelHistory:
     """End a stay and its estimate, and keep what it has shown about the car."""
-    stay, level, trips = history.stay, level_of(history, capacity_wh), history.trips
-    if stay is None:
+    if (stay := history.stay) is None:
         return history
-    if stay.start_level is not None and history.left_with - stay.start_level > 1:
+    level, trips = level_of(history, capacity_wh), history.trips
+    if stay.start_level is not None and history.left_with - stay.start_level > _ROUNDING_POINTS:
         trips = (*trips, history.left_with - stay.start_level)[-_TRIPS_KEPT:]
     known = [each for each in (history.efficiency, stay.efficiency) if each]
     return history._replace(

@@ -19,22 +19,28 @@ from .signs import Sign
 FUSE_MARGIN_A = 0.5
 """Increases leave this much of the fuse unused, for the house's ordinary flicker."""
 IMPORT_MARGIN_W = 100
-"""The same for the import limit."""
+"""Increases leave this much of the import limit unused, for the same flicker."""
 INCREASE_WAIT_S = 30
 """An increase needs room that has been there for this long."""
 
+# The most that the mains may have: 230 V and a tenth.
 _HIGHEST_VOLTS = 253
 # At the lowest mains voltage, and a power factor of 0.9.
 _LEAST_WATTS_PER_AMP = 186
+# Plans go by the house's average over this time.
 _AVERAGE_S = 900
-# As a part of the limit.
+# Sensors of one meter are written within this time of each other.
+_TOGETHER_S = 1
+# The other phases may carry this much more than their sensors show.
+_SENSOR_ERROR_A = 1
+# A meter has come down once it has fallen by this part of the limit.
 _FALL = 0.04
 
 
 class Line(NamedTuple):
     """The house's own current on one grid phase in A, or its power in W.
 
-    `least` and `feared` are below 0 where the meter reads less than the chargers may draw.
+    `certain` and `worst_case` are below 0 where the meter reads less than the chargers may draw.
     """
 
     certain: float = 0
@@ -45,6 +51,7 @@ class Line(NamedTuple):
     """What it may lately have been. Increases go by this."""
     average: Average = Average()
     meter: Reading | None = None
+    """The latest reading, with the chargers in it. None while the meter cannot be believed."""
     peaks: Recent = Recent()
     excess_from: float = 0
     """The highest reading of the excess that is being answered."""
@@ -208,12 +215,12 @@ def _imported(
         return amps
     total, is_certain = sum(abs(each.value) for each in lines if each), grid_sign.is_certain
 
-    exporting = grid.value < -_HIGHEST_VOLTS * (total - amps + 1)
-    if not exporting or grid.as_of(now) < line.reported_at - 1:
+    exporting = grid.value < -_HIGHEST_VOLTS * (total - amps + _SENSOR_ERROR_A)
+    if not exporting or grid.as_of(now) < line.reported_at - _TOGETHER_S:
         return amps
     if amps > fuse:
         # Import read the wrong way round looks just like this, so it takes every proof.
-        is_fresh = grid.reported_at >= line.reported_at - 1
+        is_fresh = grid.reported_at >= line.reported_at - _TOGETHER_S
         return 0 if is_certain and is_fresh and grid.value < -_LEAST_WATTS_PER_AMP * total else amps
     if is_certain:
         return 0

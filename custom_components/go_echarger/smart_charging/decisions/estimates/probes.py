@@ -7,14 +7,21 @@ from .sensor_health import AT_ZERO_W
 
 # An inverter or a battery needs some seconds to take up a change.
 _CATCH_UP_S = 15
+# A meter that takes longer than this to show a change slows the probes down.
 _USUAL_PACE_S = 30
 
+# After a probe down has found real sun, the next one waits this long.
 _REST_S = 600
+# It takes the car down to nothing within this many of the meter's paces.
 _FADE_PACES = 5
 
+# A probe up rises by about an amp on three phases in each pace.
 _RISE_W_PER_S = 25
+# It stays this close to what the cars draw, which leaves room for a start on three phases.
 _FURTHEST_AHEAD_W = 5000
+# The pause after a try that ended in import.
 _SHORTEST_HOLD_S, _LONGEST_HOLD_S = 120, 900
+# A try has found something new if it is an amp on three phases above the last.
 _GAIN_W = 700
 
 

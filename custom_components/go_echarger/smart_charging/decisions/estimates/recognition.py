@@ -9,6 +9,9 @@ from ..model import Vehicle, VehicleChoice, Visit
 from . import level
 from .level import Level, LevelHistory
 
+SLOWEST_POLL_S = 35 * 60
+"""The slowest cars' clouds have been asked by then."""
+
 # A cloud can be quicker than the charger, both when the car comes and when it leaves.
 _AHEAD_S = 60
 # Two arrivals this close together may be one, or may be mixed up.
@@ -42,7 +45,7 @@ class Presence(NamedTuple):
     """When the sensor was seen to turn on."""
     at_home: bool | None = None
     came_home_at: float | None = None
-    """The same two for the tracker."""
+    """The tracker's last word, and when it was seen to change to home."""
     absent_since: float | None = None
     """Since when the vehicle has been unplugged or away."""
     mistaken_for: float | None = None
@@ -65,7 +68,7 @@ class ConnectedVehicle(NamedTuple):
 
 
 class VehicleClues(NamedTuple):
-    """A charger, as far as telling its vehicle goes."""
+    """What a charger knows that helps to tell which vehicle is there."""
 
     visit: Visit | None
     choice: VehicleChoice | None
@@ -80,12 +83,12 @@ def recognize(
     vehicles: Mapping[str, Vehicle],
     clues_by_charger: Mapping[str, VehicleClues],
 ) -> tuple[dict[str, VehicleState], dict[str, ConnectedVehicle]]:
-    """Return the states by vehicle, and the parked vehicles by charger."""
+    """Return the states by vehicle, and the connected vehicles by charger."""
     known = {}
     for key, vehicle in vehicles.items():
         state = states.get(key, VehicleState())
         known[key] = state._replace(presence=_watch(state, now, vehicle))
-    places, connected = _identify(known, vehicles, clues_by_charger) if vehicles else {}, {}
+    places, connected = _identify(known, vehicles, clues_by_charger), {}
     for key, vehicle in vehicles.items():
         history, charger = known[key].history, places.get(key)
         if not (charger and _has_stayed(history, charger, clues_by_charger[charger])):
@@ -101,26 +104,34 @@ def recognize(
     return known, connected
 
 
+def may_yet_be_recognized(
+    states: Mapping[str, VehicleState], now: float, clues: VehicleClues
+) -> bool:
+    """Return whether a guest may be one of the vehicles, whose cloud has yet to say so."""
+    is_new = clues.visit is not None and now - clues.visit.start < SLOWEST_POLL_S
+    return (
+        is_new and not clues.choice and any(each.history.stay is None for each in states.values())
+    )
+
+
 def _watch(state: VehicleState, now: float, vehicle: Vehicle) -> Presence:
     presence, stay = state.presence, state.history.stay
     has_turned_on = presence.plugged is False and vehicle.plugged
+    has_come_home = presence.at_home is False and vehicle.at_home
+    was_mistaken = level.charges_elsewhere(state.history)
     is_absent = False in (vehicle.plugged, vehicle.at_home)
     return Presence(
         plugged=presence.plugged if vehicle.plugged is None else vehicle.plugged,
         plugged_at=now if has_turned_on else presence.plugged_at,
         at_home=presence.at_home if vehicle.at_home is None else vehicle.at_home,
-        came_home_at=now
-        if presence.at_home is False and vehicle.at_home
-        else presence.came_home_at,
+        came_home_at=now if has_come_home else presence.came_home_at,
         absent_since=(presence.absent_since or now) if is_absent else None,
-        mistaken_for=stay.visit
-        if stay and level.charges_elsewhere(state.history)
-        else presence.mistaken_for,
+        mistaken_for=stay.visit if stay and was_mistaken else presence.mistaken_for,
     )
 
 
 def _has_stayed(history: LevelHistory, charger: str, clues: VehicleClues) -> bool:
-    """A charger that has not been read since a restart is taken to have kept its car."""
+    """Return whether a stay goes on. A charger not read since a restart has kept its car."""
     stay = history.stay
     if stay is None or stay.charger != charger:
         return False
@@ -159,8 +170,8 @@ def _clue(
     is_only: bool,
 ) -> tuple[Clue, float] | None:
     """Return the best clue that a vehicle is at a charger, and a tie-break, or None."""
-    visit, (history, presence), has_card = clues.visit, state, _has_card(vehicle, clues.visit)
-    has_stayed = _has_stayed(history, charger, clues)
+    visit, presence, has_card = clues.visit, state.presence, _has_card(vehicle, clues.visit)
+    has_stayed = _has_stayed(state.history, charger, clues)
     if visit is None:
         return (Clue.STAYED, 0) if has_stayed else None
     if clues.choice:
@@ -177,16 +188,28 @@ def _clue(
         # Of two cars that came together and were mixed up, it is the other one.
         was_mixed_up = abs((presence.mistaken_for or inf) - visit.start) < _TOGETHER_S
         return Clue.WAS_PLUGGED_IN, 0 if was_mixed_up else abs(presence.plugged_at - visit.start)
+    return _weak_clue(vehicle, state, clues, visit, has_stayed=has_stayed, is_only=is_only)
 
+
+def _weak_clue(
+    vehicle: Vehicle,
+    state: VehicleState,
+    clues: VehicleClues,
+    visit: Visit,
+    *,
+    has_stayed: bool,
+    is_only: bool,
+) -> tuple[Clue, float] | None:
+    """Return the best of the clues that count where nothing says outright where a vehicle is."""
+    history, presence = state.history, state.presence
     is_doubted = level.stands_still(history, vehicle.capacity_wh)
     was_replaced = not has_stayed and (history.left_at or -inf) > visit.start + _AHEAD_S
     home_after_s = (presence.came_home_at or inf) - visit.start
-    just_rose = (
-        history.rose_since or -inf
-    ) > visit.start and clues.read_at - history.changed_at < _AHEAD_S
+    rose_here = (history.rose_since or -inf) > visit.start
+    just_rose = rose_here and clues.read_at - history.changed_at < _AHEAD_S
+    just_came = -_TOGETHER_S < home_after_s < _TRACKER_LAG_S
     holding = {
-        Clue.CAME_HOME: -_TOGETHER_S < home_after_s < _TRACKER_LAG_S
-        and not (is_doubted or was_replaced),
+        Clue.CAME_HOME: just_came and not (is_doubted or was_replaced),
         Clue.STAYED: has_stayed and not is_doubted,
         Clue.RISES: just_rose and clues.charges_alone,
         Clue.STAYED_STILL: has_stayed,

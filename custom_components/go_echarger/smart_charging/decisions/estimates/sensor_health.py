@@ -19,14 +19,17 @@ from .sensor_history import (
 BALANCED_W = 150
 """Grid power within this of 0 may be held there by a battery or a throttled inverter."""
 AT_ZERO_W = 100
-"""The same, for one that has had time to settle."""
+"""A battery or an inverter that has had time to settle holds the grid power within this of 0."""
 STANDSTILL_S = 600
 """Neither the sun nor a house keeps the very same power for this long."""
 
-_NOTICEABLE_W = 400
-_NOTICEABLE_A = 1.8
+# The least change of the chargers' load that stands out from a house's flicker.
+_NOTICEABLE_W, _NOTICEABLE_A = 400, 1.8
+# What a battery that rests may still show.
 _RESTING_W = 25
-# Well beyond the errors of the sensors.
+# The currents account for at least this part of the import, at any mains voltage.
+_ACCOUNTED_PART = 0.95
+# A current that no sensor shows counts from this size and duration on, well beyond their errors.
 _UNEXPLAINED_A, _UNEXPLAINED_S = 3, 20
 # A sensor that is known to rest may be silent this many times as long.
 _PATIENCE = 10
@@ -39,8 +42,9 @@ class Meters(NamedTuple):
 
     histories: Mapping[Sensor, SensorHistory] = {}
     chargers: tuple[str, ...] = ()
-    """Those whose load was known at the last step."""
+    """The keys of the chargers whose load was known at the last step."""
     stale: frozenset[Sensor] = frozenset()
+    """The sensors that are overdue."""
     stuck_since: Mapping[Sensor, float] = {}
     """When each of these sensors failed to move as it had to. That ends with its next change."""
 
@@ -106,7 +110,11 @@ def _loads(chargers: Sequence[ChargerView]) -> dict[Sensor, ChargerLoad]:
 
 
 def _patience_s(sensor: Sensor, history: SensorHistory, rules: Rules) -> float:
-    """Until its pace is known, a sensor may be the slowest of all. No limit waits for that."""
+    """Return how long a sensor may take to report.
+
+    Until its pace is known it may be the slowest of all, but one that guards a limit is not
+    given that long.
+    """
     guards = sensor in LINE_SENSORS or (sensor is Sensor.GRID and rules.import_limit_w < inf)
     is_new = len(history.gaps) < 2
     return max(history.patience(rules), SLOWEST_PACE_S if is_new and not guards else 0)
@@ -181,4 +189,4 @@ def _hiding_current(
     imported_a = min(grid.values_since(since)) / max(charger.car.volts for charger in chargers)
     metered_a = sum(max(map(abs, line.values_since(since))) for line in known.values())
     is_fresh = now - grid.reported_at <= grid.patience(rules)
-    return still if is_fresh and imported_a * 0.95 - metered_a > _UNEXPLAINED_A else []
+    return still if is_fresh and imported_a * _ACCOUNTED_PART - metered_a > _UNEXPLAINED_A else []

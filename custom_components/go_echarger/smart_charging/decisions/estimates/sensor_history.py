@@ -1,6 +1,6 @@
 """One sensor of the house: the pace at which it reports, and how late it shows a change.
 
-Each change of the chargers' load is a trial, which a sound sensor answers after its lag.
+Each change of the chargers' load tests the sensor, since a sound one shows it after its lag.
 """
 
 from collections.abc import Sequence
@@ -12,14 +12,26 @@ from ..model import Reading, Rules
 SLOWEST_PACE_S = 330
 """A cloud has news every 5 minutes, and is not always on time."""
 LONGEST_LAG_S = 150
+"""A move that comes later than this is not taken for the answer to a change."""
 
+# What most local meters keep within. It holds until the lag has been measured.
 _ASSUMED_LAG_S = 10
-_LAG_MARGIN_S = 3
+# A measured lag is taken to be this much longer, and longer by this part of the pace.
+_LAG_MARGIN_S, _LAG_MARGIN_OF_PACE = 3, 0.1
+# While its lag is unknown, a sensor's answer is awaited for this long.
 _LATE_S = 45
+# How many gaps, lags and values are kept, at the least.
 _SAMPLES = 8
 # A report may come this many times its pace after the last.
 _LATEST_TURN = 1.25
+# From this many samples on, one outlier can be left out.
 _ENOUGH_SAMPLES = 3
+# Reports that are closer together than this are one report of several values.
+_SHORTEST_GAP_S = 0.5
+# A restless sensor changes at least with every so many reports, or steps if it is quicker.
+_RESTLESS_REPORTS, _STEP_S = 3, 5
+# A cloud has news no more often than this, and keeps to its pace within this part of it.
+_QUICKEST_CLOUD_S, _CLOUD_JITTER = 60, 0.1
 # A charger's reading can be this old when it arrives.
 _OLDEST_READING_S = 5
 # The load is steady once the next poll has shown the same.
@@ -35,12 +47,18 @@ class ChargerLoad(NamedTuple):
 
     drawn: float = 0
     offered: float = 0
+    """The sum of the offered amps on all phases. Only whether it changes counts."""
     noticeable: float = inf
     """The least change that stands out from the house's flicker."""
     read_at: float = inf
     """When the chargers were last read, going by the one that is furthest behind."""
     read_before: float = inf
-    """The same for the reading before."""
+    """When they were read the time before that."""
+
+    @property
+    def negligible(self) -> float:
+        """A change up to this size is no change at all."""
+        return self.noticeable / 4
 
 
 class LoadChange(NamedTuple):
@@ -70,8 +88,10 @@ class SensorHistory(NamedTuple):
     rests: bool = False
     """Whether it has answered a change after a silence that had looked like an outage."""
     lags: tuple[float, ...] = ()
+    """How long it took to show recent changes of the load, in seconds."""
     load: ChargerLoad = ChargerLoad()
     load_level: float = 0
+    """The chargers' load at its last change that was not negligible."""
     load_moved_at: float = -inf
     load_change: LoadChange | None = None
     answered: float = -inf
@@ -96,7 +116,8 @@ class SensorHistory(NamedTuple):
     def was_restless(self) -> bool:
         """Whether it changed at least with every third report, up to its last change."""
         span_s = self.changed_at - self.values[-_SAMPLES:][0].at
-        return len(self.values) >= _SAMPLES and span_s <= 3 * _SAMPLES * max(self.interval, 5)
+        longest_s = _RESTLESS_REPORTS * _SAMPLES * max(self.interval, _STEP_S)
+        return len(self.values) >= _SAMPLES and span_s <= longest_s
 
     def value_at(self, moment: float) -> float:
         """Return what it said at an earlier time."""
@@ -120,7 +141,7 @@ class SensorHistory(NamedTuple):
     def is_steady(self, now: float) -> bool:
         """Return whether it has had its turn to move on, and has hardly done so."""
         earlier = self.value_at(now - max(_STEADY_S, self.interval))
-        return abs(self.value - earlier) < self.load.noticeable / 4
+        return abs(self.value - earlier) < self.load.negligible
 
     def lag(self, rules: Rules) -> float:
         """Return how long before a report its value may have been measured."""
@@ -129,7 +150,7 @@ class SensorHistory(NamedTuple):
         else:
             # The longest may be a cloud that hid the answer.
             learned = sorted(self.lags)[-2]
-        return max(rules.meter_delay, learned + _LAG_MARGIN_S + self.interval / 10)
+        return max(rules.meter_delay, learned + _LAG_MARGIN_S + self.interval * _LAG_MARGIN_OF_PACE)
 
     def measured_from(self, reported_at: float, rules: Rules) -> float:
         """Return the earliest time at which a report's value may have been measured."""
@@ -164,7 +185,7 @@ def shown_since(sensors: Sequence[SensorHistory], now: float, rules: Rules) -> f
 def _has_moved(history: SensorHistory, load_change: LoadChange) -> bool:
     """Return whether the sensor shows most of the change, or something else altogether."""
     change, moved = history.load.drawn - load_change.drawn, history.value - load_change.value
-    if abs(change) < history.load.noticeable / 4:
+    if abs(change) < history.load.negligible:
         return abs(moved) > history.load.noticeable
     return not -_TOLERANCE < moved / change < 1 - _TOLERANCE
 
@@ -177,7 +198,7 @@ def update_history(
         return start_over(history._replace(values=()), load)
     if history.load_change is None and history.values:
         history = _note_load_change(history, now, load, rules)
-    if abs(load.drawn - history.load_level) > load.noticeable / 4:
+    if abs(load.drawn - history.load_level) > load.negligible:
         history = history._replace(load=load, load_level=load.drawn, load_moved_at=now)
     elif load != history.load:
         history = history._replace(load=load)
@@ -223,11 +244,16 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
             0,
             rests or bool(load_change and reading.at - load_change.began < _NO_EFFECT_S),
         )
-    gaps = (*history.gaps[1 - _SAMPLES :], gap) if 0.5 < gap <= SLOWEST_PACE_S else history.gaps
+    gaps = (
+        (*history.gaps[1 - _SAMPLES :], gap)
+        if _SHORTEST_GAP_S < gap <= SLOWEST_PACE_S
+        else history.gaps
+    )
     history = history._replace(
         values=values,
         reported_at=reading.at,
         gaps=gaps,
+        # The lower quartile, since a sensor that drops repeats skips some of its turns.
         interval=sorted(gaps)[len(gaps) // 4] if gaps else 0,
         repeats=repeats,
         rests=rests,
@@ -243,12 +269,12 @@ def _pace_of_news(values: tuple[Reading, ...]) -> float:
         return 0
     *_, first, second, third = (each.at for each in values)
     pace_s = third - second
-    is_regular = abs(second - first - pace_s) <= pace_s / 10
-    return pace_s if is_regular and 60 <= pace_s <= SLOWEST_PACE_S else 0
+    is_regular = abs(second - first - pace_s) <= pace_s * _CLOUD_JITTER
+    return pace_s if is_regular and _QUICKEST_CLOUD_S <= pace_s <= SLOWEST_PACE_S else 0
 
 
 def _learn_lag(history: SensorHistory, load_change: LoadChange, now: float) -> SensorHistory:
-    """End a trial once the chargers are steady and the sensor has moved, or it takes too long."""
+    """End a change once the chargers are steady and the sensor has moved, or it takes too long."""
     load, age = history.load, now - load_change.began
     change, ended = load.drawn - load_change.drawn, history._replace(load_change=None)
     steady = min(now, load.read_at) - history.load_moved_at >= _STEADY_S

@@ -14,17 +14,24 @@ from .sensor_history import shown_since
 
 # The least changes of the cars' power that speak for a sign, and against it.
 _PROOF_W, _MIRRORED_W = 1000, 2200
+# More than any one appliance draws, so changes that add up to this are no coincidence.
 _CONVINCING_W = 6500
 # The sensors have to add up to a change within this part of it, and closely to convince.
 _TOLERANCE, _CLOSELY = 0.2, 0.1
 # A sensor that shows less than this part of a change says nothing about its sign.
 _LEAST_PART = 0.3
+# Two balances further apart than this are not compared, since the house has changed meanwhile.
 _LONGEST_GAP_S = 900
+# Small steps of the cars within this time count as one change.
 _ADDING_UP_S = 120
+# A surplus that no car takes up for this long speaks against the sign that claims it.
 _UNTESTED_S = 180
 # The sensors are not read at the same moment, and the roof's may miss a few panels.
-_ROOF_ERROR, _QUICK_ROOF_S = 1.3, 35
-# Before and after the owner is asked. A paused car gives no answers, so a doubt has to end.
+_ROOF_ERROR = 1.3
+# A roof's sensor that reports less often than this may be too old to go by.
+_QUICK_ROOF_S = 35
+# How long a doubt lasts, before and after the owner is asked.
+# A paused car gives no answers, so a doubt has to end.
 _SHORT_DOUBT_S, _LONG_DOUBT_S = 300, HOUR
 
 
@@ -80,12 +87,12 @@ class Balance(NamedTuple):
 
 
 class Signs(NamedTuple):
-    """What is carried from step to step."""
+    """The evidence on both signs, and the balances that the next change is compared with."""
 
     of: Mapping[Sensor, Sign] = {Sensor.GRID: Sign(), Sensor.BATTERY: Sign()}
     balance: Balance | None = None
     pending: Balance | None = None
-    """A later one. The sensors may show a car that its charger has yet to report."""
+    """A later balance, held back since it may show a car that its charger has yet to report."""
     untested_since: float = inf
     """Since when a large surplus has gone unused. Infinite once the cars have changed by much."""
 
@@ -128,7 +135,7 @@ def check_signs(
 
 
 def _with_confirmations(signs: Signs, confirmed: frozenset[Sensor]) -> Signs:
-    """The owner's word on a sign ends the doubt about it."""
+    """End the doubt about each sign that the owner has just confirmed."""
     changed = {
         sensor: sign._replace(is_confirmed=sensor in confirmed, doubted_until=-inf)
         for sensor, sign in signs.of.items()

@@ -14,23 +14,28 @@ from .signs import Signs
 
 # Long enough for a poll to show whether a new surplus is only a car that has stopped.
 _LASTING_S = 6
+# The battery comes first again only this many points below its priority level.
 _BATTERY_HYSTERESIS = 2
 # While the house battery comes first, a car runs only as long as this much is still exported.
 # No meter says whether the battery could take more; export proves that it cannot. This has to be
-# more than the shortfall that share.py tolerates, or a car would never give way.
+# more than the shortfall that allocation/allot.py tolerates, or a car would never give way.
 _BATTERY_FIRST_EXPORT_W = 200
 # Even a slow battery has all but given way to a car by then.
 _LASTING_IMPORT_S = 30
+# What the battery has kept is offered to the car again at about 1 kW in four minutes.
 _RELEASE_W_PER_S = 4
+# An inverter's standby shows as less than this at night.
 _DAYLIGHT_W = 50
+# A grid power of 0 that no sensor explains passes for sun this long.
 _UNEXPLAINED_S = 60
 
 
 class Surplus(NamedTuple):
-    """In W, with what the chargers draw now included. Below 0 the house itself buys."""
+    """The watts that are there for the cars, with what they draw now. Below 0 the house buys."""
 
     low: float
     high: float
+    """It lies between these two, which differ while a car ramps and the meter lags."""
     lasting: float
     """The least that it has lately been. Increases go by this."""
     recent: float
@@ -75,7 +80,9 @@ class SurplusState(NamedTuple):
     battery: BatteryShare = BatteryShare()
     solar_share: float = 0
     lows: Recent = Recent()
+    """The surplus's lower bounds of the last few seconds, for `Surplus.lasting`."""
     best: Recent = Recent()
+    """The same over the meter's lag too, for `Surplus.recent`."""
     down: probes.DownProbe = probes.DownProbe()
     up: probes.UpProbe = probes.UpProbe()
 
@@ -190,7 +197,7 @@ def _share_battery(
 
 
 def _solar_share(before: float, drawn_low: float, drawn_high: float, grid_w: float) -> float:
-    """The house is served first, so any import is the chargers'.
+    """Return the part of the chargers' power that is not imported. The house is served first.
 
     While they ramp, the meter allows a range of shares, and the last one holds if it is in that.
     """

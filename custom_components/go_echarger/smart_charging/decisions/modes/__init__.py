@@ -1,1 +1,4 @@
-"""Stage 3, wish: what each mode wants of one charger, and why. It knows no other charger."""
+"""Stage 4, modes: what each charger's mode requests, and why. It sends nothing.
+
+Begin at precedence.py, which is about one charger. all_chargers.py runs it for each of them.
+"""

@@ -1,19 +1,21 @@
-"""What the modes have in common."""
+"""What the modes are given about one charger, and what they answer."""
 
 from typing import NamedTuple
 
-from ....goe.model import NOMINAL_VOLTAGE
 from ..estimates.charger import ChargerView
-from ..model import CURRENT, Rules, Settings, Status
-from ..wear import WRITES_FOR_A_START
+from ..estimates.house import House
+from ..estimates.situation import CurrentRange
+from ..model import Rules, Status
+from ..planning.plan import Plan
 
 
 class Request(NamedTuple):
-    """A current, 0 for a stop, on a number of phases."""
+    """The most that a charger should offer, if nothing is in the way. 0 A is a stop."""
 
     amps: int
     phases: int
     reason: Status
+    """It is passed on to the status. No later stage goes by it."""
     solar: bool = False
     """Whether the current above the minimum has to come from the surplus."""
     standby: bool = False
@@ -26,42 +28,26 @@ class Request(NamedTuple):
     """A plan's place in the sharing, instead of the charger's priority."""
 
 
-class CurrentRange(NamedTuple):
-    """The range in which a mode may move a charger."""
+class ModeInput(NamedTuple):
+    """One charger as the modes see it, with the requests that several of them make."""
 
-    minimum: int
-    maximum: int
-    phases: tuple[int, ...]
-    """The numbers of phases that may be offered, fewest first."""
+    now: float
+    charger: ChargerView
+    range: CurrentRange
+    plan: Plan
+    house: House
+    rules: Rules
+    price: float | None
+    """The present price per kWh, if it is known."""
 
     def full_power(self, reason: Status) -> Request:
-        """Return the wish to charge as fast as may be, from the grid."""
-        return Request(self.maximum, self.phases[-1], reason, from_grid=True)
+        """Return the request to charge as fast as may be, from the grid."""
+        return Request(self.range.maximum, self.range.phases[-1], reason, from_grid=True)
 
+    def stop(self, reason: Status) -> Request:
+        """Return the request not to charge."""
+        return Request(0, self.charger.phases, reason)
 
-def ceiling(charger: ChargerView, user_settings: Settings) -> int | None:
-    """Return the most that a mode may set: the chosen limit, or else the person's own current."""
-    amps = (
-        charger.preferences.maximum_current
-        or user_settings.get(CURRENT)
-        or charger.reported.get(CURRENT)
-    )
-    return int(amps) if amps else None
-
-
-def range_of(charger: ChargerView, user_settings: Settings, cap_w: float) -> CurrentRange:
-    """Return what a mode may do under the ceiling, the wear budget and a power cap."""
-    abilities = charger.abilities
-    maximum = min(charger.highest, ceiling(charger, user_settings) or charger.highest)
-    minimum = min(abilities.minimum, maximum)
-    if abilities.free_current and abilities.writes_left < WRITES_FOR_A_START:
-        maximum = max(minimum, min(maximum, abilities.free_current))
-    phases = charger.phase_choices
-    if minimum * charger.expected_phases(phases[-1]) * NOMINAL_VOLTAGE > cap_w:
-        phases = phases[:1]
-    return CurrentRange(minimum, maximum, phases)
-
-
-def safe_current(charger: ChargerView, rules: Rules) -> int:
-    """Return the safe current, raised to the least that this charger's car takes."""
-    return max(rules.safe_current, charger.abilities.minimum) if rules.safe_current else 0
+    def as_it_is(self, reason: Status) -> Request:
+        """Return the request to change nothing, except to come down to the ceiling."""
+        return Request(min(self.charger.offer, self.range.maximum), self.charger.phases, reason)

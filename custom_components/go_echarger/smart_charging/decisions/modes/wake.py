@@ -10,8 +10,9 @@ from .request import Request
 
 _WAITS_S = (90, 180, 360)
 """How long the car may ignore the offer before each try. Some take minutes to start."""
+# The offer is taken away for this long, which every car notices.
 _DROP_S = 30
-# A stop and a start, and the same again for the charge itself.
+# A try takes a stop and a start, and the same again for the charge itself.
 _WRITES_FOR_A_TRY = 4
 
 
@@ -46,7 +47,7 @@ class Waker(NamedTuple):
 def wake(
     waker: Waker, now: float, charger: ChargerView, request: Request, *, paused_by_us: bool
 ) -> tuple[Waker, Request]:
-    """Return the wish, or a short stop in its place."""
+    """Return the request, or a short stop in its place."""
     car = charger.car
     if car.drawing and charger.offer:
         return Waker(), request
@@ -58,9 +59,9 @@ def wake(
         return waker, request
     if _is_time_to_try(waker, now, charger):
         waker = waker._replace(tries=waker.tries + 1, dropped_until=now + _DROP_S)
-    return waker, Request(
-        0, charger.phases, Status.WAKING_CAR
-    ) if now < waker.dropped_until else request
+    if now < waker.dropped_until:
+        return waker, Request(0, charger.phases, Status.WAKING_CAR)
+    return waker, request
 
 
 def _is_time_to_try(waker: Waker, now: float, charger: ChargerView) -> bool:

@@ -8,6 +8,7 @@ from ....prices.slot import HOUR, Slot, overlay, price_in
 
 _DAY = 24 * HOUR
 _QUARTER = HOUR / 4
+# A missing price follows this many days, so that one windy day does not mislead.
 _DAYS_KEPT = 3
 # A price that is yet to come can still be declined, so it counts as lower by this part of the
 # spread of the known ones.

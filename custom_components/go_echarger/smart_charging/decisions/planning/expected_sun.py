@@ -6,15 +6,19 @@ from datetime import datetime, time, timedelta, tzinfo
 from math import exp
 from typing import NamedTuple
 
-from ....prices.slot import HOUR, Slot, Sunshine
+from ....prices.slot import HOUR, Slot, Sunshine, watts_in
 
 # The part of a forecast that is counted on at first. Sun that fails has to be bought at any price.
-_TRUST, _MOST_TRUST = 0.8, 1.1
+_TRUST = 0.8
+# A roof that beats its forecast is counted on for this much of it at most.
+_MOST_TRUST = 1.1
 # The roof outweighs that first trust once the forecast has promised this much.
 _TRUST_WH = 1000
+# What the roof gave fades over this time, since the weather changes.
 _MEMORY_S = 2 * HOUR
 # A dull morning says nothing about tomorrow.
 _CORRECTED_S = 12 * HOUR
+# After a longer gap between two steps, the rest of it is unknown.
 _LONGEST_STEP_S = 600
 # Weak sun is topped up from the grid only if it is at least this part of the minimum power.
 _LEAST_SHARE = 0.25
@@ -30,7 +34,7 @@ class RoofYield(NamedTuple):
     at: float = 0
 
     def add(self, now: float, roof_w: float | None, forecast: Sequence[Sunshine]) -> RoofYield:
-        """Take in the roof's power since the last step. None is unknown."""
+        """Take in the roof's power since the last step. It is None if the meters do not show it."""
         step_s = max(0, now - self.at)
         kept, hours = exp(-step_s / _MEMORY_S), min(step_s, _LONGEST_STEP_S) / HOUR
         forecast_w = 0 if roof_w is None else watts_in(forecast, now)
@@ -50,12 +54,6 @@ class RoofYield(NamedTuple):
             for start, end, watts in forecast
             if end > now
         ]
-
-
-def watts_in(sunshine: Sequence[Sunshine], moment: float) -> float:
-    """Return the power at a moment, from ordered stretches."""
-    index = bisect_right(sunshine, moment, key=lambda each: each.start) - 1
-    return sunshine[index].watts if index >= 0 and moment < sunshine[index].end else 0
 
 
 def expected_surplus(

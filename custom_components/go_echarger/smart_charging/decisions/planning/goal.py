@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..estimates.charger import ChargerView
 from ..estimates.level import Level
 from ..estimates.recognition import ConnectedVehicle
-from ..model import HOUR, Mode, OneOff
+from ..model import HOUR, OneOff
 
 # A level is reported in whole percent and estimated in between, so a plan aims this much higher.
 _MARGIN_POINTS = 1
@@ -15,10 +15,12 @@ _MARGIN_POINTS = 1
 _NOTICEABLE_POINTS, _NOTICEABLE_WH = 2, 100
 # A car that stops by itself this close to its target has reached it.
 _CLOSE_POINTS = 2
-# By how much of it the energy may be off, before and after the level has been seen to rise.
-_ERROR_AT_FIRST, _ERROR_ONCE_MEASURED, _ERROR_OF_POWER = 0.25, 0.05, 0.02
+# The part by which the energy for a level may be off, before and after it has been seen to rise.
+_ERROR_AT_FIRST, _ERROR_ONCE_MEASURED = 0.25, 0.05
+# The part by which a car's power may be off, which is the only doubt about a target in kWh.
+_ERROR_OF_POWER = 0.02
 # A warning allows for lower losses and a late report, but believes the capacity that was given.
-_HOPE = 0.15
+_HOPED_SAVING = 0.15
 # Above this level many cars slow down, and take this much longer.
 _TAPER_FROM, _TAPER_TIME = 80, 0.75
 # Departures this close together are planned for at once, since no night lies between them.
@@ -28,16 +30,16 @@ _PUT_OFF_S = 3 * HOUR
 
 
 class Aim(NamedTuple):
-    """One departure, with what it asks for."""
+    """One departure that a plan aims at, with the level that it asks for."""
 
     deadline: float
     level: float | None = None
-    """In place of the vehicle's usual target."""
+    """The level in percent, or None for the vehicle's usual target."""
     is_one_off: bool = False
 
 
 class Goal(NamedTuple):
-    """What a visit's plan works towards, and its count. It outlasts a restart."""
+    """The aim that a plan works towards, and what has been charged for it. It is stored."""
 
     aim: Aim
     charged_wh: float = 0
@@ -46,6 +48,7 @@ class Goal(NamedTuple):
     warned: tuple[float, ...] = ()
     """The deadlines for which it has been announced that the target will be missed."""
     vehicle: str | None = None
+    """The key of the vehicle that it is for, or None for a guest."""
 
 
 class Need(NamedTuple):
@@ -56,7 +59,7 @@ class Need(NamedTuple):
     sure_wh: float = 0
     """The least that the owner would find missing. Warnings go by this."""
     spare_wh: float = 0
-    """The time for this much more is kept in hand."""
+    """The plan keeps the time to charge this much more, in case `missing_wh` is too low."""
     car_ends: bool = False
     """Whether the target is where the car stops by itself, so that we do not stop it."""
 
@@ -80,6 +83,11 @@ def target_level(aim: Aim, connected: ConnectedVehicle) -> float:
     return connected.vehicle.levels.target if aim.level is None else aim.level
 
 
+def aim_of(one_off: OneOff) -> Aim:
+    """Return what a one-off target aims at."""
+    return Aim(one_off.deadline, one_off.level, is_one_off=True)
+
+
 def is_for(one_off: OneOff, charger: ChargerView) -> bool:
     """Return whether a one-off target is meant for the car that is there."""
     return charger.connected is None or one_off.vehicle in (None, charger.connected.key)
@@ -89,16 +97,14 @@ def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo)
     """Return the coming departures in order. A one-off target adds to the regular ones."""
     regular, put_off_s = list(_departures(now, charger, zone)), 0.0
     if not regular:
-        regular, put_off_s = (
-            [Aim(next_deadline(now, charger.preferences.ready_by, zone))],
-            _PUT_OFF_S,
-        )
+        regular = [Aim(next_deadline(now, charger.preferences.ready_by, zone))]
+        put_off_s = _PUT_OFF_S
     if one_off is None:
         return regular
-    if one_off.is_alone or charger.preferences.mode is not Mode.PLANNED:
+    if one_off.is_alone or not charger.preferences.strategy.plans_departures:
         regular = []
     others = (aim for aim in regular if not 0 <= one_off.deadline - aim.deadline <= put_off_s)
-    both = (Aim(one_off.deadline, one_off.level, is_one_off=True), *others)
+    both = (aim_of(one_off), *others)
     return sorted(both, key=lambda aim: aim.deadline)
 
 
@@ -125,6 +131,7 @@ class Progress(NamedTuple):
 
     charged_wh: float
     one_off: OneOff | None
+    """The one-off target, if there is one for this car."""
     is_under_way: bool
     """Whether the car is charging towards its target."""
     stopped_by_itself: bool
@@ -183,7 +190,7 @@ def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress
         return Need(aim, 0, car_ends=car_ends)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
     points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
-    sure = (target - level.percent) * (1 - _HOPE) - _NOTICEABLE_POINTS
+    sure = (target - level.percent) * (1 - _HOPED_SAVING) - _NOTICEABLE_POINTS
     may_be_full = progress.stopped_by_itself and level.is_uncertain
     return Need(
         aim=aim,

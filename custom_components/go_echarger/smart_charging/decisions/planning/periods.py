@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot
 
+# Energies that differ by less than this are the same.
 _ROUNDING = 1e-9
 # The search below ends after about six rounds.
 _MOST_ROUNDS = 12
@@ -23,7 +24,7 @@ class Window(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    """Whole offers, by their index."""
+    """Whole windows, by their index."""
 
     indexes: frozenset[int]
     energy_wh: float
@@ -35,7 +36,7 @@ def cheapest(
 ) -> list[Slot]:
     """Return periods that hold an energy, or all of the time if none do.
 
-    The offers follow each other without gaps. A car that is `running` needs no start for the first.
+    The windows leave no gaps. A car that is `running` needs no start for the first.
     A start costs `start_cost`, in the unit of price times Wh.
     """
     search = _Search(windows, energy_wh, start_cost, running=running)
@@ -47,12 +48,14 @@ def cheapest(
     if running and 0 in search.usable:
         seeds |= {less | {0}, frozenset({0})}
     found = [search.fitted(seed, at_ends=True) for seed in seeds if seed]
-    # Where prices differ by much, the last offer is worth a start of its own.
+    # Where prices differ by much, the last window is worth a start of its own.
     found += [search.fitted(seed, at_ends=False) for seed in (less, more)]
     return min(found, key=lambda each: each[0])[1]
 
 
 class _Search:
+    """Searches for the worth of a kWh at which just enough windows pay, starts included."""
+
     def __init__(
         self, windows: Sequence[Window], energy_wh: float, start_cost: float, *, running: bool
     ) -> None:
@@ -63,7 +66,7 @@ class _Search:
         self.usable = {index for index, wh in enumerate(self.energies) if wh}
 
     def around_energy(self) -> tuple[frozenset[int], frozenset[int]]:
-        """Return the best choices of whole offers with a little less energy, and a little more."""
+        """Return the best choices of whole windows with a little less energy, and a little more."""
         less = self._choice(())
         more = self._choice(self.usable)
         for _ in range(_MOST_ROUNDS):
@@ -83,7 +86,7 @@ class _Search:
         )
 
     def _worth_buying(self, worth: float) -> _Choice:
-        """Return the offers that gain the most if a kWh is worth this much, starts included."""
+        """Return the windows that gain the most if a kWh is worth this much, starts included."""
         on, off = 0 if self.running else -inf, 0.0
         steps = []
         for wh, price in zip(self.energies, self.prices, strict=True):
@@ -117,19 +120,20 @@ class _Search:
             ends |= chosen & {last - 1, last + 1}
             extra_wh -= energies[last]
 
-        # Of the dearest offer, only a part is needed. It is placed so that it takes no start.
-        start, end, watts, price, late = self.windows[last]
-        unused_s, follows = max(0, extra_wh) / watts * HOUR, self._follows(last, chosen)
-        is_late = not follows and (last + 1 in chosen or late)
+        # Of the dearest window, only a part is needed. It is placed so that it takes no start.
+        dearest = self.windows[last]
+        start, end = dearest.start, dearest.end
+        unused_s, follows = max(0, extra_wh) / dearest.watts * HOUR, self._follows(last, chosen)
+        is_late = not follows and (last + 1 in chosen or dearest.late)
         part = (start + unused_s, end) if is_late else (start, end - unused_s)
         whole = ((self.windows[i].start, self.windows[i].end) for i in chosen - {last})
         slots = [Slot(since, until, None) for since, until in sorted([part, *whole])]
         splits = bool(unused_s and follows and last + 1 in chosen)
-        cost = self._choice(chosen).cost - extra_wh * price + splits * self.start_cost
+        cost = self._choice(chosen).cost - extra_wh * dearest.price + splits * self.start_cost
         return cost, joined(slots)
 
     def _follows(self, index: int, chosen: Collection[int]) -> bool:
-        """Return whether the car is charging already when an offer begins."""
+        """Return whether the car is charging already when a window begins."""
         return index - 1 in chosen if index else self.running
 
 

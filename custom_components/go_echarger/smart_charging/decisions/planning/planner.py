@@ -1,25 +1,26 @@
 """Plans all cars together: each in turn takes its cheapest time in the room that is left."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine, price_in
 from ..estimates.situation import Situation
-from . import expected_prices as prices
-from . import expected_sun as sunshine
-from . import turns
+from ..faults import Faults
+from . import expected_prices, expected_sun, turns
 from .expected_sun import RoofYield
 from .periods import joined
-from .plan import LONGEST_S, Plan, Schedule, Shortfall, with_schedule
+from .plan import LONGEST_S, Plan, Schedule, Shortfall, at_once, with_schedule
 from .room import Room, best_speed, energy_wh, expected_speed, finish, in_its_group
 from .schedule import Inclination, Market, schedule
 from .turns import Job
 
 # Every plan ends this long before its deadline.
 _MARGIN_S = 300
-# An appliance or the power cap may slow a car down for this long, which may cost this much time,
-# or twice the charge's own.
-_HINDERED_S, _MOST_HINDRANCE_S = 2 * HOUR, 1.25 * HOUR
+# An appliance or the power cap may slow a car down for this long.
+_HINDERED_S = 2 * HOUR
+# The time that is kept for that is at most this, and at most so many times the charge's own.
+_MOST_HINDRANCE_S, _MOST_HINDRANCE = 1.25 * HOUR, 2
 # A car that can wait no longer for the sun pauses again only once it has won this much time.
 _WORTH_A_PAUSE_S = HOUR / 2
 # Where waiting saves nothing for sure, this part of the time needed is kept in hand.
@@ -29,10 +30,10 @@ _PLANS_PER_STEP = 2
 
 
 class PlanningState(NamedTuple):
-    """What planning carries from step to step."""
+    """What planning remembers about the site from step to step."""
 
     prices: Sequence[Slot] = ()
-    """Those that are known, with the last days'."""
+    """The prices that are known, with those of the last days."""
     roof: RoofYield = RoofYield()
 
 
@@ -42,8 +43,20 @@ class PlanInput(NamedTuple):
     plan: Plan
     is_followed: bool
     """Whether its car is going to charge as planned. If not, it takes no room from the others."""
-    next_start: float
-    """From when a start keeps within the hour's."""
+    is_running: bool
+    """Whether its car is in one of the plan's periods now."""
+
+
+def renew_or_hurry(
+    planning_state: PlanningState,
+    entries: Mapping[str, PlanInput],
+    situation: Situation,
+    faults: Faults,
+) -> tuple[PlanningState, dict[str, Plan]]:
+    """Renew the plans. If that fails, their cars charge at once: late is worse than dear."""
+    with faults:
+        return renew(planning_state, entries, situation)
+    return planning_state, {key: at_once(each.plan, situation.now) for key, each in entries.items()}
 
 
 def renew(
@@ -59,7 +72,7 @@ def renew(
     if not any(entry.plan.is_outdated(now, known) for entry in entries.values()):
         return planning_state, {}
     planning_state = planning_state._replace(
-        prices=prices.remembered(planning_state.prices, known, now)
+        prices=expected_prices.remembered(planning_state.prices, known, now)
     )
     under_way = {key: entry for key, entry in entries.items() if entry.plan.missing_wh}
     followed = {key: entry for key, entry in under_way.items() if entry.is_followed}
@@ -72,7 +85,7 @@ def renew(
 
 
 class _Round:
-    """One planning of some cars."""
+    """Plans some cars together, once. It keeps what its steps have in common."""
 
     def __init__(
         self, planning_state: PlanningState, entries: Mapping[str, PlanInput], situation: Situation
@@ -86,7 +99,7 @@ class _Round:
         self._jobs, self._all_arrive = turns.in_turn(self._list_jobs(), situation.now, self._room)
         last = max(situation.now + 1, *(job.deadline for job in self._jobs))
         self._has_prices = bool(planning_state.prices)
-        self._prices = prices.expected(planning_state.prices, situation.now, last)
+        self._prices = expected_prices.expected(planning_state.prices, situation.now, last)
         forecast = situation.forecast.sunshine if situation.house.has_grid_sensor else ()
         self._roof = planning_state.roof.corrected(
             [e for e in forecast if e.start < last], situation.now
@@ -130,7 +143,7 @@ class _Round:
             if key in surplus:
                 new = Schedule(
                     made_at=self._now,
-                    periods=tuple(prices.priced(period, known) for period in periods[key]),
+                    periods=tuple(expected_prices.priced(period, known) for period in periods[key]),
                     prices=self._situation.forecast.prices,
                     power_w=self._power_w(job, self._room),
                     surplus=surplus[key],
@@ -177,20 +190,20 @@ class _Round:
         """Return a job's periods. Among equal prices they join the car's `earlier` ones."""
         situation, entry, speed = self._situation, self._entries[job.key], job.speed
         charger, end = situation.chargers[job.key], self._end(job)
-        start = self._now if charger.offer else max(self._now, entry.next_start)
+        start = self._now if charger.offer else max(self._now, charger.wear.next_start)
         stretches = room.stretches(job.key, speed, start, end)
         # However much sun is expected, there is always time left to buy it all.
         slack_s = (energy_wh(stretches, speed) - job.energy_wh) / speed.watts * HOUR
         if slack_s <= 0:
             return self._at_once(job, room)
-        running = entry.plan.due_since is not None and start == self._now
+        running = entry.is_running and start == self._now
         latest = end - job.energy_wh / speed.watts * HOUR * (1 + _IN_HAND)
         if earlier:
             best_start = earlier[-1].end
         elif not self._has_prices:
             best_start = latest
         elif situation.house.has_grid_sensor:
-            best_start = min(latest, sunshine.last_daylight(job.deadline, situation.rules.zone))
+            best_start = min(latest, expected_sun.last_daylight(job.deadline, situation.rules.zone))
         else:
             best_start = start
         periods, sun_wh = schedule(
@@ -212,7 +225,8 @@ class _Round:
         spare_s, needed_s = (
             wh / max(usual_w, 1) * HOUR for wh in (job.need.spare_wh, job.need.missing_wh)
         )
-        return job.deadline - _MARGIN_S - spare_s - min(lost_s, _MOST_HINDRANCE_S, 2 * needed_s)
+        hindrance_s = min(lost_s, _MOST_HINDRANCE_S, _MOST_HINDRANCE * needed_s)
+        return job.deadline - _MARGIN_S - spare_s - hindrance_s
 
     def _power_w(self, job: Job, room: Room) -> float:
         """Return a car's power once the cars without a plan are done."""
@@ -223,10 +237,13 @@ class _Round:
         """Return the chargers whose cars leave another too little time, and so must not wait."""
         hurried: set[str] = set()
         if not self._all_arrive:
-            now, room, wanted = self._now, self._room, lambda job: job.energy_wh
+            now, room, wanted = self._now, self._room, attrgetter("energy_wh")
             together = turns.shortfalls(self._jobs, now, room, wanted)
             for place, job in enumerate(self._jobs):
-                if together[place] > max(0, *turns.shortfalls([job], now, room, wanted)) + 1:
+                if (
+                    together[place]
+                    > max(0, *turns.shortfalls([job], now, room, wanted)) + turns.ROUNDING_WH
+                ):
                     hurried.update(each.key for each in self._jobs[:place])
         return hurried
 
@@ -236,22 +253,22 @@ class _Round:
 
     def _surplus(self, job: Job) -> list[Sunshine]:
         house_w, plans = self._situation.house.usual_w, len(self._entries)
-        return sunshine.expected_surplus(
+        return expected_sun.expected_surplus(
             self._roof, house_w, plans, self._least_w(job), job.speed.watts
         )
 
     def _solar_share(self, job: Job, periods: Sequence[Slot], surplus: Sequence[Sunshine]) -> float:
-        """Weak sun is topped up if that beats what the plan would pay otherwise."""
+        """Return from which part of the minimum power on weak sun is worth topping up."""
         forecast, now, least_w = self._situation.forecast, self._now, self._least_w(job)
-        paid = [prices.priced(period, self._prices).price for period in periods]
+        paid = [expected_prices.priced(period, self._prices).price for period in periods]
         strong = (each for each in surplus if each.watts >= least_w and each.end <= job.deadline)
         if not paid and sum(w * (end - start) for start, end, w in strong) / HOUR < job.energy_wh:
             ahead = [each.price or 0 for each in self._prices if each.start < job.deadline]
             paid = [min(ahead, default=None)]
-        return sunshine.worthwhile_share(
+        return expected_sun.worthwhile_share(
             price_in(forecast.prices or (), now),
             max((price for price in paid if price is not None), default=None),
-            sunshine.export_price(forecast.export_prices, now),
+            expected_sun.export_price(forecast.export_prices, now),
         )
 
     def _shortfalls(self) -> dict[str, list[Shortfall]]:

@@ -10,21 +10,20 @@ from ....prices.slot import HOUR, Slot
 from ..estimates.charger import ChargerView
 from ..estimates.house import House
 from ..estimates.lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
-from ..model import Rules
-from ..modes.request import CurrentRange
+from ..estimates.situation import CurrentRange
+from ..model import USUAL_CAR_A, Rules
 
-# What most cars take per phase.
-_USUAL_CAR_A = 16
 # A heater, an oven or a tumble dryer, which may be on any phase when a plan needs it.
 _APPLIANCE_A = 14
 # A car without a plan is expected to go on for this long, as a charge does.
 _UNPLANNED_S = 4 * HOUR
 # A cold battery may take little at first.
 _WARMING_S = HOUR / 4
+# A current this close below a whole amp comes from dividing floats.
 _ROUNDING = 1e-6
 
 type Resource = tuple[str, object]
-"""A grid phase, the limits in watts, one of go-e's load groups, or a car's own speed."""
+"""What cars compete for: a grid phase, the limits in watts, a load group, or a car's own speed."""
 _WATTS: Resource = ("watts", None)
 
 
@@ -74,16 +73,22 @@ def _speed(charger: ChargerView, offered: int, amps: float, minimum: float) -> S
 
 
 def expected_speed(charger: ChargerView, current_range: CurrentRange) -> Speed:
-    """Expecting too little is put right in a minute; cheap hours that were let pass are gone."""
+    """Return the speed that a plan counts on, which in doubt is the lower one.
+
+    Expecting too little is put right in a minute, but cheap hours that were let pass are gone.
+    """
     traits = charger.car.traits
-    amps = min(current_range.maximum, round(traits.car_limit_a or max(_USUAL_CAR_A, traits.peak_a)))
+    amps = min(current_range.maximum, round(traits.car_limit_a or max(USUAL_CAR_A, traits.peak_a)))
     return _speed(charger, current_range.phases[-1], amps, current_range.minimum)
 
 
 def in_its_group(
     speed: Speed, charger: ChargerView, planned: Sequence[ChargerView], least_w: float
 ) -> Speed:
-    """A load group shares evenly, whatever the order. A car that needs more takes all of it."""
+    """Return a car's speed in its load group, which shares evenly whatever our order is.
+
+    A car that needs more than its even share books the whole group.
+    """
     group, group_a = _group_of(charger), charger.reading.state.load_group_current
     if not (group and group_a):
         return speed
@@ -99,7 +104,7 @@ def best_speed(now: float, charger: ChargerView, current_range: CurrentRange) ->
     is_warm = now - charger.car.drawing_since >= _WARMING_S
     amps = min(
         current_range.maximum,
-        max(traits.car_limit_a or inf, traits.peak_a, 0 if is_warm else _USUAL_CAR_A),
+        max(traits.car_limit_a or inf, traits.peak_a, 0 if is_warm else USUAL_CAR_A),
     )
     return _speed(charger, current_range.phases[-1], amps, 0)
 

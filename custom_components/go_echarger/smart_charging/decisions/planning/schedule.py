@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ....prices.slot import HOUR, Slot, Sunshine
-from . import expected_sun as sunshine
+from . import expected_sun
 from .periods import Window, cheapest
 from .room import Speed, Stretch
 
@@ -21,7 +21,7 @@ class Market(NamedTuple):
     """What a plan can choose from."""
 
     prices: Sequence[Slot]
-    """Without gaps, from now to the last deadline."""
+    """The prices from now to the last deadline, without gaps."""
     export_prices: Sequence[Slot]
     surplus: Sequence[Sunshine]
     """The sun that this car can expect."""
@@ -33,6 +33,7 @@ class Inclination(NamedTuple):
     running: bool
     """Whether the car is charging to its plan, so that going on takes no start."""
     wears: bool
+    """Whether a start wears the charger's memory, and so has to save more."""
     best_start: float
     """Among equal prices, the time from here on comes first, and then that just before it."""
 
@@ -61,21 +62,24 @@ def schedule(
         index: piece.sun_w
         for index, piece in enumerate(pieces)
         if piece.sun_w is not None
-        and sunshine.export_price(market.export_prices, piece.start) < dearest
+        and expected_sun.export_price(market.export_prices, piece.start) < dearest
     }
     sun_wh = sum(w * (pieces[i].end - pieces[i].start) / HOUR for i, w in sunny.items())
     if sun_wh >= energy_wh:
         return [], energy_wh
     sunset = max(sunny, default=-1)
-    export_price = sunshine.export_price(market.export_prices, pieces[sunset].start)
+    export_price = expected_sun.export_price(market.export_prices, pieces[sunset].start)
     usual = fmean(abs(piece.price) for piece in pieces) or 1
     windows = []
-    for index, (start, end, watts, price, _) in enumerate(pieces):
+    for index, piece in enumerate(pieces):
+        start, price = piece.start, piece.price
         regret = _REGRET * max(0, price - export_price) if index <= sunset else 0
         is_early = start < inclination.best_start
         tie = _PER_HOUR * abs(start - inclination.best_start) / HOUR + _TOO_EARLY * is_early
-        bought_w = max(0, watts - sunny.get(index, 0))
-        windows.append(Window(start, end, bought_w, price + regret + tie * usual, late=is_early))
+        bought_w = max(0, piece.watts - sunny.get(index, 0))
+        windows.append(
+            Window(start, piece.end, bought_w, price + regret + tie * usual, late=is_early)
+        )
     start_cost = usual * (_WEARING_START_WH if inclination.wears else _START_WH)
     return cheapest(windows, energy_wh - sun_wh, start_cost, running=inclination.running), sun_wh
 

@@ -9,6 +9,8 @@ from .goal import Need
 from .plan import LONGEST_S
 from .room import Room, Speed, energy_wh, finish
 
+ROUNDING_WH = 1
+"""Shortfalls that differ by less than this are the same."""
 # Another order has to bring this much more, so that two do not take turns every minute.
 # Each car is given room for as much more, so that this costs none its target.
 _CLEARLY_WH = 500
@@ -18,7 +20,7 @@ class Job(NamedTuple):
     """What one car needs for one departure, beyond its needs before that."""
 
     key: str
-    """The charger's."""
+    """The key of its charger."""
     need: Need
     earlier_wh: float
     """What the car's earlier departures need."""
@@ -62,7 +64,7 @@ def sure_shortfalls(
         return job.need.sure_wh - job.earlier_wh
 
     def among(job: Job, equals: list[Job]) -> float:
-        """Until it is done, each of its equals takes as large a current as it does."""
+        """Return what a job lacks if each of its equals takes as large a current as it does."""
         order = [*(each for each in jobs[: jobs.index(equals[-1]) + 1] if each is not job), job]
         amp_hours = sure_wh(job) / job.speed.watts_per_amp
         most_wh = {each.key: amp_hours * each.speed.watts_per_amp for each in equals}
@@ -87,7 +89,7 @@ def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], boo
         return job.deadline - job.need.missing_wh / max(job.speed.watts, 1) * HOUR
 
     def lacks(order: Sequence[Job]) -> list[float]:
-        """By priority, the highest first."""
+        """Return what the cars of each priority lack, the highest priority first."""
         lacking = shortfalls(order, now, room, lambda job: job.energy_wh + _CLEARLY_WH)
         pairs = list(zip(order, lacking, strict=True))
         ranks = sorted({job.priority for job in jobs}, reverse=True)
@@ -113,9 +115,9 @@ def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], boo
 
 
 def _is_clearly_less(one: Sequence[float], other: Sequence[float]) -> bool:
-    """A gain for a lower priority is worth no loss to a higher one."""
+    """Return whether one order lacks clearly less. No gain is worth a loss to a higher priority."""
     gains = (b - a for a, b in zip(one, other, strict=True))
-    return next((gain for gain in gains if not -1 < gain <= _CLEARLY_WH), 0) > 0
+    return next((gain for gain in gains if not -ROUNDING_WH < gain <= _CLEARLY_WH), 0) > 0
 
 
 def priorities(order: Sequence[Job], *, all_arrive: bool) -> dict[str, float]:
