@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
-from dataclasses import astuple
 from functools import partial
 from statistics import mean, median
 from typing import NamedTuple
@@ -114,9 +113,8 @@ def _measured_rows(
 
 def _both_shares(days: Sequence[Day]) -> str:
     """Over all days together, since a dark one may have no surplus at all."""
-    ideal, sun, foreign = (
-        sum(values) for values in zip(*(astuple(d)[:3] for d in days), strict=True)
-    )
+    ideal, sun = sum(day.ideal_wh for day in days), sum(day.solar_wh for day in days)
+    foreign = sum(day.foreign_wh for day in days)
     return f"{sun / ideal:.1%} / {foreign / (sun + foreign):.1%}"
 
 
@@ -261,7 +259,9 @@ def main() -> bool:
     with ProcessPoolExecutor() as pool:
         for row in _rows(pool):
             verdict = {None: "", True: "ok", False: "MISSED"}[row.holds]
-            print(line(*row[:4], verdict).rstrip(), flush=True)
+            print(
+                line(row.figure, row.ours, row.baseline, row.target, verdict).rstrip(), flush=True
+            )
             missed |= row.holds is False
     return not missed
 

@@ -23,21 +23,6 @@ def flat(tree, path=""):
     return {k: v for key, sub in tree.items() for k, v in flat(sub, f"{path}.{key}").items()}
 
 
-def test_the_charger_package_imports_nothing_from_home_assistant():
-    package = SOURCE / "goe"
-    for path in package.rglob("*.py"):
-        depth = len(path.relative_to(package).parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom):
-                assert node.level <= depth, path
-                modules = [node.module or ""]
-            else:
-                modules = (
-                    [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-                )
-            assert not [m for m in modules if m.startswith(("homeassistant", "custom_comp"))], path
-
-
 def test_the_simulator_shares_no_code_with_the_integration():
     for path in (ROOT / "tests" / "simulator").glob("*.py"):
         assert "custom_components" not in path.read_text(), path

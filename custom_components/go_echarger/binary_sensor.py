@@ -83,7 +83,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's binary sensors."""
-    rows = [EntityRow(each, GoeBinarySensor, _exists) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeBinarySensor, exists=_exists) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 

@@ -37,7 +37,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's button entities."""
-    rows = [EntityRow(each, GoeButton, is_writable) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeButton, exists=is_writable) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 

@@ -22,7 +22,11 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the event entity."""
-    async_add_rows(entry.runtime_data, [EntityRow(DESCRIPTION, SessionEvent)], async_add_entities)
+    async_add_rows(
+        entry.runtime_data,
+        [EntityRow(description=DESCRIPTION, entity=SessionEvent)],
+        async_add_entities,
+    )
 
 
 class SessionEvent(GoeEntity, EventEntity):

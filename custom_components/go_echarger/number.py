@@ -104,7 +104,9 @@ async def async_setup_entry(
             hass, entry, vehicle_entities.NUMBERS, async_add_entities
         )
         return
-    rows = [EntityRow(each, GoeNumber, is_writable) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeNumber, exists=is_writable) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, [*rows, *smart_charging.NUMBERS], async_add_entities)
 
 

@@ -42,8 +42,8 @@ async def async_setup_entry(
         async_add_rows(entry.runtime_data, controller_sensors.ROWS, async_add_entities)
         return
     rows: list[EntityRow[GoeCoordinator]] = [
-        EntityRow(CONNECTION, ConnectionSensor),
-        *(EntityRow(each, _sensor, _exists) for each in DESCRIPTIONS),
+        EntityRow(description=CONNECTION, entity=ConnectionSensor),
+        *(EntityRow(description=each, entity=_sensor, exists=_exists) for each in DESCRIPTIONS),
         *session_sensors.ROWS,
         *card_sensor.ROWS,
         *smart_charging.SENSORS,

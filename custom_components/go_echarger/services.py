@@ -97,12 +97,12 @@ async def _configure_mqtt(coordinator: GoeCoordinator, call: ServiceCall) -> dic
         raise InvalidInputError
     address, tls = parse_address(call.data[CONF_HOST]), asks_for_tls(call.data[CONF_HOST])
     broker = Broker(
-        address.host,
-        call.data.get(CONF_PORT) or address.port or (_MQTT_TLS_PORT if tls else _MQTT_PORT),
-        call.data.get(CONF_USERNAME, ""),
-        call.data.get(CONF_PASSWORD, ""),
-        call.data.get("allow_writes"),
-        tls,
+        host=address.host,
+        port=call.data.get(CONF_PORT) or address.port or (_MQTT_TLS_PORT if tls else _MQTT_PORT),
+        username=call.data.get(CONF_USERNAME, ""),
+        password=call.data.get(CONF_PASSWORD, ""),
+        allow_writes=call.data.get("allow_writes"),
+        tls=tls,
     )
     return await _set(coordinator, call, Setting.MQTT_TARGET, broker)
 

@@ -49,7 +49,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's switch entities."""
-    rows = [EntityRow(each, GoeSwitch, is_writable) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeSwitch, exists=is_writable) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, [*rows, *smart_charging.SWITCHES], async_add_entities)
 
 

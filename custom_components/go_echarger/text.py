@@ -42,7 +42,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's text entities."""
-    rows = [EntityRow(each, GoeText, is_writable) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeText, exists=is_writable) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 

@@ -29,7 +29,9 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's time entities."""
-    rows = [EntityRow(each, GoeTime, is_writable) for each in DESCRIPTIONS]
+    rows = [
+        EntityRow(description=each, entity=GoeTime, exists=is_writable) for each in DESCRIPTIONS
+    ]
     async_add_rows(entry.runtime_data, [*rows, *smart_charging.TIMES], async_add_entities)
 
 

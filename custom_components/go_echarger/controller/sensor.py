@@ -47,4 +47,7 @@ def _is_measured(
     return description.value_fn(coordinator.data) is not None
 
 
-ROWS = [EntityRow(each, ControllerSensor, _is_measured) for each in DESCRIPTIONS]
+ROWS = [
+    EntityRow(description=each, entity=ControllerSensor, exists=_is_measured)
+    for each in DESCRIPTIONS
+]

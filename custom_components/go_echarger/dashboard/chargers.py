@@ -32,11 +32,11 @@ def async_chargers(hass: HomeAssistant, user: User | None) -> list[Charger]:
     """Return the enabled chargers that a user may see, by name, also those out of reach."""
     chargers = [
         Charger(
-            entry.unique_id,
-            device.id,
-            device_name(device),
-            may_read_charger(hass, user, device.id),
-            _entities(hass, entry, user),
+            serial=entry.unique_id,
+            device_id=device.id,
+            name=device_name(device),
+            is_readable=may_read_charger(hass, user, device.id),
+            entities=_entities(hass, entry, user),
         )
         for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False)
         if is_charger(entry)

@@ -38,7 +38,9 @@ async def async_dashboard(hass: HomeAssistant, user: User | None) -> dict[str, A
     site = site_entry(hass)
     house = None
     if site and not site.disabled_by:
-        house = House(hass, user, SiteConfig.from_options(site.options), texts)
+        house = House(
+            hass=hass, user=user, config=SiteConfig.from_options(site.options), texts=texts
+        )
     views = [_charger_view(cards, house) for cards in chargers]
     readable = [cards for cards in chargers if cards.charger.is_readable]
     if house and readable:

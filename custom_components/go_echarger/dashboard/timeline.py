@@ -43,7 +43,10 @@ def timeline(
     ]
     return [
         Bar(
-            start, start + step, _mean(prices, start, start + step), _mean(sun, start, start + step)
+            start=start,
+            end=start + step,
+            price=_mean(prices, start, start + step),
+            sun_w=_mean(sun, start, start + step),
         )
         for start in starts
     ]

@@ -79,7 +79,7 @@ def _is_learned(coordinator: GoeCoordinator, description: CardSensorDescription)
 
 ROWS = [
     EntityRow(
-        CardSensorDescription(
+        description=CardSensorDescription(
             key=f"card_{slot}_energy",
             slot=slot,
             device_class=SensorDeviceClass.ENERGY,
@@ -87,8 +87,8 @@ ROWS = [
             native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
             suggested_display_precision=1,
         ),
-        CardSensor,
-        _is_learned,
+        entity=CardSensor,
+        exists=_is_learned,
     )
     for slot in CARD_SLOTS
 ]

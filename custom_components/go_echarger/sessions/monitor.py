@@ -209,7 +209,7 @@ class SessionMonitor:
     @callback
     def _announce(self, signal: Signal, session: Session | None, **details: Any) -> None:
         hass, tracker = self._hass, self.tracker
-        subject = session or Session(self._coordinator.serial, 0)
+        subject = session or Session(serial=self._coordinator.serial, start=0)
         data = subject.figures(dt_util.get_default_time_zone())
         if session is None:
             data = dict.fromkeys(data) | {"serial": subject.serial}
@@ -226,10 +226,10 @@ class SessionMonitor:
 
     def _dump(self, *, at_stop: bool) -> dict[str, Any]:
         context = _Context(
-            time.time(),
-            self.last.start if self.last else None,
-            self.tariff.price,
-            self.tariff.currency,
+            saved_at=time.time(),
+            last_start=self.last.start if self.last else None,
+            price=self.tariff.price,
+            currency=self.tariff.currency,
             site_price=not self.has_own_price,
             at_stop=at_stop,
         )

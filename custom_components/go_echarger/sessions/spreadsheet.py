@@ -22,11 +22,11 @@ class Layout:
 
 LAYOUTS = {
     "en": Layout(
-        ",",
-        ".",
-        "%Y-%m-%d %H:%M:%S",
-        ("no", "yes"),
-        (
+        delimiter=",",
+        decimal_mark=".",
+        time_format="%Y-%m-%d %H:%M:%S",
+        no_yes=("no", "yes"),
+        headings=(
             *("Charger", "Serial number", "Start", "End", "Charging time (h)", "Energy (kWh)"),
             *("Peak power (kW)", "Card slot", "Card name", "Cost", "Currency"),
             *("Energy without a price (kWh)", "Partly unseen", "Unseen energy (kWh)"),
@@ -34,11 +34,11 @@ LAYOUTS = {
         ),
     ),
     "de": Layout(
-        ";",
-        ",",
-        "%d.%m.%Y %H:%M:%S",
-        ("nein", "ja"),
-        (
+        delimiter=";",
+        decimal_mark=",",
+        time_format="%d.%m.%Y %H:%M:%S",
+        no_yes=("nein", "ja"),
+        headings=(
             *("Ladestation", "Seriennummer", "Beginn", "Ende", "Ladedauer (h)", "Energie (kWh)"),
             *("Höchstleistung (kW)", "Kartenplatz", "Kartenname", "Kosten", "Währung"),
             *("Energie ohne Preis (kWh)", "Teils unbeobachtet", "Unbeobachtete Energie (kWh)"),

@@ -57,7 +57,11 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     if level and (is_guest or not site.vehicles.configs):
         raise _invalid("plan_needs_vehicle", name=name)
     deadline = _deadline(call.data["ready_by"])
-    choose_one_off(site, serial, OneOff(deadline.timestamp(), level, energy and energy * 1000))
+    choose_one_off(
+        site,
+        serial,
+        OneOff(deadline=deadline.timestamp(), level=level, energy_wh=energy and energy * 1000),
+    )
     return {"ready_by": deadline.isoformat(timespec="seconds")}
 
 

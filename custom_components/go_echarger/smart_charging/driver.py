@@ -106,18 +106,21 @@ class Driver:
         session = tracker.book.current
         visit = (
             Visit(
-                session.start,
-                session.energy_wh,
-                tracker.car_is_present,
-                session.card,
-                session.card_name,
+                start=session.start,
+                energy_wh=session.energy_wh,
+                plugged=tracker.car_is_present,
+                card=session.card,
+                card_name=session.card_name,
             )
             if session
             else None
         )
         able = abilities(coordinator.charger, now, coordinator.minimum_current)
         self._listener.on_reading(
-            self._serial, ChargerReading(now, coordinator.data, able, visit, True)
+            self._serial,
+            ChargerReading(
+                at=now, state=coordinator.data, abilities=able, visit=visit, online=True
+            ),
         )
         self._news.set()
 

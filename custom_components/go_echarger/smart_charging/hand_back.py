@@ -101,8 +101,10 @@ async def _async_hand_back(
 def _observe(point: ChargePoint, charger: Charger) -> ChargePoint:
     """See what a person has changed since the site last looked."""
     now, start = time.time(), point.visit
-    visit = Visit(start) if start and charger.state.car_connected is not False else None
-    reading = ChargerReading(now, charger.state, abilities(charger, now), visit, online=True)
+    visit = Visit(start=start) if start and charger.state.car_connected is not False else None
+    reading = ChargerReading(
+        at=now, state=charger.state, abilities=abilities(charger, now), visit=visit, online=True
+    )
     return charge_point.observe(point, reading)
 
 

@@ -67,7 +67,11 @@ class Notices:
             felt = point.report.held_by_ceiling or issue_id in self._findings
             if unasked and felt and ceiling < USUAL_CAR_A:
                 placeholders = {"serial": serial, "current": str(ceiling)}
-                wanted[issue_id] = _Notice(_LOW_CEILING, placeholders, ir.IssueSeverity.WARNING)
+                wanted[issue_id] = _Notice(
+                    translation_key=_LOW_CEILING,
+                    placeholders=placeholders,
+                    severity=ir.IssueSeverity.WARNING,
+                )
         self._findings = self._replace(self._findings, wanted)
 
     @callback
@@ -77,7 +81,9 @@ class Notices:
         raised += [("modes_failed", error) for error in others]
         wanted: _ById = {}
         for kind, error in raised:
-            wanted.setdefault(kind, _Notice(kind, {"error": type(error).__name__}))
+            wanted.setdefault(
+                kind, _Notice(translation_key=kind, placeholders={"error": type(error).__name__})
+            )
             if (kind, type(error)) not in self._logged:
                 self._logged.add((kind, type(error)))
                 _LOGGER.error("Unexpected error in smart charging (%s)", kind, exc_info=error)
@@ -101,7 +107,7 @@ class Notices:
 
     def _about_sensor(self, sensor: Sensor, defect: Defect) -> _Notice:
         entities = ", ".join(self._config.sensors[sensor])
-        notice = _Notice(f"sensor_{defect}", {"entity": entities})
+        notice = _Notice(translation_key=f"sensor_{defect}", placeholders={"entity": entities})
         if defect is Defect.WRONG_SIGN:
             return notice._replace(fix={"wrong_sign": sensor.value})
         return notice

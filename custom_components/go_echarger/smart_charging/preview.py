@@ -52,7 +52,9 @@ def preview(site: Site, serial: str, now: float) -> Preview:
     one_off, made = plan.one_off, plan.schedule
     aim = plan.goal.aim if plan.goal else aims(now, charger, one_off, rules.zone)[0]
     counter = one_off if aim.is_one_off else plan.goal
-    shown = Preview(aim, counter.charged_wh if counter else 0, charger.connected)
+    shown = Preview(
+        aim=aim, charged_wh=counter.charged_wh if counter else 0, connected=charger.connected
+    )
     if not (plan.missing_wh and made and made.power_w > 0):
         return shown
     # The periods are for all of the day's departures, and so is the estimate.

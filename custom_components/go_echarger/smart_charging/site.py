@@ -70,7 +70,12 @@ class Site:
     @property
     def state(self) -> SiteState:
         """All that the decisions remember."""
-        return SiteState(self.chargers.points, self._house, self.vehicles.states, self._planning)
+        return SiteState(
+            points=self.chargers.points,
+            house=self._house,
+            vehicles=self.vehicles.states,
+            planning=self._planning,
+        )
 
     async def async_load(self) -> None:
         """Recall what was stored."""

@@ -49,7 +49,9 @@ class SessionBook:
         """Begin a session."""
         self._late_readings = 0
         self.revision += 1
-        self.current = Session(self._serial, start, currency=self._tariff.currency, unseen=unseen)
+        self.current = Session(
+            serial=self._serial, start=start, currency=self._tariff.currency, unseen=unseen
+        )
         self.solar.forget_samples()
         if self.has_grid_meter:
             self.solar.begin(self.current)
@@ -247,7 +249,7 @@ class SessionBook:
         state: ChargerState,
         slot: int | None = None,
     ) -> None:
-        session = Session(self._serial, start, card=slot, unseen=True)
+        session = Session(serial=self._serial, start=start, card=slot, unseen=True)
         self._note_unseen(session, energy_wh)
         # Nobody sampled the solar share of a visit that nobody saw.
         session.book(energy_wh, price, self._tariff.currency)

@@ -36,7 +36,7 @@ class Tracker:
         correction: float = 1.0,
     ) -> None:
         self.book = SessionBook(
-            serial, tariff, EnergyCounter(correction, step=1000 * correction), on_session
+            serial, tariff, EnergyCounter(correction=correction, step=1000 * correction), on_session
         )
         self.seen = Sighting()
         self.fault: Fault | None = None

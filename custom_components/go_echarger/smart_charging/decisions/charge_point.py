@@ -160,7 +160,9 @@ def handed_back(point: ChargePoint) -> ChargePoint:
     return ChargePoint(
         preferences=point.preferences,
         visit=point.visit,
-        ownership=Ownership(Owner.PERSON if point.preferences.mode is Mode.MANUAL else Owner.MODE),
+        ownership=Ownership(
+            owner=Owner.PERSON if point.preferences.mode is Mode.MANUAL else Owner.MODE
+        ),
         plan=point.plan,
         mode_state=ModeState(plan_run=point.mode_state.plan_run),
         log=WriteLog(wear=point.log.wear),

@@ -41,7 +41,14 @@ def guard_input(charger: ChargerView, request: Request, situation: Situation) ->
     if charger.can_lower and request.amps:
         minimum = min(minimum, request.amps)
     priority = request.priority or charger.preferences.priority
-    return GuardInput(charger.offer, charger.phases, minimum, charger.can_stop, priority, safe)
+    return GuardInput(
+        amps=charger.offer,
+        phases=charger.phases,
+        minimum=minimum,
+        can_stop=charger.can_stop,
+        priority=priority,
+        safe=safe,
+    )
 
 
 def guard(
@@ -51,7 +58,9 @@ def guard(
     safe = dict(targets)
     for key, target in targets.items():
         if target.amps > inputs[key].safe:
-            safe[key] = Target(int(inputs[key].safe), inputs[key].phases, Limit.NO_METER)
+            safe[key] = Target(
+                amps=int(inputs[key].safe), phases=inputs[key].phases, limit=Limit.NO_METER
+            )
     for budget in budgets:
         _end_excess(safe, inputs, budget)
     _hold_increases(safe, inputs, budgets)
@@ -89,7 +98,9 @@ def _end_excess(
 
     def lower(key: str, amps: int) -> None:
         offers[key] = amps
-        targets[key] = Target(amps, min(targets[key].phases, inputs[key].phases), budget.limit)
+        targets[key] = Target(
+            amps=amps, phases=min(targets[key].phases, inputs[key].phases), limit=budget.limit
+        )
 
     certain = [key for key, use in budget.uses.items() if use.certain]
     while budget.excess(budget.at_worst, counted) > 0:
@@ -139,9 +150,11 @@ def _hold_increases(
             if per_amp and amps * per_amp > room + _ROUNDING:
                 amps, limit = int(max(0, room) / per_amp + _ROUNDING), budget.limit
         if amps < min(charger.minimum, target.amps) or (amps <= charger.amps and not more_phases):
-            targets[key] = Target(min(charger.amps, target.amps), charger.phases, limit)
+            targets[key] = Target(
+                amps=min(charger.amps, target.amps), phases=charger.phases, limit=limit
+            )
             continue
-        targets[key] = Target(amps, target.phases, limit)
+        targets[key] = Target(amps=amps, phases=target.phases, limit=limit)
         for index, use in enumerate(uses):
             own = use.reserved - unsure[index]
             free[index] -= max(0, amps * use.per_new_amp[target.phases] - own)

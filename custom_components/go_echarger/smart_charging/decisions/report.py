@@ -56,7 +56,9 @@ def report(
     """Return the report. There is no result for a charger that cannot be reached."""
     house, now = situation.house, situation.now
     by_mode = result is not None and charger.mode_decides
-    result = result or ChargerResult(users_request(charger), Target(charger.offer, charger.phases))
+    result = result or ChargerResult(
+        users_request(charger), Target(amps=charger.offer, phases=charger.phases)
+    )
     obeys = not situation.rules.has_limits or charger.can_lower or charger.can_stop
     trouble = _trouble(now, charger, result.dispatch, log, obeys=obeys)
     waiting = _why_a_mode_waits(now, charger, result, log) if by_mode else None

@@ -116,7 +116,10 @@ def look_at_chargers(
     drawing = [key for key, point in state.points.items() if point.car.drawing]
     clues = {
         key: VehicleClues(
-            point.reading.visit, point.vehicle_choice, point.reading.at, drawing == [key]
+            visit=point.reading.visit,
+            choice=point.vehicle_choice,
+            read_at=point.reading.at,
+            charges_alone=drawing == [key],
         )
         for key, point in state.points.items()
     }
@@ -227,7 +230,7 @@ def _tell(
     updated, shortfalls = {}, {}
     for key, point in points.items():
         charger, plan = situation.chargers[key], point.plan
-        told = Report(Status.INTERNAL_ERROR, protected=False)
+        told = Report(status=Status.INTERNAL_ERROR, protected=False)
         with faults:
             told = report(charger, results.get(key), point.log, situation)
         with faults:

@@ -92,7 +92,7 @@ def _percent(key: str, field: str, **options: Any) -> EntityRow[VehicleSource]:
         mode=NumberMode.SLIDER,
         **options,
     )
-    return EntityRow(description, partial(_Choice, field=field))
+    return EntityRow(description=description, entity=partial(_Choice, field=field))
 
 
 _LEVEL = SensorEntityDescription(
@@ -101,7 +101,7 @@ _LEVEL = SensorEntityDescription(
     state_class=SensorStateClass.MEASUREMENT,
     native_unit_of_measurement=PERCENTAGE,
 )
-SENSORS = (EntityRow(_LEVEL, _Level),)
+SENSORS = (EntityRow(description=_LEVEL, entity=_Level),)
 NUMBERS = (
     _percent("target_level", "target"),
     _percent("minimum_level", "minimum", **CONFIG),

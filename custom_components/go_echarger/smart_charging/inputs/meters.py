@@ -74,7 +74,7 @@ class MeterReader:
         """Return the present readings."""
         level = read_number(self._hass, self._config.battery_level)
         return HouseReadings(
-            {sensor: self._read(sensor) for sensor in self._sensors},
+            sensors={sensor: self._read(sensor) for sensor in self._sensors},
             battery_level=level.value if level else None,
             cap_w=self._cap(),
             sun_is_up=self._sun.is_up(),

@@ -70,7 +70,7 @@ def allot(
             grant = Grant(kept, cooldown.limit)
         else:
             grant = Grant(max(kept, min(low.amps, high.amps)), low.limit)
-        targets[key] = Target(grant.amps, request.phases, grant.limit)
+        targets[key] = Target(amps=grant.amps, phases=request.phases, limit=grant.limit)
     return targets
 
 

@@ -22,7 +22,7 @@ def allocate(
     for key, request in requests.items():
         charger = chargers[key]
         if not request.amps:
-            targets[key] = Target(0, request.phases)
+            targets[key] = Target(amps=0, phases=request.phases)
         elif not charger.has_car:
             targets[key] = _without_a_car(charger, request, situation)
         elif (charger.can_lower or charger.can_stop) and (
@@ -30,7 +30,7 @@ def allocate(
         ):
             sharing[key] = request
         else:
-            targets[key] = Target(charger.offer, charger.phases)
+            targets[key] = Target(amps=charger.offer, phases=charger.phases)
 
     surplus = situation.surplus_for([key for key, request in sharing.items() if request.solar])
     allotted = allot(now, sharing, chargers, cooldowns, situation.budgets, surplus)
@@ -39,7 +39,7 @@ def allocate(
         # Lowering a person's offer that the car leaves unused would change nothing.
         needless = charger.car.settled(now) and target.amps >= charger.car.amps + _UNUSED_A
         left_alone = needless and not _is_managed(charger, cooldowns[key])
-        targets[key] = Target(charger.offer, charger.phases) if left_alone else target
+        targets[key] = Target(amps=charger.offer, phases=charger.phases) if left_alone else target
     return targets
 
 
@@ -49,7 +49,7 @@ def targets_without_sharing(
     """Return the targets for when the allocation has failed: nobody gets more than now."""
     chargers = situation.chargers
     return {
-        key: Target(min(request.amps, chargers[key].offer), chargers[key].phases)
+        key: Target(amps=min(request.amps, chargers[key].offer), phases=chargers[key].phases)
         for key, request in requests.items()
     }
 
@@ -62,8 +62,8 @@ def _without_a_car(charger: ChargerView, request: Request, situation: Situation)
         for budget in situation.budgets
     )
     if has_room and not situation.house.limits_unwatched:
-        return Target(request.amps, request.phases)
-    return Target(min(request.amps, charger.offer), min(request.phases, charger.phases))
+        return Target(amps=request.amps, phases=request.phases)
+    return Target(amps=min(request.amps, charger.offer), phases=min(request.phases, charger.phases))
 
 
 def _is_managed(charger: ChargerView, cooldown: Cooldown) -> bool:

@@ -80,14 +80,32 @@ def budgets(
             # The chargers prove an excess that the meter may not show yet.
             at_worst = min(at_worst, fuse - line.possible)
         for_increases = fuse - FUSE_MARGIN_A - line.recent_peak
-        found.append(Budget(Limit.FUSE, at_best, at_worst, min(fuse, at_best), for_increases, uses))
+        found.append(
+            Budget(
+                limit=Limit.FUSE,
+                at_best=at_best,
+                at_worst=at_worst,
+                to_share=min(fuse, at_best),
+                for_increases=for_increases,
+                uses=uses,
+            )
+        )
     if (power := house.power) is not None:
         uses = {e.key: _in_watts(e, *reserved[e.key], e.car.volts) for e in reachable}
         at_best, at_worst = (
             rules.import_limit_w - watts for watts in (power.certain, power.worst_case)
         )
         for_increases = rules.import_limit_w - IMPORT_MARGIN_W - power.recent_peak
-        found.append(Budget(Limit.IMPORT, at_best, at_worst, at_best, for_increases, uses))
+        found.append(
+            Budget(
+                limit=Limit.IMPORT,
+                at_best=at_best,
+                at_worst=at_worst,
+                to_share=at_best,
+                for_increases=for_increases,
+                uses=uses,
+            )
+        )
     if house.lasting_cap_w < inf:
         silent_w = sum(
             each.car.load.watts
@@ -97,7 +115,16 @@ def budgets(
         # Grid operators reckon at 230 V: their 4.2 kW is meant to leave 6 A on three phases.
         uses = {e.key: _in_watts(e, *reserved[e.key], NOMINAL_VOLTAGE) for e in reachable}
         cap_w = house.cap_w - silent_w
-        found.append(Budget(Limit.CAP, cap_w, cap_w, cap_w, house.lasting_cap_w - silent_w, uses))
+        found.append(
+            Budget(
+                limit=Limit.CAP,
+                at_best=cap_w,
+                at_worst=cap_w,
+                to_share=cap_w,
+                for_increases=house.lasting_cap_w - silent_w,
+                uses=uses,
+            )
+        )
     return found
 
 
@@ -114,7 +141,13 @@ def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> LimitUs
     per_new_amp = {n: float(line in charger.lines_of(charger.possible_phases(n))) for n in (1, 3)}
     drawn = charger.on_lines[line].high
     reserved = max(drawn, amps * per_new_amp[phases])
-    return LimitUse(drawn, 1, charger.is_surely_on(line), reserved, per_new_amp)
+    return LimitUse(
+        drawn=drawn,
+        per_amp=1,
+        certain=charger.is_surely_on(line),
+        reserved=reserved,
+        per_new_amp=per_new_amp,
+    )
 
 
 def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> LimitUse:
@@ -125,5 +158,9 @@ def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> Lim
     if load.unmeasured_a:
         drawn, per_amp = load.unmeasured_a, per_new_amp[phases]
     return LimitUse(
-        drawn, per_amp, True, max(drawn * per_amp, amps * per_new_amp[phases]), per_new_amp
+        drawn=drawn,
+        per_amp=per_amp,
+        certain=True,
+        reserved=max(drawn * per_amp, amps * per_new_amp[phases]),
+        per_new_amp=per_new_amp,
     )

@@ -160,7 +160,7 @@ class Car(NamedTuple):
 
 
 def _drawing(at: float, amps: float, phases: int, volts: float) -> Load:
-    return Load(at, (amps,) * phases + (0,) * (3 - phases), amps * phases * volts)
+    return Load(at=at, amps=(amps,) * phases + (0,) * (3 - phases), watts=amps * phases * volts)
 
 
 def measure(car: Car, at: float, state: ChargerState, offer: Offer) -> Car:
@@ -175,13 +175,13 @@ def measure(car: Car, at: float, state: ChargerState, offer: Offer) -> Car:
     phases = min(offer.phases, state.supply_phases or 3, car.traits.phases or 3)
     may_be_charging = offer.amps and state.car_state in (CarState.CHARGING, None)
     if max(amps) > DRAWING_A:
-        load = Load(at, amps, watts)
+        load = Load(at=at, amps=amps, watts=watts)
     elif watts > 3 * DRAWING_A * volts:
         load = _drawing(at, watts / phases / volts, phases, volts)
     elif not may_be_charging or state.car_connected is False:
-        load = Load(at, amps, watts)
+        load = Load(at=at, amps=amps, watts=watts)
     elif has_voltage and state.current_l1 is not None:
-        load = Load(at, amps, watts, unmeasured_a=offer.amps)
+        load = Load(at=at, amps=amps, watts=watts, unmeasured_a=offer.amps)
     else:
         # It measures nothing at all, so the offer is the best that is known.
         load = _drawing(at, offer.amps, phases, volts)._replace(is_guess=True)

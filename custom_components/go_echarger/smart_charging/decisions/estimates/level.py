@@ -102,7 +102,7 @@ def level_of(history: LevelHistory, capacity_wh: float) -> Level | None:
     if report is None:
         return None
     if stay is None:
-        return Level(report, wh_per_point)
+        return Level(percent=report, wh_per_point=wh_per_point)
     is_stuck = _is_stuck(stay, wh_per_point)
     included_wh = stay.reported_wh if is_stuck else max(stay.reported_wh, stay.settled_wh)
     gained = max(0, stay.energy_wh - included_wh) / wh_per_point
@@ -148,7 +148,13 @@ def count(history: LevelHistory, now: float, charger: str, visit: Visit) -> Leve
     if stay is None:
         # A car may be recognized late. It is unknown what a number of this visit includes.
         reported_wh = visit.energy_wh if history.changed_at > visit.start else 0
-        stay = Stay(charger, visit.start, visit.energy_wh, reported_wh, charged_at=now)
+        stay = Stay(
+            charger=charger,
+            visit=visit.start,
+            energy_wh=visit.energy_wh,
+            reported_wh=reported_wh,
+            charged_at=now,
+        )
     elif visit.energy_wh != stay.energy_wh:
         stay = stay._replace(energy_wh=visit.energy_wh, charged_at=now, resting_level=None)
     return history._replace(stay=stay)

@@ -115,7 +115,7 @@ def read(
                 # It may be on another phase, where drawing less since has freed nothing here.
                 low += min(max(load.amps) for load in (*loads, charger.car.load))
             unproven += _unproven_a(charger) if max(amps) else 0
-        return _Drawn(low, high, remaining, unproven)
+        return _Drawn(low=low, high=high, remaining=remaining, unproven=unproven)
 
     return _without_chargers(line, now, meter, sensor, drawn_since, rules.fuse or inf, 0, rules)
 
@@ -139,7 +139,7 @@ def read_power(
             low, high = low + watts.low, high + watts.high
             remaining += min(watts.high, charger.offer * charger.watts_per_amp(charger.phases))
             unproven += _unproven_a(charger) * charger.watts_per_amp(charger.phases)
-        return _Drawn(low, high, remaining, unproven)
+        return _Drawn(low=low, high=high, remaining=remaining, unproven=unproven)
 
     # Export makes room only once it is certain that it is export.
     floor = -inf if grid_sign.is_proven else 0
@@ -197,7 +197,15 @@ def _without_chargers(
     )
     # A car that has started shows on the meter before its charger reports it.
     average = line.average.add(now, max(0, min(certain, peaks.lowest)), _AVERAGE_S)
-    return Line(certain, worst_case, peaks.highest, average, meter, peaks, excess_from)
+    return Line(
+        certain=certain,
+        worst_case=worst_case,
+        recent_peak=peaks.highest,
+        average=average,
+        meter=meter,
+        peaks=peaks,
+        excess_from=excess_from,
+    )
 
 
 def _imported(

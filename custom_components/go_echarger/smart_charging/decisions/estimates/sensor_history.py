@@ -225,7 +225,7 @@ def _note_load_change(
     if history.measured_from(history.as_of(now), rules) < history.load_moved_at - _OLDEST_READING_S:
         return history
     return history._replace(
-        load_change=LoadChange(began, history.load_level, history.value_at(began))
+        load_change=LoadChange(began=began, drawn=history.load_level, value=history.value_at(began))
     )
 
 

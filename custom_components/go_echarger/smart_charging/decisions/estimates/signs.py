@@ -175,7 +175,7 @@ def _judge(sensor: Sensor, sign: Sign, before: Balance, after: Balance, roof_w: 
     part, error = _part_shown(sensor, before, after) if abs(change_w) >= _PROOF_W else (0, 0)
     feeds_a_car = min(after.drawn_w, -after.watts[sensor]) > BALANCED_W
     if part > 0:
-        return Sign(sign.lead_w + abs(change_w), is_confirmed=sign.is_confirmed)
+        return Sign(lead_w=sign.lead_w + abs(change_w), is_confirmed=sign.is_confirmed)
     if sign.is_proven:
         return sign._replace(lead_w=0) if part < 0 else sign
     if part < 0 and abs(change_w) >= _MIRRORED_W:

@@ -89,7 +89,7 @@ def _is_crowded(charger: ChargerView, budgets: Sequence[Budget]) -> bool:
 def requests_without_modes(situation: Situation) -> dict[str, Request]:
     """Return the requests for when the modes have failed: a mode's charger keeps what it has."""
     return {
-        key: Request(charger.offer, charger.phases, Status.INTERNAL_ERROR)
+        key: Request(amps=charger.offer, phases=charger.phases, reason=Status.INTERNAL_ERROR)
         if charger.mode_decides
         else precedence.users_request(charger)
         for key, charger in situation.chargers.items()

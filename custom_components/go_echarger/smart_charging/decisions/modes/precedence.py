@@ -49,7 +49,9 @@ def before_surplus(state: ModeState, given: ModeInput) -> tuple[ModeState, Reque
 def users_request(charger: ChargerView) -> Request:
     """Return what the person last set."""
     offer = charger.user_offer
-    return Request(offer.amps, offer.phases, _STATUS_WITHOUT_MODE[charger.ownership.owner])
+    return Request(
+        amps=offer.amps, phases=offer.phases, reason=_STATUS_WITHOUT_MODE[charger.ownership.owner]
+    )
 
 
 def _without_mode(given: ModeInput) -> Request | None:
@@ -94,7 +96,7 @@ def on_surplus(
         tracker, request = solar.request_for_surplus(tracker, given, share_w, is_crowded=is_crowded)
     elif not house.has_grid_sensor:
         amps = given.range.minimum if charger.preferences.strategy.keeps_minimum else 0
-        request = Request(amps, charger.phases, Status.NO_GRID_SENSOR)
+        request = Request(amps=amps, phases=charger.phases, reason=Status.NO_GRID_SENSOR)
     elif house.surplus_awaited and tracker.state is not RunState.UNDECIDED:
         request = given.as_it_is(Status.METER_UNAVAILABLE)
     else:

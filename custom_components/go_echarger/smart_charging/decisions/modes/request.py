@@ -42,12 +42,18 @@ class ModeInput(NamedTuple):
 
     def full_power(self, reason: Status) -> Request:
         """Return the request to charge as fast as may be, from the grid."""
-        return Request(self.range.maximum, self.range.phases[-1], reason, from_grid=True)
+        return Request(
+            amps=self.range.maximum, phases=self.range.phases[-1], reason=reason, from_grid=True
+        )
 
     def stop(self, reason: Status) -> Request:
         """Return the request not to charge."""
-        return Request(0, self.charger.phases, reason)
+        return Request(amps=0, phases=self.charger.phases, reason=reason)
 
     def as_it_is(self, reason: Status) -> Request:
         """Return the request to change nothing, except to come down to the ceiling."""
-        return Request(min(self.charger.offer, self.range.maximum), self.charger.phases, reason)
+        return Request(
+            amps=min(self.charger.offer, self.range.maximum),
+            phases=self.charger.phases,
+            reason=reason,
+        )

@@ -98,7 +98,7 @@ class _Facts(NamedTuple):
 
 def resumed(charger: ChargerView) -> SurplusTracker:
     """Return a tracker that carries on as the charger was left."""
-    return SurplusTracker(RunState.RUNNING if charger.offer else RunState.STOPPED)
+    return SurplusTracker(state=RunState.RUNNING if charger.offer else RunState.STOPPED)
 
 
 def counts_on(tracker: SurplusTracker, surplus: Surplus) -> float:
@@ -142,8 +142,8 @@ def without_meter(tracker: SurplusTracker, given: ModeInput) -> tuple[SurplusTra
     else:
         amps = charger.offer if tracker.state is RunState.RUNNING else 0
     amps = min(amps, charger.safe_current(given.rules), given.range.maximum)
-    tracker = SurplusTracker(RunState.RUNNING if amps else RunState.STOPPED)
-    return tracker, Request(amps, charger.phases, Status.METER_UNAVAILABLE)
+    tracker = SurplusTracker(state=RunState.RUNNING if amps else RunState.STOPPED)
+    return tracker, Request(amps=amps, phases=charger.phases, reason=Status.METER_UNAVAILABLE)
 
 
 def request_for_surplus(
@@ -158,10 +158,12 @@ def request_for_surplus(
     running = tracker.state is RunState.RUNNING
     tracker, phases, reason = (_run if running else _start)(tracker, facts)
     if tracker.state is RunState.RUNNING:
-        return tracker, Request(given.range.maximum, phases, reason, solar=True)
+        return tracker, Request(amps=given.range.maximum, phases=phases, reason=reason, solar=True)
     if given.charger.car.idle(given.now):
-        return tracker, Request(given.range.minimum, phases, reason, solar=True, standby=True)
-    return tracker, Request(0, phases, reason)
+        return tracker, Request(
+            amps=given.range.minimum, phases=phases, reason=reason, solar=True, standby=True
+        )
+    return tracker, Request(amps=0, phases=phases, reason=reason)
 
 
 def _facts(given: ModeInput, share_w: float, *, is_crowded: bool) -> _Facts:

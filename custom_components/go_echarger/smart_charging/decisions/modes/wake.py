@@ -60,7 +60,7 @@ def wake(
     if _is_time_to_try(waker, now, charger):
         waker = waker._replace(tries=waker.tries + 1, dropped_until=now + _DROP_S)
     if now < waker.dropped_until:
-        return waker, Request(0, charger.phases, Status.WAKING_CAR)
+        return waker, Request(amps=0, phases=charger.phases, reason=Status.WAKING_CAR)
     return waker, request
 
 

@@ -175,7 +175,9 @@ def _need(aim: Aim, charger: ChargerView, progress: Progress) -> Need:
     missing_wh = wanted_wh - (one_off.charged_wh if one_off else progress.charged_wh)
     # Without a level, a car that has stopped by itself is taken to be full.
     sure_wh = 0 if progress.stopped_by_itself else missing_wh - _NOTICEABLE_WH
-    return Need(aim, missing_wh, sure_wh, spare_wh=missing_wh * _ERROR_OF_POWER)
+    return Need(
+        aim=aim, missing_wh=missing_wh, sure_wh=sure_wh, spare_wh=missing_wh * _ERROR_OF_POWER
+    )
 
 
 def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress: Progress) -> Need:
@@ -187,7 +189,7 @@ def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress
     # The margin alone is no reason to start.
     met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.stopped_by_itself
     if level.lowest >= met_from:
-        return Need(aim, 0, car_ends=car_ends)
+        return Need(aim=aim, missing_wh=0, car_ends=car_ends)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
     points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
     sure = (target - level.percent) * (1 - _HOPED_SAVING) - _NOTICEABLE_POINTS

@@ -196,7 +196,9 @@ def at_once(plan: Plan, now: float) -> Plan:
     """Return a plan to charge from now on. It stays outdated, so that a better one is tried."""
     if not plan.missing_wh:
         return plan
-    return plan._replace(schedule=Schedule(now, (Slot(now, now + LONGEST_S, None),)), shown=())
+    return plan._replace(
+        schedule=Schedule(made_at=now, periods=(Slot(now, now + LONGEST_S, None),)), shown=()
+    )
 
 
 def _steadied(chosen: Sequence[Slot], shown: tuple[Slot, ...], now: float) -> tuple[Slot, ...]:

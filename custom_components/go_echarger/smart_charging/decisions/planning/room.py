@@ -69,7 +69,12 @@ def _speed(charger: ChargerView, offered: int, amps: float, minimum: float) -> S
     loads[_WATTS] = phases * car.volts * charger.power_factor
     if group := _group_of(charger):
         loads[group] = 1
-    return Speed(amps, min(amps, minimum), charger.watts_per_amp(offered), loads)
+    return Speed(
+        amps=amps,
+        minimum=min(amps, minimum),
+        watts_per_amp=charger.watts_per_amp(offered),
+        loads=loads,
+    )
 
 
 def expected_speed(charger: ChargerView, current_range: CurrentRange) -> Speed:

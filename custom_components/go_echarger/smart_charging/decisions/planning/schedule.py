@@ -78,7 +78,13 @@ def schedule(
         tie = _PER_HOUR * abs(start - inclination.best_start) / HOUR + _TOO_EARLY * is_early
         bought_w = max(0, piece.watts - sunny.get(index, 0))
         windows.append(
-            Window(start, piece.end, bought_w, price + regret + tie * usual, late=is_early)
+            Window(
+                start=start,
+                end=piece.end,
+                watts=bought_w,
+                price=price + regret + tie * usual,
+                late=is_early,
+            )
         )
     start_cost = usual * (_WEARING_START_WH if inclination.wears else _START_WH)
     return cheapest(windows, energy_wh - sun_wh, start_cost, running=inclination.running), sun_wh
@@ -102,7 +108,7 @@ def _pieces(
                 end, sun_w = min(end, sun.end), sun.watts
             elif sun:
                 end = min(end, sun.start)
-            yield _Piece(start, end, watts, slot.price or 0, sun_w)
+            yield _Piece(start=start, end=end, watts=watts, price=slot.price or 0, sun_w=sun_w)
             start = end
 
 
