@@ -1,6 +1,7 @@
 """The directions in which the source may import, and other rules of docs/architecture.md."""
 
 import ast
+import json
 import re
 
 import pytest
@@ -106,8 +107,15 @@ def test_a_mode_is_named_only_in_its_table():
         if re.search(rf"\bMode\.({others})", path.read_text())
     }
     assert naming == {"charge_modes.py", "charge_point.py"}
-    assert list(MODES) == list(Mode)
+    assert set(MODES) == set(Mode)
     assert ENGLISH["entity"]["select"]["charge_mode"]["state"].keys() == set(Mode)
+
+
+def test_the_card_has_a_button_for_each_mode_and_tells_them_apart_nowhere_else():
+    scripts = "".join(path.read_text() for path in SOURCE.glob("dashboard/frontend/*.js"))
+    (buttons,) = re.findall(r"^const MODES = (.*);", scripts, re.MULTILINE)
+    assert sorted(json.loads(buttons)) == sorted(Mode)
+    assert re.findall(r'mode [!=]== "\w+"', scripts) == []
 
 
 def test_smart_charging_builds_records_of_more_than_three_fields_by_keyword():

@@ -90,6 +90,7 @@ def _smart(
         "fast": site.chargers.drivers[serial].coordinator.can_be_regulated,
         "plugged": point.reading.visit is not None,
         "planning": point.is_planning,
+        "regular": point.preferences.strategy.plans_departures,
         "vehicle": vehicle,
         "solar_share": site.figures.solar_share(),
         "unavailable_inputs": site.announcer.unavailable_inputs(serial),

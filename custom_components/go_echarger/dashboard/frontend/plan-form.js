@@ -139,12 +139,12 @@ export class PlanForm {
 	 * Returns the calls that make this the usual goal, if the usual settings can hold it.
 	 * @type {(now: number, smart: Smart, target: number, isNew: boolean, at: number) => Call[] | false}
 	 */
-	#always(now, { goal, mode, controls }, target, isNewTarget, deadline) {
+	#always(now, { goal, regular, controls }, target, isNewTarget, deadline) {
 		const { format, hass } = this.#card;
 		const wasOnce = goal.source === "once";
 		/** @type {Call[]} */
 		const calls = [];
-		if (mode !== "planned" || (wasOnce && !controls.once)) return false;
+		if (!regular || (wasOnce && !controls.once)) return false;
 		if (isNewTarget || wasOnce) {
 			if (!controls.target) return false;
 			calls.push(["number.set_value", { entity_id: controls.target, value: target }]);

@@ -85,8 +85,10 @@ interface Smart {
 	mode: string;
 	fast: boolean;
 	plugged: boolean;
-	/** Whether the mode is `planned`, or a target is set for once. */
+	/** Whether a car gets a plan, for its regular departures or for a target that is set once. */
 	planning: boolean;
+	/** Whether the regular departures are planned for. */
+	regular: boolean;
 	vehicle: string | null;
 	solar_share: number | null;
 	unavailable_inputs: string[];

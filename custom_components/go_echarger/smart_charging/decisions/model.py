@@ -109,7 +109,7 @@ class Rules(NamedTuple):
     lines: int = 0
     """How many grid phases are metered: 1 or 3, and 0 without a fuse."""
     dimmed_w: float = inf
-    """The power cap that a signal can switch on at any time."""
+    """The power cap that was entered. It holds always, or whenever its signal is on."""
     has_cap_entity: bool = False
     """Whether an entity switches the power cap, or gives its value."""
     import_limit_w: float = inf
@@ -123,7 +123,7 @@ class Rules(NamedTuple):
     battery_buffer: float = inf
     """Above this charge level the house battery may carry a car through clouds."""
     cheap_price: float = -inf
-    """At or below this price per kWh the solar modes charge at full power."""
+    """At or below this price per kWh the modes that take cheap power charge at once."""
     start_delay: float = 30
     stop_delay: float = 120
     minimum_run: float = 120

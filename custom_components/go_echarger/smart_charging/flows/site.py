@@ -144,7 +144,7 @@ def _is_own(hass: HomeAssistant, entity_id: str) -> bool:
 
 def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | None:
     """Return the error for an entity that cannot serve, and that entity."""
-    power_units, current_units = POWER[0].VALID_UNITS, CURRENT[0].VALID_UNITS
+    power_units, current_units = POWER.converter.VALID_UNITS, CURRENT.converter.VALID_UNITS
     meters = [(sensor, power_units, "site_not_power") for sensor in config.power_sensors]
     meters += [(sensor, current_units, "site_not_current") for sensor in config.currents]
     if config.cap_entity and not config.cap_is_switched:

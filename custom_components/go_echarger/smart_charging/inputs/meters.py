@@ -1,6 +1,7 @@
 """Reading the house's meters from Home Assistant's entities."""
 
 from math import inf, isfinite
+from typing import NamedTuple
 
 from homeassistant.const import (
     ATTR_UNIT_OF_MEASUREMENT,
@@ -21,10 +22,16 @@ from ..config import SiteConfig
 from ..decisions.model import LINE_SENSORS, SELDOM_S, HouseReadings, Reading, Sensor
 from .sun import Sun
 
-type Quantity = tuple[type[BaseUnitConverter], str]
 
-POWER: Quantity = (PowerConverter, UnitOfPower.WATT)
-CURRENT: Quantity = (ElectricCurrentConverter, UnitOfElectricCurrent.AMPERE)
+class Quantity(NamedTuple):
+    """What a sensor measures, and the unit in which the decisions want it."""
+
+    converter: type[BaseUnitConverter]
+    unit: str
+
+
+POWER = Quantity(PowerConverter, UnitOfPower.WATT)
+CURRENT = Quantity(ElectricCurrentConverter, UnitOfElectricCurrent.AMPERE)
 NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 
 
@@ -129,11 +136,10 @@ def read_number(
     except ValueError:
         return None
     if quantity:
-        converter, wanted = quantity
         unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-        if unit not in converter.VALID_UNITS:
+        if unit not in quantity.converter.VALID_UNITS:
             return None
-        value = converter.convert(value, unit, wanted)
+        value = quantity.converter.convert(value, unit, quantity.unit)
     if not isfinite(value):
         return None
     at = state.last_reported_timestamp

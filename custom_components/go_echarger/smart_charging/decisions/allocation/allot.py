@@ -10,10 +10,10 @@ from ..modes.request import Request
 from .cooldown import Cooldown
 from .fair_share import Claim, Grant, Headroom, fair_shares
 
-# A car is turned down once the surplus is short by this part of a step, and up when it lacks less
-# than that.
+# On the surplus, a car is turned down once a quarter of an amp is missing, and up once nine tenths
+# of the next amp are there. The gap between the two keeps the current from going to and fro.
 _LOWER_TOLERANCE, _RAISE_TOLERANCE = 0.25, 0.1
-# On one phase that part is less than a house wavers by.
+# A house's load wavers by this much, which on one phase is more than a quarter of an amp.
 _FLICKER_W = 100
 
 type _Chargers = Mapping[str, ChargerView]
@@ -43,7 +43,7 @@ def allot(
         requests = {**requests, **no_room_for_more_phases}
         wary = _grants(now, requests, chargers, budgets, surplus, wary=True)
     hopeful = _grants(now, requests, chargers, budgets, surplus, wary=False)
-    # More surplus can give a car less, because another can then afford its next step. So nobody
+    # More surplus can give a car less, because another can then afford its next amp. So nobody
     # is turned down as long as there is enough for what each has, or is about to get.
     sun_covers_all = surplus is not None and surplus.high + _FLICKER_W >= sum(
         max(chargers[key].offer, wary[key].amps) * chargers[key].watts_per_amp(request.phases)
@@ -53,25 +53,45 @@ def allot(
 
     targets = {}
     for key, request in requests.items():
-        charger, cooldown, low, high = chargers[key], cooldowns[key], wary[key], hopeful[key]
-        if not high.amps and charger.car.idle(now):
-            # A car that draws nothing is in nobody's way.
-            high = Grant(min(charger.offer, charger.minimum, request.amps))
-        # A restart or a person may have raised it, and that is an increase like any other.
-        kept = charger.offer if cooldown.granted is None else min(charger.offer, cooldown.granted)
-        if high.limit is Limit.SURPLUS and high.amps < kept and sun_covers_all:
-            high = Grant(kept, Limit.SURPLUS)
-        if request.phases > charger.phases:
-            grant = min(low, high, key=lambda grant: grant.amps)
-        elif high.amps < kept or high.amps == kept == charger.offer:
-            # Where even the hopeful view gives no more, that view has the reason.
-            grant = high
-        elif now < cooldown.until:
-            grant = Grant(kept, cooldown.limit)
-        else:
-            grant = Grant(max(kept, min(low.amps, high.amps)), low.limit)
+        grant = _next_grant(
+            now,
+            chargers[key],
+            request,
+            cooldowns[key],
+            wary[key],
+            hopeful[key],
+            sun_covers_all=sun_covers_all,
+        )
         targets[key] = Target(amps=grant.amps, phases=request.phases, limit=grant.limit)
     return targets
+
+
+def _next_grant(
+    now: float,
+    charger: ChargerView,
+    request: Request,
+    cooldown: Cooldown,
+    wary: Grant,
+    hopeful: Grant,
+    *,
+    sun_covers_all: bool,
+) -> Grant:
+    """Return what a charger gets: down to the hopeful grant, up to the wary one, or as it is."""
+    if not hopeful.amps and charger.car.idle(now):
+        # A car that draws nothing is in nobody's way.
+        hopeful = Grant(min(charger.offer, charger.minimum, request.amps))
+    # A restart or a person may have raised it, and that is an increase like any other.
+    kept = charger.offer if cooldown.granted is None else min(charger.offer, cooldown.granted)
+    if hopeful.limit is Limit.SURPLUS and hopeful.amps < kept and sun_covers_all:
+        hopeful = Grant(kept, Limit.SURPLUS)
+    if request.phases > charger.phases:
+        return min(wary, hopeful, key=lambda grant: grant.amps)
+    if hopeful.amps < kept or hopeful.amps == kept == charger.offer:
+        # Where even the hopeful view gives no more, that view has the reason.
+        return hopeful
+    if now < cooldown.until:
+        return Grant(kept, cooldown.limit)
+    return Grant(max(kept, min(wary.amps, hopeful.amps)), wary.limit)
 
 
 def _grants(
@@ -96,11 +116,11 @@ def _grants(
         elif room < headroom.cap_w:
             headroom.cap_w, in_watts = room, budget.limit
     if surplus:
-        step_w = min((claim.solar_w for claim in claims if claim.solar_w), default=0)
+        amp_w = min((claim.solar_w for claim in claims if claim.solar_w), default=0)
         headroom.surplus_w = (
-            surplus.lasting + _RAISE_TOLERANCE * step_w
+            surplus.lasting + _RAISE_TOLERANCE * amp_w
             if wary
-            else surplus.high + _LOWER_TOLERANCE * step_w
+            else surplus.high + _LOWER_TOLERANCE * amp_w
         )
     return {
         key: Grant(grant.amps, in_watts) if grant.limit is Limit.CAP else grant

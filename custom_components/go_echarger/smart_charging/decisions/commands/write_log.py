@@ -66,7 +66,7 @@ def sent(log: WriteLog, now: float, order: Order) -> WriteLog:
     """Note an order that is going out, in place of any that is under way."""
     values = dict(order.writes)
     switch = PHASES in values and values[PHASES] != log.pending().get(PHASES)
-    # An order that protects nothing may spend its time on the disk, or on a reading before it.
+    # Other orders first wait for a save and a fresh reading, which is not the charger's silence.
     is_owing = log.order.protective if log.order else log.failures and not log.is_quiet(now)
     return abandon(log, now)._replace(
         order=order,

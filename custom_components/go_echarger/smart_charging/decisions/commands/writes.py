@@ -9,12 +9,13 @@ from ..model import ALLOW, CURRENT, FORCE, PHASES, STORED, Order, Settings, Targ
 from ..wear import SWITCH_S, SWITCHES_PER_HOUR, WRITES_FOR_A_START
 from .write_log import WriteLog
 
-# The surplus is followed no more often than this. A reduction saves money, so it waits less.
+# The surplus is followed no more often than this, so that the car and the meter can catch up.
+# A reduction saves money, so it waits less.
 _RAISE_REST_S, _LOWER_REST_S = 20, 10
 # Where every change of current wears the charger's memory, the surplus is followed this seldom.
 _WEARING_RAISE_S, _WEARING_LOWER_S = 900, 300
-# There, an increase also has to be this large, and to leave the budget for two starts.
-_WEARING_STEP_A = 2
+# There, an increase needs so many amps to spare for this long, and the budget for two starts.
+_WEARING_STEP_A, _WEARING_SPARE_S = 2, 300
 # Once the hour's phase switches are spent, a wavering cap or price gets one more only this often.
 _SWITCH_REST_S = 600
 
@@ -45,18 +46,22 @@ def paced(
         amps = amps if is_due or phases != charger.phases else offer
         return log, target._replace(amps=amps, phases=phases)
 
-    log = log._replace(
-        spare_since=min(log.spare_since, now) if amps - offer >= _WEARING_STEP_A else inf
-    )
-    if amps < offer and rested_s >= _WEARING_LOWER_S:
-        amps = amps if charger.can_afford_a_start else min(amps, charger.minimum)
-    elif not (
-        rested_s >= _WEARING_RAISE_S
-        and now - log.spare_since >= _WEARING_LOWER_S
-        and abilities.writes_left >= 2 * WRITES_FOR_A_START
-    ):
-        amps = offer
+    log, amps = _paced_for_wear(log, now, charger, amps)
     return log, target._replace(amps=amps, phases=phases)
+
+
+def _paced_for_wear(
+    log: WriteLog, now: float, charger: ChargerView, amps: int
+) -> tuple[WriteLog, int]:
+    """Return the current to follow the surplus with, where every change wears the memory."""
+    rested_s, is_clearly_more = now - log.current_set_at, amps - charger.offer >= _WEARING_STEP_A
+    log = log._replace(spare_since=min(log.spare_since, now) if is_clearly_more else inf)
+    if amps < charger.offer and rested_s >= _WEARING_LOWER_S:
+        # With the budget nearly spent, this may be the last reduction, so it goes all the way.
+        return log, amps if charger.can_afford_a_start else min(amps, charger.minimum)
+    has_lasted = rested_s >= _WEARING_RAISE_S and now - log.spare_since >= _WEARING_SPARE_S
+    may_raise = has_lasted and charger.abilities.writes_left >= 2 * WRITES_FOR_A_START
+    return log, amps if may_raise else charger.offer
 
 
 def settings_for(

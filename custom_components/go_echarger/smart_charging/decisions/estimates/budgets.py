@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....goe.model import NOMINAL_VOLTAGE
 from ..model import HOUR, Limit, Rules
-from .car import DRAWING_A
+from .car import DRAWING_A, Offer
 from .charger import ChargerView, offer_of
 from .house import House
 from .lines import FUSE_MARGIN_A, IMPORT_MARGIN_W
@@ -41,9 +41,9 @@ class Budget(NamedTuple):
 
     limit: Limit
     at_best: float
-    """If they draw more, the limit is surely passed."""
+    """The room if the house draws its least. Beyond it the limit is surely passed: cars pause."""
     at_worst: float
-    """If they draw more, the limit may be passed."""
+    """The room if the house draws its most. Beyond it the limit may be passed: currents fall."""
     to_share: float
     """Like `at_best`, but every charger counts on every phase that it may be on."""
     for_increases: float
@@ -69,7 +69,7 @@ def budgets(
     reserved = {charger.key: _reserved(now, charger) for charger in reachable}
     found = []
     for index, line in enumerate(house.lines):
-        uses = {each.key: _on_line(each, index, *reserved[each.key]) for each in reachable}
+        uses = {each.key: _on_line(each, index, reserved[each.key]) for each in reachable}
         # Whatever the meter says, what surely flows through the chargers counts in full.
         unsure = sum(
             uses[each.key].load(each.offer) for each in reachable if not uses[each.key].certain
@@ -91,7 +91,7 @@ def budgets(
             )
         )
     if (power := house.power) is not None:
-        uses = {e.key: _in_watts(e, *reserved[e.key], e.car.volts) for e in reachable}
+        uses = {e.key: _in_watts(e, reserved[e.key], e.car.volts) for e in reachable}
         at_best, at_worst = (
             rules.import_limit_w - watts for watts in (power.certain, power.worst_case)
         )
@@ -113,7 +113,7 @@ def budgets(
             if not each.reachable and now - each.car.load.at < _SILENT_S
         )
         # Grid operators reckon at 230 V: their 4.2 kW is meant to leave 6 A on three phases.
-        uses = {e.key: _in_watts(e, *reserved[e.key], NOMINAL_VOLTAGE) for e in reachable}
+        uses = {e.key: _in_watts(e, reserved[e.key], NOMINAL_VOLTAGE) for e in reachable}
         cap_w = house.cap_w - silent_w
         found.append(
             Budget(
@@ -128,19 +128,19 @@ def budgets(
     return found
 
 
-def _reserved(now: float, charger: ChargerView) -> tuple[int, int]:
+def _reserved(now: float, charger: ChargerView) -> Offer:
     """Return the current and phases that a car may be about to take."""
     reported = offer_of(charger.ownership.reported, charger.reading)
     amps = max(charger.offer, reported.amps)
     if not charger.has_car or (charger.car.settled(now) and not charger.car.follows_offer):
         amps = 0
-    return amps, max(charger.phases, reported.phases)
+    return Offer(amps, max(charger.phases, reported.phases))
 
 
-def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> LimitUse:
+def _on_line(charger: ChargerView, line: int, coming: Offer) -> LimitUse:
     per_new_amp = {n: float(line in charger.lines_of(charger.possible_phases(n))) for n in (1, 3)}
     drawn = charger.on_lines[line].high
-    reserved = max(drawn, amps * per_new_amp[phases])
+    reserved = max(drawn, coming.amps * per_new_amp[coming.phases])
     return LimitUse(
         drawn=drawn,
         per_amp=1,
@@ -150,17 +150,17 @@ def _on_line(charger: ChargerView, line: int, amps: int, phases: int) -> LimitUs
     )
 
 
-def _in_watts(charger: ChargerView, amps: int, phases: int, volts: float) -> LimitUse:
+def _in_watts(charger: ChargerView, coming: Offer, volts: float) -> LimitUse:
     volts *= charger.power_factor
     per_new_amp = {n: charger.possible_phases(n) * volts for n in (1, 3)}
     load, drawn = charger.car.load, charger.car.amps
     per_amp = sum(load.amps) / max(drawn, DRAWING_A) * volts
     if load.unmeasured_a:
-        drawn, per_amp = load.unmeasured_a, per_new_amp[phases]
+        drawn, per_amp = load.unmeasured_a, per_new_amp[coming.phases]
     return LimitUse(
         drawn=drawn,
         per_amp=per_amp,
         certain=True,
-        reserved=max(drawn * per_amp, amps * per_new_amp[phases]),
+        reserved=max(drawn * per_amp, coming.amps * per_new_amp[coming.phases]),
         per_new_amp=per_new_amp,
     )

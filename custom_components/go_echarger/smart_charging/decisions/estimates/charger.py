@@ -78,8 +78,9 @@ def expected_settings(
 ) -> Settings:
     """Return the settings with the writes under way. An overdue reduction is not counted on."""
     settings = {**reported, **pending}
-    is_doubtful = is_overdue and offer_of(settings, reading) < offer_of(reported, reading)
-    return reported if is_doubtful else settings
+    coming, present = offer_of(settings, reading), offer_of(reported, reading)
+    is_reduction = (coming.amps, coming.phases) < (present.amps, present.phases)
+    return reported if is_overdue and is_reduction else settings
 
 
 def watched_car(car: Car, now: float, reading: ChargerReading, settings: Settings) -> Car:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple
 
-from ..model import LINE_SENSORS, Reading, Rules, Sensor
+from ..model import LINE_SENSORS, Reading, Rules, Sensor, Span
 from .car import DRAWING_A
 from .charger import ChargerView
 from .recent import Average, Recent
@@ -21,7 +21,7 @@ FUSE_MARGIN_A = 0.5
 IMPORT_MARGIN_W = 100
 """Increases leave this much of the import limit unused, for the same flicker."""
 INCREASE_WAIT_S = 30
-"""An increase needs room that has been there for this long."""
+"""An increase needs room under the limits that has been there for this long."""
 
 # The most that the mains may have: 230 V and a tenth.
 _HIGHEST_VOLTS = 253
@@ -168,32 +168,20 @@ def _without_chargers(
 ) -> Line:
     """Take the chargers' load off a reading. Increases never count on a house below `floor`."""
     usual_start = sensor.measured_from(meter.at, rules)
-    low, high, remaining, unproven = drawn_since(min(usual_start, sensor.behind_since(now)))
-    certain = worst_case = meter.value - high
-    before, excess_from = line.meter, meter.value
-    if meter.value > limit:
-        # A meter that has come down and rests above the limit shows a reduction that fell short.
-        fell_short = meter.value < line.excess_from - limit * _FALL and sensor.is_steady(now)
-        if before is None or before.value <= limit or fell_short:
-            certain, worst_case = (
-                meter.value - remaining,
-                meter.value - min(low - unproven, remaining),
-            )
-        else:
-            # A reduction may not show yet, but whatever the meter has done since is added to it.
-            # Lower currents do not wait longer for an answer than the meter usually needs.
-            moved = meter.value - before.value
-            certain = max(certain, line.certain + moved)
-            worst_case = max(
-                line.worst_case + moved, meter.value - drawn_since(usual_start).high, certain
-            )
-            excess_from = max(excess_from, line.excess_from)
-    elif before:
-        # While a car ramps, the house is as it was for all that the meter can say. The last
-        # reading alone will not do, since it may have shown the car before its charger did.
-        certain = worst_case = max(certain, min(line.certain, line.peaks.lowest, meter.value - low))
+    drawn, before = drawn_since(min(usual_start, sensor.behind_since(now))), line.meter
+    # A meter that has come down and rests above the limit shows a reduction that fell short.
+    fell_short = meter.value < line.excess_from - limit * _FALL and sensor.is_steady(now)
+    excess_from = meter.value
+    if meter.value <= limit:
+        house = _below_the_limit(line, meter, drawn)
+    elif before is None or before.value <= limit or fell_short:
+        house = _at_a_new_excess(meter, drawn)
+    else:
+        house = _in_a_lasting_excess(line, before, meter, drawn, drawn_since(usual_start))
+        excess_from = max(excess_from, line.excess_from)
+    certain, worst_case = house.low, house.high
     peaks = line.peaks.add(
-        now, max(floor, worst_case, meter.value - low), meter.at, INCREASE_WAIT_S
+        now, max(floor, worst_case, meter.value - drawn.low), meter.at, INCREASE_WAIT_S
     )
     # A car that has started shows on the meter before its charger reports it.
     average = line.average.add(now, max(0, min(certain, peaks.lowest)), _AVERAGE_S)
@@ -206,6 +194,35 @@ def _without_chargers(
         peaks=peaks,
         excess_from=excess_from,
     )
+
+
+def _below_the_limit(line: Line, meter: Reading, drawn: _Drawn) -> Span:
+    """Return the house's load. While a car ramps it stays as it was, if the reading allows.
+
+    The last reading alone will not do, since it may have shown the car before its charger did.
+    """
+    load = meter.value - drawn.high
+    if line.meter:
+        load = max(load, min(line.certain, line.peaks.lowest, meter.value - drawn.low))
+    return Span(load, load)
+
+
+def _at_a_new_excess(meter: Reading, drawn: _Drawn) -> Span:
+    """Return the house's load as if the chargers had obeyed already, so that it is answered."""
+    least_drawn = min(drawn.low - drawn.unproven, drawn.remaining)
+    return Span(meter.value - drawn.remaining, meter.value - least_drawn)
+
+
+def _in_a_lasting_excess(
+    line: Line, before: Reading, meter: Reading, drawn: _Drawn, drawn_usually: _Drawn
+) -> Span:
+    """Return the house's load while a reduction may not show yet: the last one, plus the change.
+
+    `drawn_usually` goes back only by the meter's usual lag. Lower currents wait no longer.
+    """
+    moved = meter.value - before.value
+    certain = max(meter.value - drawn.high, line.certain + moved)
+    return Span(certain, max(line.worst_case + moved, meter.value - drawn_usually.high, certain))
 
 
 def _imported(

@@ -23,12 +23,12 @@ class Recent(NamedTuple):
     @property
     def highest(self) -> float:
         """The highest of the values."""
-        return max(self.readings).value
+        return max(reading.value for reading in self.readings)
 
     @property
     def lowest(self) -> float:
         """The lowest of the values."""
-        return min(self.readings).value
+        return min(reading.value for reading in self.readings)
 
 
 class Average(NamedTuple):

@@ -24,6 +24,8 @@ _LATE_S = 45
 _SAMPLES = 8
 # A report may come this many times its pace after the last.
 _LATEST_TURN = 1.25
+# And this much later still, since a poll takes its time.
+_JITTER_S = 1
 # From this many samples on, one outlier can be left out.
 _ENOUGH_SAMPLES = 3
 # Reports that are closer together than this are one report of several values.
@@ -131,7 +133,9 @@ class SensorHistory(NamedTuple):
     def as_of(self, now: float) -> float:
         """Return the time at which its value held. One that is overdue had nothing new to say."""
         return (
-            self.reported_at if now - self.reported_at < _LATEST_TURN * self.interval + 1 else now
+            self.reported_at
+            if now - self.reported_at < _LATEST_TURN * self.interval + _JITTER_S
+            else now
         )
 
     def patience(self, rules: Rules) -> float:
@@ -245,9 +249,7 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
             rests or bool(load_change and reading.at - load_change.began < _NO_EFFECT_S),
         )
     gaps = (
-        (*history.gaps[1 - _SAMPLES :], gap)
-        if _SHORTEST_GAP_S < gap <= SLOWEST_PACE_S
-        else history.gaps
+        _with_sample(history.gaps, gap) if _SHORTEST_GAP_S < gap <= SLOWEST_PACE_S else history.gaps
     )
     history = history._replace(
         values=values,
@@ -261,6 +263,10 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
     if load_change and not _has_moved(history, load_change):
         return history._replace(load_change=load_change._replace(unanswered_at=reading.at))
     return history
+
+
+def _with_sample(samples: tuple[float, ...], new: float) -> tuple[float, ...]:
+    return (*samples, new)[-_SAMPLES:]
 
 
 def _pace_of_news(values: tuple[Reading, ...]) -> float:
@@ -295,4 +301,4 @@ def _learn_lag(history: SensorHistory, load_change: LoadChange, now: float) -> S
     lag = max(
         0, max(load_change.unanswered_at, moved_at - history.interval) - history.load_moved_at
     )
-    return ended._replace(answered=history.load_moved_at, lags=(*history.lags[1 - _SAMPLES :], lag))
+    return ended._replace(answered=history.load_moved_at, lags=_with_sample(history.lags, lag))

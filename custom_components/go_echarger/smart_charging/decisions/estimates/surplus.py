@@ -160,7 +160,7 @@ def estimate(
 def _trust_in_zero_s(
     meters: Meters, now: float, drawn_w: float, rules: Rules, *, is_day: bool
 ) -> float:
-    """Return how long a grid power of 0 passes for sun, although a battery gives the same."""
+    """Return how long the grid power may be 0 before we test if a battery feeds the car."""
     battery, solar = meters.believed(Sensor.BATTERY), meters.believed(Sensor.SOLAR)
     if battery and battery.value and now - battery.reported_at > battery.patience(rules):
         # A battery that holds the grid at 0 follows the house, and so has something to report.

@@ -52,8 +52,8 @@ def request_for_plan(
 def _check_s(run: PlanRun, given: ModeInput) -> float:
     """Return for how long the car should charge to find out its level, or 0.
 
-    A minute wakes most clouds. If the number still says that nothing is missing, although the car
-    has been away, it is made to move before a whole trip is charged on suspicion.
+    The first check is a minute, which makes most cars report. If only an assumed trip then calls
+    for a charge, a second check adds about a point: a sensor that works has to show that.
     """
     charger, goal = given.charger, given.plan.goal
     connected, visit = charger.connected, charger.reading.visit

@@ -1,4 +1,7 @@
-"""When a charger that follows the surplus starts, stops and switches phases."""
+"""When a charger that follows the surplus starts, stops and switches phases.
+
+One that runs requests its highest current. The allocation cuts that down to what the sun covers.
+"""
 
 from enum import Enum, auto
 from math import inf
@@ -22,10 +25,13 @@ _AMPLE = 1.5
 _USUAL_DEFICIT = 0.5
 # The smallest deficit is bridged for this many stop delays.
 _LONGEST_BRIDGE = 3
-# A switch of phases is made once staying has cost this many Wh, by the switches of the last hour.
+# Phases are switched once staying has cost this many Wh. The index is the number of switches in
+# the last hour, and the values were tuned in the benchmark to keep those to about four.
 # Under a steady sky the loss adds up, so that no threshold can strand a car.
 _LOSS_BEFORE_UP_WH = (50, 50, 100, 300, 1500)
 _LOSS_BEFORE_DOWN_WH = (30, 40, 100, 150, 300)
+# A start may switch phases without such a loss, but leaves one of the hour's for the way back.
+_FREE_SWITCHES = SWITCHES_PER_HOUR - 1
 # What most cars take on one phase, and what many grids allow there.
 _ONE_PHASE_A = 16
 # A car has brought in all its phases by then.
@@ -120,7 +126,8 @@ def _start_at(charger: ChargerView) -> float:
 
 def bid(tracker: SurplusTracker, given: ModeInput) -> Bid:
     """Return how much of the surplus a charger could use."""
-    now, charger, (minimum_a, most_a, choices) = given.now, given.charger, given.range
+    now, charger, choices = given.now, given.charger, given.range.phases
+    minimum_a, most_a = given.range.minimum, given.range.maximum
     running, car_limit_a = tracker.state is RunState.RUNNING, charger.car.traits.car_limit_a
     if car_limit_a and charger.phases == choices[-1]:
         most_a = min(most_a, round(car_limit_a) + 1)
@@ -167,8 +174,8 @@ def request_for_surplus(
 
 
 def _facts(given: ModeInput, share_w: float, *, is_crowded: bool) -> _Facts:
-    charger, (minimum_a, maximum_a, choices) = given.charger, given.range
-    most_a = min(maximum_a, max(minimum_a, charger.car.traits.car_limit_a or inf))
+    charger, minimum_a, choices = given.charger, given.range.minimum, given.range.phases
+    most_a = min(given.range.maximum, max(minimum_a, charger.car.traits.car_limit_a or inf))
     on_one_a = min(most_a, charger.offer if is_crowded else _ONE_PHASE_A)
     return _Facts(
         now=given.now,
@@ -246,7 +253,7 @@ def _start(tracker: SurplusTracker, facts: _Facts) -> tuple[SurplusTracker, int,
         return stopped, facts.phases, Status.START_DELAY
     covered = (n for n, least in facts.least_w.items() if facts.watts >= least)
     phases = max(covered, default=min(facts.least_w))
-    is_free = facts.charger.wear.recent_switches(now) < SWITCHES_PER_HOUR - 1
+    is_free = facts.charger.wear.recent_switches(now) < _FREE_SWITCHES
     if phases != facts.phases and not (is_free or _switch_has_paid(tracker, facts)):
         if phases < facts.phases and not facts.keeps_minimum:
             return stopped, facts.phases, Status.START_LIMIT

@@ -141,7 +141,7 @@ class Progress(NamedTuple):
 def needs(
     goal: Goal | None, now: float, charger: ChargerView, progress: Progress, zone: tzinfo
 ) -> tuple[Need, ...]:
-    """Return what the next departure lacks, and then each of that day that asks for more.
+    """Return what the next departure lacks, and then each within 12 hours that lacks more.
 
     If none lacks anything, it is the next departure alone. One that is late stays the next, unless
     the car has stopped by itself.

@@ -86,7 +86,11 @@ class _Search:
         )
 
     def _worth_buying(self, worth: float) -> _Choice:
-        """Return the windows that gain the most if a kWh is worth this much, starts included."""
+        """Return the windows that gain the most if a kWh is worth this much, starts included.
+
+        This is a dynamic programme: `on` and `off` are the best gains so far that end with the
+        car charging and paused. The way back through `steps` then gives the windows.
+        """
         on, off = 0 if self.running else -inf, 0.0
         steps = []
         for wh, price in zip(self.energies, self.prices, strict=True):

@@ -106,6 +106,7 @@ def in_turn(jobs: Sequence[Job], now: float, room: Room) -> tuple[list[Job], boo
         by_deadline,
         # A slow car may have to go before a fast one that leaves earlier.
         sorted(by_deadline, key=latest_start),
+        # Cars that are late already go last.
         sorted(by_deadline, key=lambda job: job.deadline <= now),
         sorted(by_deadline, key=lambda job: -job.priority),
     ):
@@ -129,5 +130,6 @@ def priorities(order: Sequence[Job], *, all_arrive: bool) -> dict[str, float]:
     for place, job in enumerate(order):
         first = place if all_arrive else order.index(_equals(job, order)[0])
         highest = max(each.priority for each in order[first:])
+        # The fraction is the turn, and stays within one level of priority.
         found.setdefault(job.key, highest - first / len(order))
     return found
