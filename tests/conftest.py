@@ -5,18 +5,20 @@ import inspect
 import logging
 import os
 from contextlib import AsyncExitStack
+from logging.handlers import BufferingHandler
 from unittest.mock import PropertyMock, patch
 
 import paho.mqtt.client  # noqa: F401  Imported before any clock is replaced.
 import pytest
 from aiohttp import ThreadedResolver
 from homeassistant.util import executor
+from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 import custom_components.go_echarger  # noqa: F401  Found before the test plugin's own folder.
 
 from .clock import simulated_time
-from .lab import Lab
+from .lab import DOMAIN, Lab
 
 for chatty in ("sqlalchemy.engine", "homeassistant.helpers.entity_registry"):
     logging.getLogger(chatty).setLevel(logging.WARNING)
@@ -25,6 +27,9 @@ logging.getLogger("homeassistant.components.recorder.core").setLevel(logging.INF
 # interrupted does not wake the next, which stays behind and fails the test.
 executor.EXECUTOR_SHUTDOWN_TIMEOUT = 250
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
+# Both go by the wall clock.
+settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("untimed")
 
 
 def pytest_addoption(parser):
@@ -73,7 +78,19 @@ def hass(clock, hass):
 
 
 @pytest.fixture
-async def lab(clock, hass, enable_custom_integrations, socket_enabled, tmp_path):
+def prompt_set_ups():
+    """Fail if Home Assistant says that a set-up takes over 10 s, which here no machine causes."""
+    slow = BufferingHandler(capacity=1000)
+    slow.addFilter(lambda record: "is taking over" in str(record.msg))
+    slow.setLevel(logging.WARNING)
+    logging.root.addHandler(slow)
+    yield
+    logging.root.removeHandler(slow)
+    assert [text for record in slow.buffer if DOMAIN in (text := record.getMessage())] == []
+
+
+@pytest.fixture
+async def lab(clock, hass, enable_custom_integrations, socket_enabled, prompt_set_ups, tmp_path):
     """Adds simulated chargers through the real config flow. See tests/lab.py."""
     hass.config.config_dir = str(tmp_path)
     (tmp_path / "configuration.yaml").touch()
@@ -85,7 +102,7 @@ async def lab(clock, hass, enable_custom_integrations, socket_enabled, tmp_path)
             patch("homeassistant.helpers.aiohttp_client._async_make_resolver", lambda _: resolver)
         )
         yield Lab(hass, clock, servers)
-        for domain in ("go_echarger", "mqtt"):
+        for domain in (DOMAIN, "mqtt"):
             for entry in hass.config_entries.async_entries(domain):
                 await hass.config_entries.async_unload(entry.entry_id)
         await hass.async_block_till_done()

@@ -14,10 +14,11 @@ from demo.clock import ZONE, moment_of
 from demo.configuration import DOMAIN, Configuration
 from demo.entries import site_id
 from demo.onboarding import PASSWORD
-from demo.run import Demo, run_demo
+from demo.run import Demo
 from demo.waiting import until
 
 from .browser import device_id, go_to, logged_in
+from .running import run_demo
 
 DASHBOARD = "our-cards"
 PRICE = "sensor.test_price"

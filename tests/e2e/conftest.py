@@ -2,9 +2,10 @@ from collections.abc import AsyncIterator, Iterator
 
 import pytest
 
-from demo.run import Demo, run_demo
+from demo.run import Demo
 
 from . import needs
+from .running import run_demo
 
 pytest.register_assert_rewrite(f"{__package__}.checks")
 

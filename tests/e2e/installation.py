@@ -15,6 +15,8 @@ import homeassistant
 from demo.configuration import DOMAIN, ROOT
 from demo.process import Launcher
 
+from .running import PATIENT
+
 CONSTRAINTS = Path(homeassistant.__file__).with_name("package_constraints.txt")
 INTEGRATION = ROOT / "custom_components" / DOMAIN
 # The uv that Home Assistant brings and calls.
@@ -40,7 +42,7 @@ def clean_home_assistant(environment: Path, *, offline: bool = True) -> Launcher
     return Launcher(
         python,
         arguments=("--skip-pip-packages", ",".join(WITHOUT_WHEELS)),
-        environment={**variables, "UV_PYTHON": str(python)},
+        environment={**variables, **PATIENT, "UV_PYTHON": str(python)},
     )
 
 

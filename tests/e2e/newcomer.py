@@ -19,11 +19,12 @@ from demo.configuration import DOMAIN, HISTORY_DOMAIN, LOOPBACK, Configuration, 
 from demo.logos import mark_logos_as_missing
 from demo.onboarding import START_SECONDS, onboard
 from demo.prices import CENTS, CURRENCY
-from demo.process import HomeAssistantProcess, Launcher
+from demo.process import HomeAssistantProcess
 from demo.waiting import until
 from tests.simulator import Car, Charger, HttpServer, run_in_real_time
 
 from .installation import INTEGRATION
+from .running import LAUNCHER
 
 SERIAL = "206001"
 CAR_KWH = 60
@@ -146,7 +147,7 @@ async def new_home(directory: Path) -> AsyncIterator[NewHome]:
     charger.learn_card(COMPANY_SLOT, COMPANY_CARD)
     async with (
         HttpServer(charger) as server,
-        HomeAssistantProcess(configuration.path, Launcher()) as process,
+        HomeAssistantProcess(configuration.path, LAUNCHER) as process,
         aiohttp.ClientSession() as session,
     ):
         client = Client(session, f"http://{LOOPBACK}:{port}")

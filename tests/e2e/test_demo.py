@@ -4,11 +4,12 @@ import pytest
 
 from demo.chargers import CHARGERS
 from demo.configuration import DOMAIN, Configuration
-from demo.run import Demo, run_demo
+from demo.run import Demo
 
 from . import needs
 from .checks import UNTESTED_NOTICE, check_main_job, complaints
 from .installation import INTEGRATION
+from .running import run_demo
 
 
 @pytest.mark.parametrize("name", CHARGERS)

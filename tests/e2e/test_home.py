@@ -10,10 +10,11 @@ from demo import household
 from demo.clock import DAY, HOUR, local, start_of_last_month
 from demo.configuration import DOMAIN
 from demo.house import GUESTS, SUNSHINE
-from demo.run import Demo, run_demo
+from demo.run import Demo
 from demo.waiting import until
 
 from .checks import complaints
+from .running import run_demo
 
 PLAN_UNDER_WAY = ("waiting_for_plan", "charging_to_plan", "following_surplus", "switching_phases")
 

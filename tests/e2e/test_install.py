@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 from demo.configuration import DOMAIN, ROOT, Configuration
-from demo.run import run_demo
 
 from .checks import check_main_job, complaints
 from .installation import clean_home_assistant
+from .running import run_demo
 
 
 def clone(directory: Path) -> Path:

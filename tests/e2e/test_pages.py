@@ -8,7 +8,7 @@ from playwright.async_api import Page, expect
 
 from demo.configuration import DOMAIN, LOOPBACK, free_port
 from demo.furnishing import DASHBOARD
-from demo.run import Demo, run_demo
+from demo.run import Demo
 from demo.waiting import until
 from tests.simulator import Charger, CloudServer, HttpServer, MqttLink
 
@@ -17,6 +17,7 @@ from .browser import INTEGRATION_PAGE, chromium, device_id, expand, go_to, logge
 from .checks import complaints
 from .flows import WORDS, Flows
 from .reading import check_reads_well, translations
+from .running import run_demo
 
 CONNECTIONS = (
     "local_http",

@@ -66,7 +66,7 @@ async def test_fifty_chargers_for_a_benchmark(session: aiohttp.ClientSession) ->
 
 @pytest.mark.real_time
 async def test_a_websocket_and_a_controller(session: aiohttp.ClientSession) -> None:
-    async with running("--controller --binary --password other --speed 100") as site:
+    async with running("--controller --binary --password other --speed 100 --car always") as site:
         async with session.ws_connect(f"{site['chargers'][0]['url']}/ws") as socket:
             await (app := App(socket)).log_in("other", "pbkdf2")
             status = app.status
