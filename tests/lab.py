@@ -305,6 +305,8 @@ class Lab:
     clock: Clock
     stack: AsyncExitStack
     broker: Mosquitto | None = None
+    mqtt_discovery: bool = False
+    """With it, Home Assistant tries each new topic on over a hundred patterns, at 0.2 s a test."""
     _shared: dict = field(default_factory=dict)
 
     async def add(self, charger="041", via="local_http", *, serial="012345", **server_options):
@@ -362,7 +364,7 @@ class Lab:
         entry = MockConfigEntry(
             domain="mqtt",
             data={"broker": broker.host, "port": broker.port, "protocol": "5", "keepalive": 65535},
-            options={"birth_message": {}},
+            options={"birth_message": {}, "discovery": self.mqtt_discovery},
             version=MqttFlow.VERSION,
             minor_version=MqttFlow.MINOR_VERSION,
         )

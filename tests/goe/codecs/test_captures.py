@@ -230,6 +230,7 @@ async def test_an_mqtt_log_replays(lab, name, caplog):
             *({**m, "topic": f"{prefix}/{m['topic'].rpartition('/')[2]}"} for m in whole),
             *messages,
         ]
+    lab.mqtt_discovery = True
     await lab.set_up_mqtt()
     link = await lab.stack.enter_async_context(Replay(lab.broker.port, messages))
     serial = prefix.rpartition("/")[2]

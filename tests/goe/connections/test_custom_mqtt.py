@@ -12,6 +12,12 @@ from ...simulator import MISSING
 both_dialects = pytest.mark.parametrize("profile", ["041", "gemini"])
 
 
+@pytest.fixture(autouse=True)
+def _discovery(lab):
+    """As in a real home, where it shares topics with the charger's own subscription."""
+    lab.mqtt_discovery = True
+
+
 @both_dialects
 @pytest.mark.parametrize(
     ("prefix", "typed"),
