@@ -30,7 +30,7 @@ def guarded(room, a=None, b=None, limit=FUSE, **views):
 
 
 UNSURE, FIRST, RISING = car(certain=False), car(priority=6), car(6, wants=16)
-STUCK = car(minimum=16, can_stop=False)
+STUCK, UP = car(minimum=16, can_stop=False), car(phases=1, on=3)
 
 
 @table(
@@ -72,12 +72,10 @@ STUCK = car(minimum=16, can_stop=False)
     case("the higher priority rises first", [8, 16], room=24, a=RISING, b=RISING | {"priority": 6}),
     case("of equals the lower rises first", [10, 16], room=26, a=car(10, wants=16), b=RISING),
     case("plenty of room raises nobody", [8], room=99, a=car(8)),
+    case("an unsure switch up takes all anew", [16, 8], room=40, a=UP | UNSURE | FIRST, b=RISING),
 )
 def test_currents(given, expected):
     assert [each.amps for each in guarded(**given)] == expected
-
-
-UP = car(phases=1, on=3)
 
 
 @table(
@@ -92,6 +90,7 @@ UP = car(phases=1, on=3)
     case("or the car stays on one", target(16, 1, limit=CAP), room=4100, limit=CAP, a=UP),
     case("an excess ends a switch up", target(11, 1, limit=FUSE, ends_excess=True), room=11, a=UP),
     case("an unsure switch up risks the minimum", target(6, limit=FUSE), room=18, a=UP | UNSURE),
+    case("but not one down", target(11, 1, limit=FUSE, ends_excess=True), room=11, a=car(on=1)),
 )
 def test_whole_targets(given, expected):
     assert guarded(**given) == [expected]

@@ -50,7 +50,7 @@ def observed(was=(), now=(), both=(), ours=(), **given):
 
 
 TEN, WAS_TEN = {"amps": 10}, {"was": {"amps": 10}}
-LIFTED = {"was": STOPPED}
+LIFTED, ADAPTER = {"was": STOPPED}, TEN | {"maximum": 10}
 FORGOT = WAS_TEN | {"both": OLD | {"stored_current": 16}}
 REBOOTED = {"was": TEN | {"uptime_s": 99}, "now": {"uptime_s": 1}}
 
@@ -89,8 +89,11 @@ def lifted_with(name, before, after):
     case("less than one's own is meant", {CURRENT: 16}, both=OLD, own={CURRENT: 17}, **REBOOTED),
     case("the stored current may be an unseen restart", None, restarted_at=NOW - 600, **FORGOT),
     case("twice in ten minutes is a person", {CURRENT: 16}, restarted_at=NOW - 599, **FORGOT),
-    case("a current may follow an adapter", None, now=TEN | {"maximum": 10}),
+    case("a current may follow an adapter", None, now=ADAPTER),
     case("one below the adapter's is meant", {CURRENT: 8}, now={"amps": 8, "maximum": 10}),
+    case("a card ends with its car", None, both=CARD, now=STOPPED | {"visit": None}),
+    case("an outage hides an adapter", {CURRENT: 10}, was={"online": False}, now=ADAPTER),
+    case("one's own current may be a restart's", None, both=OLD, own={CURRENT: 16}, **REBOOTED),
 )
 def test_which_changes_are_a_persons(given, expected):
     after, by_person = observed(**given)
@@ -128,10 +131,15 @@ def test_built_in_modes(given, expected):
 @table(
     case("a lifted stop waits for its cause", "mode", after_s=2.9),
     case("without one it is a person's", "override", after_s=3),
+    case("an unplug is a cause", "mode", after_s=3, car_connected=False),
+    case("so is a restart", "mode", after_s=3, restarts=2),
 )
 def test_values_that_arrive_one_by_one(given, expected):
-    lifted, _ = observed(both={"updates_arrive_separately": True}, **LIFTED)
-    assert ownership.advance(lifted, NOW + given["after_s"], quiet=True).owner == expected
+    usual, then = {"updates_arrive_separately": True, "restarts": 1}, NOW + given.pop("after_s")
+    lifted, _ = observed(both=usual, **LIFTED)
+    readings = build.reading(**usual), build.reading(at=NOW + 0.1, **usual | given)
+    lifted, _ = ownership.observe(lifted, *readings, lambda *_: False)
+    assert ownership.advance(lifted, then, quiet=True).owner == expected
 
 
 @table(

@@ -25,6 +25,14 @@ PERSON, EMPTY = {"owner": "person"}, {"visit": None, "amps": 8}
     case("an empty one is restored once a car would fit", (16, None), room=16, **EMPTY),
     case("and not before", (8, None), room=15.9, **EMPTY),
     case("nor without a meter", (8, None), room=99, limits_unwatched=True, **EMPTY),
+    case(
+        "a cut that changes nothing is left out",
+        (16, None),
+        room=9,
+        to_share=11,
+        draws=10,
+        **PERSON,
+    ),
 )
 def test_targets(given, expected):
     request = build.request(given.pop("asks", 16))

@@ -41,6 +41,7 @@ CUT, PAUSE = order(10, protective=True), Order(((ALLOW, False), (CURRENT, 6)), p
     case("an empty charger is not stopped", None, to=0, visit=None),
     case("nor raised", None, to=16, amps=8, visit=None),
     case("it comes down to the ceiling", order(10), to=0, visit=None, maximum_current=10),
+    case("so does a stop", Order(((ALLOW, False), (CURRENT, 10))), to=0, maximum_current=10),
 )
 def test_orders(given, expected):
     log = WriteLog(**build.take(given, WriteLog))

@@ -9,6 +9,7 @@ from ..build import ALLOW, CURRENT, NOW, ONE, PHASES, case, table
 
 PLAIN, CUT = Order(((CURRENT, 8),)), Order(((CURRENT, 6),), protective=True)
 START, SWITCH = Order(((ALLOW, True),)), Order(((PHASES, ONE),))
+REFUSED = {"failures": 2, "refused": frozenset({ALLOW}), "retry_at": NOW + 1}
 
 
 @table(
@@ -19,6 +20,7 @@ START, SWITCH = Order(((ALLOW, True),)), Order(((PHASES, ONE),))
     case("a second gives its control up", {"refused": {CURRENT}}, order=CUT, failures=1),
     case("a plain order gives none up", {"refused": set()}, failures=1),
     case("success ends the count", {"failures": 0, "order": None}, failures=3, failed=None),
+    case("unless another control is refused", {"failures": 2}, failed=None, **REFUSED),
 )
 def test_an_order_ends(given, expected):
     failed, log = (

@@ -3,13 +3,16 @@
 from custom_components.go_echarger.smart_charging.decisions.estimates.budgets import budgets
 from custom_components.go_echarger.smart_charging.decisions.estimates.house import House
 from custom_components.go_echarger.smart_charging.decisions.estimates.lines import Line
-from custom_components.go_echarger.smart_charging.decisions.model import Rules
+from custom_components.go_echarger.smart_charging.decisions.estimates.recent import Recent
+from custom_components.go_echarger.smart_charging.decisions.model import Reading, Rules
 
 from .. import build
 from ..build import HOUR, NOW, case, table
 
 FUSED = {"lines": (Line(certain=2, worst_case=3, recent_peak=5),)}
 IMPORTING = {"power": Line(certain=200, worst_case=300, recent_peak=500)}
+SEVEN = Reading(7, NOW)
+LAGGING = Line(certain=5, worst_case=5, recent_peak=7, meter=SEVEN, peaks=Recent((SEVEN,)))
 CAPPED = {"cap_w": 20_000, "lasting_cap_w": 15_000}
 
 
@@ -21,6 +24,7 @@ CAPPED = {"cap_w": 20_000, "lasting_cap_w": 15_000}
     case("increases go by the cap that lasted", (20_000, 20_000, 15_000, 3960), **CAPPED),
     case("a silent charger keeps its power", (8960, 8960, 3960, 3960), online=False, **CAPPED),
     case("for 12 hours", (20_000, 20_000, 15_000, 15_000), online=False, after_h=12, **CAPPED),
+    case("a proven excess counts the house at its most", (15, 13, 12.5, -3.5), lines=(LAGGING,)),
 )
 def test_best_worst_for_increases_and_unreserved(given, expected):
     house, now = House(**build.take(given, House)), NOW + given.pop("after_h", 0) * HOUR

@@ -36,6 +36,7 @@ def test_the_load(given, expected):
     case("but has 20 s to obey", {"insists_on": 0}, draws=19, offered_at=NOW - 19),
     case("a minute without current declines", {"declined": True}, idle=True),
     case("less does not", {"declined": False}, draws=0, busy_at=NOW - 59),
+    case("2 A more is no disobedience", {"insists_on": 0}, draws=18),
 )
 def test_what_is_learned(given, expected):
     car = build.car(**given)._replace(traits=Car().traits)

@@ -21,6 +21,7 @@ RAMP, NO_CAR = (load(6, at=NOW - 99), load(16)), {"visit": None}
     case(
         "a mirrored grid power makes no room", (18, 18), meter=18, grid=-4000, lead_w=-1, **NO_CAR
     ),
+    case("a new excess in a ramp may be the house's", (9, 19), meter=25, loads=RAMP),
 )
 def test_certain_and_peak(given, expected):
     values = {Sensor.L1: given.pop("meter"), Sensor.GRID: given.pop("grid", 1000)}
@@ -28,3 +29,4 @@ def test_certain_and_peak(given, expected):
     sign, rules = Sign(**build.take(given, Sign)), Rules(fuse=20, lines=1)
     line = lines.read(lines.Line(), 0, NOW, meters, sign, [build.charger(lines=1, **given)], rules)
     assert (line.certain, line.recent_peak) == expected
+    assert line.worst_case == (line.recent_peak if line.meter.value > 20 else line.certain)

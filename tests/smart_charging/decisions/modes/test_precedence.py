@@ -3,6 +3,10 @@
 from custom_components.go_echarger.goe.enums import AccessControl
 from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.modes import precedence
+from custom_components.go_echarger.smart_charging.decisions.modes.solar import (
+    RunState,
+    SurplusTracker,
+)
 from custom_components.go_echarger.smart_charging.decisions.modes.state import ModeState
 
 from .. import build
@@ -60,6 +64,12 @@ def requested(sun=0, amps=10, **given):
 )
 def test_precedence(given, expected):
     assert requested(**given) == expected
+
+
+def test_after_an_earlier_rule_the_surplus_decides_at_once():
+    running = ModeState(tracker=SurplusTracker(state=RunState.RUNNING))
+    state, _ = precedence.before_surplus(running, build.mode_input(**CHEAP))
+    assert state.tracker.state is RunState.UNDECIDED
 
 
 MINIMUM, OUT, NO_GRID = (16, "minimum_current"), "meter_unavailable", "no_grid_sensor"

@@ -53,6 +53,7 @@ ON_ONE = SWITCHING | {"phases": 1}
     case("not unless three phases are covered", None, watts=4139, **ON_ONE),
     case("down after 30 Wh at 1 kW bought", (108, 1), watts=4140 - 1005, **SWITCHING),
     case("a stop if one phase is too much", (60, "stop"), watts=0, **SWITCHING),
+    case("and its minimum run four times", (480, "stop"), watts=0, started_at=NOW, **OLD, **ON),
 )
 def test_a_steady_surplus(given, expected):
     assert changes(**given) == expected

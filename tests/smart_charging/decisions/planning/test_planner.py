@@ -11,6 +11,7 @@ from .. import build
 from ..build import HOUR, NOW, case, table
 
 VALLEY = [Slot(NOW + n * HOUR, NOW + (n + 1) * HOUR, abs(n - 4) + n / 10) for n in range(10)]
+FALLING = [slot._replace(price=10 - n) for n, slot in enumerate(VALLEY)]
 
 
 @table(
@@ -20,6 +21,7 @@ VALLEY = [Slot(NOW + n * HOUR, NOW + (n + 1) * HOUR, abs(n - 4) + n / 10) for n 
     case("or in turn under a cap", [[(4, 5)], [(3, 4)]], hours=[1, 1], cap_w=11_040),
     case("it waits for the first prices", [], hours=[1], prices=None),
     case("and for every charger", [], hours=[1], chargers_awaited=True),
+    case("it ends 5 minutes early", [[(8.917, 9.917)]], hours=[1], prices=FALLING),
 )
 def test_periods(given, expected):
     entries = {
