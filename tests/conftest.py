@@ -19,6 +19,7 @@ import custom_components.go_echarger  # noqa: F401  Found before the test plugin
 
 from .clock import simulated_time
 from .lab import DOMAIN, Lab
+from .selection import pytest_addoption, pytest_collection_modifyitems  # noqa: F401
 
 for chatty in ("sqlalchemy.engine", "homeassistant.helpers.entity_registry"):
     logging.getLogger(chatty).setLevel(logging.WARNING)
@@ -30,18 +31,6 @@ os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
 # Both go by the wall clock.
 settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("untimed")
-
-
-def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="also run the tests marked slow")
-
-
-def pytest_collection_modifyitems(config, items):
-    if config.getoption("--all"):
-        return
-    for item in items:
-        if item.get_closest_marker("slow"):
-            item.add_marker(pytest.mark.skip(reason="a long simulation; --all runs it"))
 
 
 @pytest.fixture(autouse=True, scope="session")

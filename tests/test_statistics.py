@@ -156,6 +156,7 @@ async def test_energy_charged_while_home_assistant_was_down_is_kept(books, hass_
     assert await books.booked_kwh() == pytest.approx(books.charged_kwh, abs=0.001)
 
 
+@pytest.mark.long
 async def test_solar_energy_is_booked_once_across_a_reload(lab):
     await record(lab)
     home, rig = await sunny(lab)

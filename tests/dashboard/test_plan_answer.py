@@ -46,6 +46,7 @@ async def set_plan(home, rig, **fields):
     await home.run(10)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("cheap", [(0.2, 0.1), (-0.05, -0.1)])
 async def test_the_cost_that_is_foretold_is_the_one_that_is_booked(home, ask, smart, cheap):
     start = begin_at(home, 20)

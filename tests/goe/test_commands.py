@@ -233,6 +233,7 @@ async def test_automations_stay_within_the_wear_budget(lab):
     await rig.set("charging_current", 11)
 
 
+@pytest.mark.long
 async def test_a_runaway_automation_averages_twenty_writes_a_day(lab):
     rig = await lab.add("033")
     for _ in range(30 * 24):

@@ -240,6 +240,7 @@ async def test_it_does_not_hand_back_during_a_command(lab):
     await pair.seconds_until("local_http")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("profile", "second"),
     [

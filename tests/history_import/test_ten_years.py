@@ -4,6 +4,7 @@ import asyncio
 from itertools import pairwise
 from time import process_time, thread_time
 
+import pytest
 from homeassistant.util import dt as dt_util
 
 from ..simulator import pause
@@ -11,6 +12,7 @@ from ..simulator import pause
 HOURS = 10 * 365 * 24
 
 
+@pytest.mark.long
 async def test_ten_years(home):
     home.rig.sim.total_wh = HOURS * 250
     await home.past([], unit="Wh")

@@ -249,6 +249,7 @@ async def test_a_guest_has_no_vehicle(lab):
     assert (await finish(home, rig))["vehicle"] is None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sun_w", [0, 3000, 6000])
 async def test_the_house_battery_gives_what_it_was_filled_with(lab, sun_w):
     home, rig = await sunny(lab, export_price=0.05, battery={"battery_power": "sensor.battery"})

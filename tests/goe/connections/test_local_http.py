@@ -23,6 +23,7 @@ async def test_a_poll_is_one_short_request_and_settings_follow_within_a_minute(l
     assert (rig.state("cable_lock"), rig.coordinator.data.cards[9].name) == ("always", "Guest")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("profile", ["gemini_2", "gemini", "pro"])
 async def test_an_hour_on_surplus_stays_within_its_bytes_and_state_changes(lab, profile):
     """With long numbers, two days of prices, a Controller's values and the full reads."""

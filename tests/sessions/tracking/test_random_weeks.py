@@ -9,6 +9,8 @@ from tests.simulator import MISSING, Car, meter
 
 from .world import EPOCH, LINKS, World
 
+pytestmark = pytest.mark.sampled
+
 HOUR = 3600
 WEEK = 7 * 24 * HOUR
 SEEDS = range(int(os.environ.get("SESSION_WEEKS", "4")))

@@ -6,6 +6,8 @@ from tests.simulator import MISSING, Car
 
 from .world import World
 
+pytestmark = pytest.mark.sampled
+
 HOUR = 3600
 
 

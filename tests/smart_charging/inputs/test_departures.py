@@ -134,6 +134,7 @@ async def test_a_one_off_target_that_cannot_be_is_refused(home):
     assert (rig.state("charge_mode"), rig.sim.writes) == ("manual", [])
 
 
+@pytest.mark.long
 async def test_a_one_off_plan_adds_to_the_regular_one_and_outlasts_a_trip(home, nights):
     car = Driven(65)
     rig = await nights.set_up(car)

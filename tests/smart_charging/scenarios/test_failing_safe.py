@@ -31,6 +31,7 @@ async def assert_guarded(home, rig):
     await seconds(home, 15)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fault", FAULTS)
 async def test_other_integrations_that_fail_cost_only_their_own_features(home, others, fault):
     others.faults = dict.fromkeys(FIELDS, fault)

@@ -110,6 +110,7 @@ async def test_unknown_wiring_is_guarded_on_every_phase(home):
     assert offer(rig) == 10
 
 
+@pytest.mark.long
 async def test_a_switch_to_three_phases_counts_the_whole_house_on_each(home):
     rig = await home.charger()
     home.wiring[rig.sim.serial], home.house_a = (1, 2, 0), [15, 0, 0]

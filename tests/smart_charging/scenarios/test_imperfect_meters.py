@@ -195,6 +195,7 @@ async def test_a_slow_battery_under_a_passing_cloud_keeps_nothing_from_the_car(h
     assert (offer(rig), home.issues) == (11, {})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("asked_every_s", [300, 30])
 async def test_a_cloud_with_news_every_five_minutes_is_neither_stale_nor_frozen(
     home, asked_every_s

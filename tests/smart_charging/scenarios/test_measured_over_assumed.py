@@ -38,6 +38,7 @@ async def test_the_cap_holds_for_a_charger_that_stays_on_three_phases(home):
         assert (rig.sim.power_w, status(rig)) == (0, "paused_by_cap")
 
 
+@pytest.mark.long
 async def test_a_plan_goes_by_the_true_power_on_a_grid_without_neutral(home):
     start, rig = begin_at(home, 1), await home.charger(car=False)
     rig.sim.power_factor, at_risk = NO_NEUTRAL, warnings(home)
@@ -64,6 +65,7 @@ async def test_the_sun_and_the_import_limit_go_by_it_too(home):
     assert rig.sim.currents == (12, 12, 12)
 
 
+@pytest.mark.long
 async def test_plans_allow_for_the_chargers_own_load_group(home):
     start, at_risk = begin_at(home, 1), warnings(home)
     rigs = [await home.charger(car=False) for _ in range(2)]

@@ -20,6 +20,7 @@ async def test_a_slow_car_is_measured_first_and_planned_for_as_it_is(home):
     assert start + 2 * HOUR < first_start(rig) < start + 2.5 * HOUR
 
 
+@pytest.mark.long
 async def test_a_heater_in_the_last_cheap_hours_does_not_cost_the_target(home):
     start, rig = begin_at(home, 4), await home.charger()
     publish(home, start, [0.3, 0.2, 0.1])

@@ -106,6 +106,7 @@ async def test_a_kettle_in_the_first_reading_of_late_meters_is_not_the_usual_loa
     assert rig.number("plan_remaining") > 21
 
 
+@pytest.mark.long
 async def test_two_guests_who_fill_the_fuse_for_an_hour_cost_no_warning(home):
     at_risk = warnings(home)
     start, rig, guests = await evening(home, 2)
@@ -119,6 +120,7 @@ async def test_two_guests_who_fill_the_fuse_for_an_hour_cost_no_warning(home):
     assert rig.number("plan_remaining") > 21.5
 
 
+@pytest.mark.long
 async def test_guests_who_never_leave_room_are_announced_hours_ahead(home):
     at_risk = warnings(home)
     _, rig, guests = await evening(home, 2)
@@ -129,6 +131,7 @@ async def test_guests_who_never_leave_room_are_announced_hours_ahead(home):
     assert (status(rig), len(at_risk())) == ("paused_by_fuse", 1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("amps", [25, 35])
 async def test_a_guest_who_stays_all_night_costs_neither_the_target_nor_the_dearest_hours(
     home, amps
@@ -142,6 +145,7 @@ async def test_a_guest_who_stays_all_night_costs_neither_the_target_nor_the_dear
     assert (status(rig), offer(guest), at_risk()) == ("target_reached", 16, [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("mode", ["solar", "min_solar"])
 async def test_a_car_in_a_solar_mode_is_expected_to_share(home, mode):
     at_risk = warnings(home)

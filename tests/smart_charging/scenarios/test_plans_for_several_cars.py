@@ -17,6 +17,7 @@ async def both_arrive(home, nights, cars, times, priorities=(5, 5), **set_up):
         await nights.arrive(car, rig)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("priorities", [(5, 5), (8, 5), (2, 9)])
 async def test_the_early_car_goes_first_if_both_then_arrive(home, nights, priorities):
     early, late = Driven(64, "early"), Driven(60, "late")
@@ -29,6 +30,7 @@ async def test_the_early_car_goes_first_if_both_then_arrive(home, nights, priori
     assert (round(late.level) >= 80, nights.warnings) == (True, [])
 
 
+@pytest.mark.long
 async def test_the_higher_priority_arrives_if_only_one_can_and_the_other_is_told(home, nights):
     early, late = Driven(64, "early"), Driven(60, "late")
     await both_arrive(home, nights, (early, late), ("05:00", "05:15"), (2, 9), hour=4, site=IMPORT)
@@ -37,6 +39,7 @@ async def test_the_higher_priority_arrives_if_only_one_can_and_the_other_is_told
     assert [each["serial"] for each in nights.warnings] == [home.rigs[0].sim.serial]
 
 
+@pytest.mark.long
 async def test_equals_that_cannot_both_arrive_share_evenly(home, nights):
     cars = Driven(63, "first"), Driven(63, "second")
     await both_arrive(home, nights, cars, ("05:00", "05:00"), hour=4, site=IMPORT)
@@ -46,6 +49,7 @@ async def test_equals_that_cannot_both_arrive_share_evenly(home, nights):
     assert cars[0].level == pytest.approx(cars[1].level, abs=2)
 
 
+@pytest.mark.long
 async def test_a_slow_car_gets_the_whole_night_beside_a_fast_one(home, nights):
     fast, slow = Driven(70, "fast"), Driven(63, "slow")
     slow.car.phases = 1
@@ -54,6 +58,7 @@ async def test_a_slow_car_gets_the_whole_night_beside_a_fast_one(home, nights):
     assert ([round(car.level) >= 80 for car in (fast, slow)], nights.warnings) == ([True] * 2, [])
 
 
+@pytest.mark.long
 async def test_two_plans_fill_the_cheap_hours_in_turn(home, nights):
     cars = Driven(62, "first"), Driven(62, "second")
     await both_arrive(home, nights, cars, ("07:00", "07:00"), hour=1, site=fuse(20))
@@ -75,6 +80,7 @@ async def test_a_guest_is_not_expected_to_draw_for_a_day(home, nights):
     assert rig.get("plan_start").attributes["periods"] == planned
 
 
+@pytest.mark.long
 async def test_a_car_that_is_late_already_does_not_make_another_late(home, nights):
     late, other = Driven(20, "late"), Driven(65, "other")
     await both_arrive(home, nights, (late, other), ("04:30", "05:45"), hour=4, site=IMPORT)

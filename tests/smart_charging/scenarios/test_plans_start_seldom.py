@@ -72,12 +72,14 @@ async def under_a_forecast(home, nights, prices, profile="gemini"):
     assert (round(car.level) >= 80, nights.warnings) == (True, [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("profile", ["gemini", "041"])
 async def test_a_dull_day_after_a_sunny_forecast_takes_few_starts(home, nights, profile):
     await under_a_forecast(home, nights, [0.3 + hour % 2 / 100 for hour in range(24)], profile)
     assert nights.starts <= 4
 
 
+@pytest.mark.long
 async def test_the_forecast_is_corrected_in_time_for_the_cheap_hours(home, nights):
     await under_a_forecast(home, nights, [0.2 if hour in (9, 10) else 0.6 for hour in range(24)])
     assert nights.cost < 18 * 0.25

@@ -322,6 +322,7 @@ async def test_two_clouds_do_not_strand_the_car_on_one_phase(home):
         assert (rig.sim.phases_in_use, rig.sim.power_w > 1700) == (phases, True)
 
 
+@pytest.mark.long
 async def test_a_sky_that_keeps_changing_gets_few_switches_and_then_a_clear_one_all_phases(home):
     rig = await home.charger()
     await home.site()
@@ -424,6 +425,7 @@ async def test_old_hardware_does_not_wait_long_beside_an_ample_surplus(home, sun
     assert bool(offer(rig)) == starts
 
 
+@pytest.mark.long
 async def test_two_cars_that_fill_the_fuse_on_one_phase_spread_out(home):
     rigs = [await home.charger(car=False), await home.charger(car=False)]
     home.sun_w = 7400

@@ -9,6 +9,7 @@ from ..home import offer, status
 from ..plans import first_start
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "truth",
     [{"kwh": 65}, {"kwh": 35}, {"efficiency": 0.75}, {"kwh": 65, "poll_s": 1800}],
@@ -54,6 +55,7 @@ async def back_from_a_trip(nights, points, deaf):
     return car, rig
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("restart", [False, True])
 async def test_a_short_charge_wakes_a_cloud_that_missed_the_trip(home, nights, restart):
     car, rig = await back_from_a_trip(nights, 22, "it charges")
@@ -69,18 +71,21 @@ async def test_a_short_charge_wakes_a_cloud_that_missed_the_trip(home, nights, r
     assert 80 <= round(car.level) <= 82
 
 
+@pytest.mark.long
 async def test_a_cloud_that_never_wakes_leaves_the_car_with_enough(nights):
     car, _ = await back_from_a_trip(nights, 22, "ever")
     await nights.until(7)
     assert (80 <= car.level <= 92, nights.warnings) == (True, [])
 
 
+@pytest.mark.long
 async def test_a_car_that_was_not_driven_is_not_charged_on_suspicion(nights):
     car, rig = await back_from_a_trip(nights, 0, None)
     await nights.until(7)
     assert (car.level < 83.5, status(rig)) == (True, "target_reached")
 
 
+@pytest.mark.long
 async def test_a_stale_level_at_the_limit_does_not_stop_the_plan(nights):
     car, _ = await back_from_a_trip(nights, 22, "it charges")
     await car.vehicle.set("level_limit", 80)
@@ -88,6 +93,7 @@ async def test_a_stale_level_at_the_limit_does_not_stop_the_plan(nights):
     assert 79 <= round(car.level) <= 81
 
 
+@pytest.mark.long
 async def test_a_full_charge_is_ended_by_the_car_and_allows_for_its_taper(nights):
     car = Driven(70, tapers=True)
     rig = await nights.set_up(car, hour=2, prices=CHEAPEST_LAST)
@@ -109,6 +115,7 @@ async def test_a_car_s_own_limit_below_the_target_is_not_called_the_target(home,
     assert "target_reached" not in nights.statuses
 
 
+@pytest.mark.long
 async def test_a_car_that_stops_short_is_reported_and_its_plan_moves_on(nights):
     car = Driven(65, own_limit=70)
     rig = await nights.set_up(car, hour=3)
@@ -135,6 +142,7 @@ async def test_one_old_number_from_a_cache_starts_nothing(home, nights):
     assert offer(rig) == 16
 
 
+@pytest.mark.long
 async def test_a_battery_that_is_cold_at_first_is_no_reason_to_warn(home, nights):
     car = Driven(40)
     await nights.set_up(car, hour=3)

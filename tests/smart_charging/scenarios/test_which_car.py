@@ -7,6 +7,7 @@ from ..drivers import Driven
 from ..home import missing
 
 
+@pytest.mark.long
 async def test_a_car_that_is_plugged_in_elsewhere_gives_way_to_the_one_that_comes(nights):
     away, here = Driven(90, "away", plugged=True), Driven(60, "here")
     rig = await nights.set_up(away, here, hour=2, plug_sensor=True)
@@ -46,6 +47,7 @@ async def test_the_car_that_has_just_come_home_is_the_one_that_is_plugged_in(hom
     assert rig.state("vehicle") == "second"
 
 
+@pytest.mark.long
 async def test_two_cars_that_were_mixed_up_are_put_right_by_their_levels(home, nights):
     slow, quick = Driven(50, "slow", poll_s=600), Driven(85, "quick", poll_s=900)
     await nights.set_up(slow, quick, chargers=2, plug_sensor=True)
@@ -69,6 +71,7 @@ async def test_a_session_keeps_its_vehicle_when_the_cloud_is_quicker_than_the_ch
     assert (await sessions(rig))[-1]["vehicle"] == "zoe"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("after_s", [600, 2400])
 async def test_a_car_that_only_comes_home_and_parks_does_not_keep_the_visit(home, nights, after_s):
     plugged, parked = Driven(50, "plugged"), Driven(60, "parked")
