@@ -1,6 +1,7 @@
 """Fixtures: Home Assistant, a clock that can jump, and simulated chargers on loopback."""
 
 import asyncio
+import gc
 import inspect
 import logging
 import os
@@ -28,6 +29,8 @@ logging.getLogger("homeassistant.components.recorder.core").setLevel(logging.INF
 # interrupted does not wake the next, which stays behind and fails the test.
 executor.EXECUTOR_SHUTDOWN_TIMEOUT = 250
 os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", ".cache/hypothesis")
+# Or the process that leads the workers searches all of Home Assistant for garbage as it ends.
+gc.freeze()
 # Both go by the wall clock.
 settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("untimed")

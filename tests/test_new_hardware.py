@@ -245,6 +245,7 @@ async def test_with_open_access_the_car_charges_on(lab):
     assert (rig.sim.writes, rig.state("charging")) == ([("trx", None)], "on")
 
 
+@pytest.mark.long
 async def test_smart_charging_waits_for_the_next_authorization(lab):
     home = Home(lab)
     home.sun_w = 8000

@@ -62,6 +62,7 @@ async def books(lab, request):
     return books
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("books", "resolution"),
     [
@@ -140,6 +141,7 @@ async def test_a_real_reset_is_accepted_in_the_end(books, new_counter):
     assert await books.booked_kwh() == pytest.approx(books.charged_kwh, abs=0.002)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("crash", [False, True])
 async def test_energy_charged_while_home_assistant_was_down_is_kept(books, hass_storage, crash):
     rig = books.rig

@@ -65,6 +65,7 @@ async def test_of_two_at_the_grid_none_is_suggested(lab, home):
     assert await suggestions(lab) == {}
 
 
+@pytest.mark.long
 async def test_the_car_follows_the_sun_and_the_fuse_holds(lab, home):
     rig = await home.charger(via="websocket")
     values = await suggestions(lab)

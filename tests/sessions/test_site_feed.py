@@ -29,6 +29,7 @@ HALF = pytest.approx(0.49, abs=0.025)
 """The first seconds of a charge count as bought, until the meter has shown otherwise."""
 
 
+@pytest.mark.long
 async def test_a_charger_that_is_read_seldom_has_a_solar_share_too(lab):
     home, rig = await sunny(lab, "cloud")
     await charge(home, rig, 1500)
@@ -266,6 +267,7 @@ async def test_the_house_battery_gives_what_it_was_filled_with(lab, sun_w):
     assert price == pytest.approx(0.05 * solar + 0.1 * (1 - solar), abs=0.015)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("charged_s", [1210, 1330, 1490])
 async def test_a_short_crash_is_bridged_without_any_sun(lab, hass, hass_storage, charged_s):
     home, rig = await sunny(lab)

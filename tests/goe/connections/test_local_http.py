@@ -87,6 +87,7 @@ async def test_a_poll_in_which_nothing_changed_writes_no_state(lab, profile, via
     assert rig.entity_id("car_state") in writes
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("profile", ["041", "gemini"])
 @pytest.mark.parametrize("seed", range(3))
 async def test_an_idle_hour_with_mains_jitter_stays_under_200_rows(lab, profile, seed):

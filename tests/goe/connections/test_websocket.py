@@ -198,6 +198,7 @@ async def test_a_state_shows_at_once_and_a_measurement_with_the_next_poll(rig):
     assert (rig.number("total_energy"), rig.server.requests) == (1234.5, [])
 
 
+@pytest.mark.long
 async def test_a_delta_each_second_changes_no_more_states_than_http(lab):
     rigs = [
         await lab.serve("gemini", via, serial=serial)

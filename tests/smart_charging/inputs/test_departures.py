@@ -163,6 +163,7 @@ async def test_a_one_off_plan_waits_for_its_own_vehicle(home, nights):
     assert remaining == [0, 9]
 
 
+@pytest.mark.long
 async def test_a_second_departure_soon_after_the_first_is_charged_for_in_the_night(nights):
     car = Driven(75)
     rig = await nights.set_up(car, hour=2)
@@ -172,6 +173,7 @@ async def test_a_second_departure_soon_after_the_first_is_charged_for_in_the_nig
     assert round(car.level) >= 95
 
 
+@pytest.mark.long
 async def test_a_one_off_time_a_little_later_stands_for_the_usual_one(nights):
     car = Driven(50)
     rig = await nights.set_up(car, hour=2)
@@ -181,6 +183,7 @@ async def test_a_one_off_time_a_little_later_stands_for_the_usual_one(nights):
     assert round(car.level) in (60, 61, 62)
 
 
+@pytest.mark.long
 async def test_a_one_off_plan_from_manual_is_not_followed_by_a_rush_for_the_usual_time(
     home, nights
 ):

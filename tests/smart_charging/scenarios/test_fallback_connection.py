@@ -20,6 +20,7 @@ async def on_solar(home, fallback):
     return rig
 
 
+@pytest.mark.long
 async def test_it_goes_on_over_a_local_fallback_and_back(home):
     rig = await on_solar(home, "modbus")
     home.sun_w = 9100

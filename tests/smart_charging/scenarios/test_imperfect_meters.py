@@ -147,6 +147,7 @@ async def test_nothing_is_probed_where_a_sensor_tells_the_sun_from_a_battery(hom
     assert (offer(rig), rig.sim.writes) == (10, [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("silently", [True, False])
 async def test_a_battery_sensor_that_hangs_feeds_no_car_that_comes_later(home, silently):
     rig = await home.charger(car=False)

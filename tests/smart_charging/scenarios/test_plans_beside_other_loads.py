@@ -49,6 +49,7 @@ async def statuses(home, rig, seconds, step=10):
     return seen
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("hours", "kwh"), [(10, 22), (3, 8)])
 @pytest.mark.parametrize(
     "limits", [fuse(35), {"limits": {"import_limit": 24.2}}], ids=["fuse", "import"]
@@ -73,6 +74,7 @@ async def test_a_car_is_not_in_its_own_way_after_a_start(home):
     assert (offer(rig), at_risk()) == (16, [])
 
 
+@pytest.mark.long
 async def test_a_guest_whose_charger_was_out_of_reach_counts_once(home):
     at_risk = warnings(home)
     _, rig, [guest] = await evening(home, 1)

@@ -58,6 +58,7 @@ def test_what_is_bought_and_when(export_price, forecast_w, sun_w, expected):
     assert bought == pytest.approx(expected, abs=0.3)
 
 
+@pytest.mark.long
 def test_weak_sun_is_topped_up_where_that_beats_the_plan_s_price():
     """900 W to spare and 450 W from the grid cost 0.16 a kWh."""
     assert bought_by_hour([0.4, 0.32, 0.32, 0.25], 0.08, 0, 1300)[1:3] == pytest.approx(

@@ -337,6 +337,7 @@ async def test_a_sky_that_keeps_changing_gets_few_switches_and_then_a_clear_one_
     assert rig.sim.currents == (13, 13, 13)
 
 
+@pytest.mark.long
 async def test_two_unlike_cars_under_a_steady_sun_are_left_alone(home):
     rigs = [await home.charger(), await home.charger(car=Car(phases=1))]
     home.sun_w = 7600

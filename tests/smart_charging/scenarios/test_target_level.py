@@ -105,6 +105,7 @@ async def test_a_full_charge_is_ended_by_the_car_and_allows_for_its_taper(nights
     assert (offer(rig), status(rig)) == (16, "target_reached"), "it can heat from the grid"
 
 
+@pytest.mark.long
 async def test_a_car_s_own_limit_below_the_target_is_not_called_the_target(home, nights):
     car = Driven(65, own_limit=70)
     home.put("number.limit", 70, "%")
@@ -129,6 +130,7 @@ async def test_a_car_that_stops_short_is_reported_and_its_plan_moves_on(nights):
     assert nights.cost < 0.6
 
 
+@pytest.mark.long
 async def test_one_old_number_from_a_cache_starts_nothing(home, nights):
     car = Driven(60)
     rig = await nights.set_up(car, hour=3)

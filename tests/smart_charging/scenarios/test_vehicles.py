@@ -32,6 +32,7 @@ async def planned(home, level=50, **form):
     return rig, zoe
 
 
+@pytest.mark.long
 async def test_the_target_is_reached_although_the_car_s_cloud_stops(home):
     rig, zoe = await planned(home, level=74)
     before = rig.sim.total_wh
