@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.async_api import Page, expect
 
+from custom_components.go_echarger.const import Via
 from demo.configuration import DOMAIN, LOOPBACK, free_port
 from demo.furnishing import DASHBOARD
 from demo.run import Demo
@@ -18,16 +19,6 @@ from .checks import complaints
 from .flows import WORDS, Flows
 from .reading import check_reads_well, translations
 from .running import run_demo
-
-CONNECTIONS = (
-    "local_http",
-    "websocket",
-    "custom_mqtt",
-    "modbus",
-    "cloud",
-    "grid_operator",
-    "cloud_mqtt",
-)
 
 
 @pytest.fixture(scope="module", params=WORDS)
@@ -107,7 +98,7 @@ async def test_the_device_page(demo: Demo, page: Page, texts, name):
     await check_reads_well(page.locator("ha-config-device-page"), f"device-{name}", names)
 
 
-@pytest.mark.parametrize("connection", CONNECTIONS)
+@pytest.mark.parametrize("connection", list(map(str, Via)))
 async def test_a_connections_form(flows: Flows, texts, connection):
     if connection == "custom_mqtt":
         needs.program("mosquitto")

@@ -5,7 +5,7 @@ import time
 from .decisions import charge_point
 from .decisions.charge_modes import Mode
 from .decisions.charge_point import ChargePoint
-from .decisions.model import Levels, OneOff, Preferences
+from .decisions.model import OneOff, Preferences, VehiclePreferences
 from .site import Site
 
 
@@ -34,9 +34,9 @@ def choose_vehicle(site: Site, serial: str, vehicle: str | None) -> None:
     _keep(site, serial, charge_point.choose_vehicle(points[serial], vehicle))
 
 
-def choose_levels(site: Site, vehicle: str, levels: Levels) -> None:
-    """Take a vehicle's new levels."""
-    site.vehicles.levels[vehicle] = levels
+def choose_for_vehicle(site: Site, vehicle: str, preferences: VehiclePreferences) -> None:
+    """Take a vehicle's new preferences."""
+    site.vehicles.preferences[vehicle] = preferences
     site.step()
 
 

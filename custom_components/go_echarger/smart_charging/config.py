@@ -78,7 +78,7 @@ class SiteConfig:
                 zone=dt_util.get_default_time_zone(),
                 fuse=limits.get(MAIN_FUSE),
                 lines=len(currents),
-                dimmed_w=inf if cap_w is None else cap_w,
+                entered_cap_w=inf if cap_w is None else cap_w,
                 has_cap_entity=bool(limits.get(POWER_CAP_ENTITY)),
                 export_limited=options.get(EXPORT_LIMITED, False),
                 import_limit_w=limits.get(IMPORT_LIMIT, inf) * 1000,

@@ -30,7 +30,7 @@ class Figures:
     def update(self, now: float, state: HouseState) -> None:
         """Take in what a step has found out about the house."""
         surplus, points = state.house.surplus, self._chargers.points.values()
-        self._not_imported = surplus.solar_share if surplus else None
+        self._not_imported = surplus.not_imported if surplus else None
         drawn_w = sum(point.car.load.watts for point in points if point.reading.online)
         self._battery.update(now, state.meters, drawn_w, self.prices.price_at)
 

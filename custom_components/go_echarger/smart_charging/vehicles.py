@@ -1,4 +1,4 @@
-"""The site's vehicles: their readings, the levels chosen for them, and when they are saved."""
+"""The site's vehicles: their readings, what was chosen for them, and when they are saved."""
 
 import logging
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from ..foreign import ForeignError, async_entity_action
 from .config import vehicles_of
 from .decisions.estimates.level import level_of
 from .decisions.estimates.recognition import VehicleState
-from .decisions.model import Levels, Vehicle
+from .decisions.model import Vehicle, VehiclePreferences
 from .inputs.vehicle import VehicleReader
 from .storage.vehicle_format import STORED_VEHICLE, LastRead, StoredVehicle, VehicleFile
 
@@ -33,7 +33,7 @@ class Vehicles:
         self._entry = entry
         self.configs = vehicles_of(entry)
         self.readers = {key: VehicleReader(hass, entry, each) for key, each in self.configs.items()}
-        self.levels = dict.fromkeys(self.configs, Levels())
+        self.preferences = dict.fromkeys(self.configs, VehiclePreferences())
         self.states: Mapping[str, VehicleState] = dict.fromkeys(self.configs, VehicleState())
         self._file = VehicleFile(hass)
         self._saved: object = None
@@ -52,7 +52,7 @@ class Vehicles:
             except ValueError:
                 _LOGGER.warning("What was stored about %s is damaged", self.configs[key].name)
             else:
-                self.levels[key] = vehicle.levels
+                self.preferences[key] = vehicle.preferences
                 states[key] = VehicleState(vehicle.history, vehicle.presence)
                 self.readers[key].recall(vehicle.last_read)
         self.states = states
@@ -70,7 +70,9 @@ class Vehicles:
 
     def read(self, now: float) -> dict[str, Vehicle]:
         """Return what is known about each vehicle now."""
-        return {key: reader.read(now, self.levels[key]) for key, reader in self.readers.items()}
+        return {
+            key: reader.read(now, self.preferences[key]) for key, reader in self.readers.items()
+        }
 
     @callback
     def keep(self, states: Mapping[str, VehicleState]) -> None:
@@ -89,7 +91,7 @@ class Vehicles:
     def _essentials(self, key: str) -> object:
         history, presence = self.states[key]
         visit = history.stay and (history.stay.charger, history.stay.visit)
-        return self.levels[key], history.report, visit, presence, self.readers[key].last_read
+        return self.preferences[key], history.report, visit, presence, self.readers[key].last_read
 
     def shown_level(self, key: str) -> int | None:
         """Return a vehicle's level in whole percent."""
@@ -130,6 +132,9 @@ class Vehicles:
         history, presence = self.states[key]
         return STORED_VEHICLE.dump(
             StoredVehicle(
-                levels=self.levels[key], history=history, presence=presence, last_read=last_read
+                preferences=self.preferences[key],
+                history=history,
+                presence=presence,
+                last_read=last_read,
             )
         )

@@ -31,6 +31,7 @@ def total_resolution(profile, via):
 async def test_a_charge_gives_the_same_states(lab, profile, via):
     rig = await lab.add(profile, via)
     assert rig.entities.keys() >= EVERYWHERE
+    assert rig.coordinator.can_be_regulated == rig.coordinator.charger.fast
     for key, unit in UNITS.items():
         assert rig.get(key).attributes["unit_of_measurement"] == unit
     for key in EVERYWHERE:

@@ -44,8 +44,8 @@ VISIT = model.Visit(NOW - HOUR)
 ALLOW, CURRENT, PHASES = model.ALLOW, model.CURRENT, model.PHASES
 STORED, FORCE = model.STORED, model.FORCE
 ONE, THREE = PhaseMode.SINGLE, PhaseMode.THREE
-FUSE, CAP, IMPORT = model.Limit.FUSE, model.Limit.CAP, model.Limit.IMPORT
-SURPLUS, NO_METER = model.Limit.SURPLUS, model.Limit.NO_METER
+FUSE, CAP, IMPORT = model.Bottleneck.FUSE, model.Bottleneck.CAP, model.Bottleneck.IMPORT
+SURPLUS, NO_METER = model.Bottleneck.SURPLUS, model.Bottleneck.NO_METER
 
 
 def case(rule, expected, /, **given):
@@ -128,9 +128,9 @@ def charger(*, key="a", amps=16, allowed=True, phases=3, visit=VISIT, owner="mod
 
 def vehicle(percent=50, **given):
     """A vehicle at a charger, which takes 500 Wh for a point."""
-    levels = model.Levels(**take(given, model.Levels))
+    preferences = model.VehiclePreferences(**take(given, model.VehiclePreferences))
     level = Level(percent=percent, wh_per_point=500, **take(given, Level))
-    whole = model.Vehicle(capacity_wh=50_000, levels=levels, **given)
+    whole = model.Vehicle(capacity_wh=50_000, preferences=preferences, **given)
     return recognition.ConnectedVehicle(key="ev", vehicle=whole, level=level)
 
 
@@ -139,9 +139,9 @@ def sensor(value, at=NOW, **given):
 
 
 def surplus(watts, **given):
-    usual = dict.fromkeys(("low", "high", "lasting", "recent"), watts)
+    usual = dict.fromkeys(("low", "high", "recent_low", "recent_high"), watts)
     flags = {"battery_is_charging_first": False, "is_buffered": False}
-    return Surplus(**usual | flags | {"deficit_w": 0, "solar_share": 1} | given)
+    return Surplus(**usual | flags | {"deficit_w": 0, "not_imported": 1} | given)
 
 
 def use(drawn, *, certain=True, phases=3, volts=None):
@@ -209,7 +209,9 @@ def target(amps, phases=3, **given):
 
 
 def need(missing_wh, deadline=DEADLINE, **given):
-    return Need(aim=Aim(deadline), missing_wh=missing_wh, **{"sure_wh": missing_wh} | given)
+    return Need(
+        aim=Aim(deadline), missing_wh=missing_wh, **{"surely_missing_wh": missing_wh} | given
+    )
 
 
 def plan(missing_wh=5000, *, starts_in=HOUR, short_wh=0, warned=(), **given):

@@ -86,7 +86,7 @@ def test_news(given, expected):
 def test_a_one_off_target(given, expected):
     point = charge_point.person_set(seen(**given), NOW, build.CURRENT, 10)
     point = charge_point.choose_one_off(point, NOW, OneOff(DEADLINE))
-    assert (point.preferences.mode, point.plan.one_off.is_alone) == expected
+    assert (point.preferences.mode, point.plan.one_off.replaces_regular) == expected
     assert point.ownership.owner == "mode"
 
 

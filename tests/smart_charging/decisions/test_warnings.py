@@ -25,7 +25,7 @@ def held(seconds, reason=ChargingReason.OCPP):
     case("a hold may pass", None, **held(299)),
     case("after 5 minutes all is missing", 5000, **held(300)),
     case("overheating passes by itself", None, **held(300, ChargingReason.OVERHEATED)),
-    case("too little to notice is not told", None, plan=plan(50, sure_wh=0), **held(300)),
+    case("too little to notice is not told", None, plan=plan(50, surely_missing_wh=0), **held(300)),
     case("a car that cannot be woken", 5000, tries=3, **ASLEEP),
     case("not while a try is left", None, tries=2, **ASLEEP),
 )

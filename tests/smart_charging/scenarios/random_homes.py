@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from math import inf
 
 from benchmarks.site.meters import Meter
+from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 
 from ...simulator import Car
 from ..home import CURRENTS, fuse
 from ..others import FAULTS, FIELDS
 
-MODES = ("manual", "solar", "min_solar", "planned")
+MODES = tuple(map(str, Mode))
 WIRINGS = {"l1_l2_l3": (0, 1, 2), "l2_l3_l1": (1, 2, 0), "l3_l2_l1": (2, 1, 0)}
 GONE_S = 45
 

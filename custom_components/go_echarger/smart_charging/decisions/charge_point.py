@@ -137,7 +137,9 @@ def choose_one_off(point: ChargePoint, now: float, one_off: OneOff | None) -> Ch
     """Take a target for one time, or drop it. It needs a mode, and ends an override."""
     if one_off:
         mode, before = point.preferences.mode, point.plan.one_off
-        one_off = one_off._replace(is_alone=mode is Mode.MANUAL or bool(before and before.is_alone))
+        one_off = one_off._replace(
+            replaces_regular=mode is Mode.MANUAL or bool(before and before.replaces_regular)
+        )
         point = choose_mode(point, now, Mode.PLANNED if mode is Mode.MANUAL else mode)
     return _with_plan(point, plans.on_one_off(point.plan, one_off))
 

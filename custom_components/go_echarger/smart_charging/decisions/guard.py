@@ -1,4 +1,7 @@
-"""Stage 6, the guard: it has the last word, and only ever lowers. It knows only amps and watts."""
+"""Stage 6, the guard: it has the last word, and knows only amps and watts.
+
+It only ever lowers a current. A phase switch whose current it holds back is called off.
+"""
 
 from collections.abc import Mapping, Sequence
 from math import inf
@@ -8,7 +11,7 @@ from .estimates.budgets import Budget
 from .estimates.car import DRAWING_A
 from .estimates.charger import ChargerView
 from .estimates.situation import Situation
-from .model import Limit, Target
+from .model import Bottleneck, Target
 from .modes.request import Request
 
 # A lack below this comes from dividing floats.
@@ -59,7 +62,7 @@ def guard(
     for key, target in targets.items():
         if target.amps > inputs[key].safe:
             safe[key] = Target(
-                amps=int(inputs[key].safe), phases=inputs[key].phases, limit=Limit.NO_METER
+                amps=int(inputs[key].safe), phases=inputs[key].phases, limit=Bottleneck.NO_METER
             )
     for budget in budgets:
         _end_excess(safe, inputs, budget)

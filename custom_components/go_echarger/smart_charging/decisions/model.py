@@ -108,7 +108,7 @@ class Rules(NamedTuple):
     """The main fuse in A per phase."""
     lines: int = 0
     """How many grid phases are metered: 1 or 3, and 0 without a fuse."""
-    dimmed_w: float = inf
+    entered_cap_w: float = inf
     """The power cap that was entered. It holds always, or whenever its signal is on."""
     has_cap_entity: bool = False
     """Whether an entity switches the power cap, or gives its value."""
@@ -135,7 +135,7 @@ class Rules(NamedTuple):
     @property
     def has_limits(self) -> bool:
         """Whether there is any limit to watch."""
-        in_watts = min(self.import_limit_w, self.dimmed_w) < inf
+        in_watts = min(self.import_limit_w, self.entered_cap_w) < inf
         return bool(self.fuse or self.has_cap_entity or in_watts)
 
 
@@ -211,7 +211,7 @@ class Reading(NamedTuple):
     """Whether the report before had the same value."""
 
 
-class Levels(NamedTuple):
+class VehiclePreferences(NamedTuple):
     """What a person chose for one vehicle, in percent."""
 
     target: float = 80
@@ -232,7 +232,7 @@ class Vehicle(NamedTuple):
     """A vehicle as it was set up, with what its own integration says now. None is unknown."""
 
     capacity_wh: float
-    levels: Levels = Levels()
+    preferences: VehiclePreferences = VehiclePreferences()
     card: str | None = None
     """A slot's number or a card's name."""
     level: Reading | None = None
@@ -263,7 +263,7 @@ class OneOff(NamedTuple):
     """What has been charged since it was set, in any visit."""
     vehicle: str | None = None
     """The vehicle that has left on another trip before it, and that it waits for."""
-    is_alone: bool = False
+    replaces_regular: bool = False
     """Whether it was set in the mode Manual, so that nobody has asked for the regular plan."""
 
 
@@ -299,7 +299,7 @@ class Span(NamedTuple):
     high: float
 
 
-class Limit(Enum):
+class Bottleneck(Enum):
     """What keeps a charger from getting more current."""
 
     FUSE = auto()
@@ -315,7 +315,7 @@ class Target(NamedTuple):
 
     amps: int
     phases: int
-    limit: Limit | None = None
+    limit: Bottleneck | None = None
     """What keeps it from getting all that was requested."""
     ends_excess: bool = False
     """Whether a limit stays passed until the charger has come down to this target."""

@@ -7,22 +7,22 @@ from .commands.orders import Dispatch
 from .commands.write_log import WriteLog
 from .estimates.charger import ChargerView
 from .estimates.situation import Situation
-from .model import Limit, Status, Target
+from .model import Bottleneck, Status, Target
 from .modes.precedence import users_request
 from .modes.request import Request
 from .wear import SWITCH_S
 
 _LIMITED = {
-    Limit.FUSE: Status.LIMITED_BY_FUSE,
-    Limit.CAP: Status.LIMITED_BY_CAP,
-    Limit.IMPORT: Status.LIMITED_BY_IMPORT,
-    Limit.NO_METER: Status.METER_UNAVAILABLE,
+    Bottleneck.FUSE: Status.LIMITED_BY_FUSE,
+    Bottleneck.CAP: Status.LIMITED_BY_CAP,
+    Bottleneck.IMPORT: Status.LIMITED_BY_IMPORT,
+    Bottleneck.NO_METER: Status.METER_UNAVAILABLE,
 }
 _PAUSED = {
     **_LIMITED,
-    Limit.FUSE: Status.PAUSED_BY_FUSE,
-    Limit.CAP: Status.PAUSED_BY_CAP,
-    Limit.IMPORT: Status.PAUSED_BY_IMPORT,
+    Bottleneck.FUSE: Status.PAUSED_BY_FUSE,
+    Bottleneck.CAP: Status.PAUSED_BY_CAP,
+    Bottleneck.IMPORT: Status.PAUSED_BY_IMPORT,
 }
 
 

@@ -35,6 +35,6 @@ def new_shortfall(
     sleeps_on = modes.plan_run.due_since is not None and waker.has_given_up(now, charger)
     is_held = charger.stop_reason in _NEEDS_THE_OWNER and now - charger.car.held_since >= _HELD_S
     has_stopped = waker.car_stopped_by_itself and bool(plan.shortfall_wh)
-    if (sleeps_on or is_held or has_stopped) and plan.needs[0].sure_wh > 0:
+    if (sleeps_on or is_held or has_stopped) and plan.needs[0].surely_missing_wh > 0:
         shortfalls = (Shortfall(goal.aim.deadline, plan.missing_wh),)
     return next((each for each in shortfalls if each.deadline not in goal.warned), None)

@@ -142,7 +142,7 @@ class PreferenceNumber(_Preference, NumberEntity):
         self._choose(int(value) if self.native_step == 1 else value)
 
 
-class CurrentLimit(PreferenceNumber):
+class CeilingNumber(PreferenceNumber):
     """Shows the person's own current until a limit is chosen."""
 
     def _snapshot(self) -> Any:

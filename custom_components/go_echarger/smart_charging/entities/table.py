@@ -27,7 +27,7 @@ from ..decisions.charge_modes import Mode
 from ..decisions.model import PhaseOrder, Status
 from ..site import Site, loaded_site
 from .charger import (
-    CurrentLimit,
+    CeilingNumber,
     ModeSelect,
     PhaseOrderSelect,
     PlanSensor,
@@ -165,7 +165,7 @@ NUMBERS = (
             mode=NumberMode.BOX,
             **CONFIG,
         ),
-        partial(CurrentLimit, field="maximum_current"),
+        partial(CeilingNumber, field="maximum_current"),
     ),
 )
 SWITCHES = (

@@ -22,7 +22,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from ...const import DOMAIN
 from ...entity import CONFIG, KeyedEntity
 from ...entity_rows import EntityRow, async_add_rows
-from ..choices import choose_levels
+from ..choices import choose_for_vehicle
 from ..site import Site
 from ..vehicles import SIGNAL_VEHICLE_CHANGED
 
@@ -73,12 +73,14 @@ class _Choice(_VehicleEntity, NumberEntity):
 
     @property
     def native_value(self) -> float:
-        value: float = getattr(self._site.vehicles.levels[self._vehicle], self._field)
+        value: float = getattr(self._site.vehicles.preferences[self._vehicle], self._field)
         return value
 
     async def async_set_native_value(self, value: float) -> None:
-        levels = self._site.vehicles.levels[self._vehicle]._replace(**{self._field: value})
-        choose_levels(self._site, self._vehicle, levels)
+        preferences = self._site.vehicles.preferences[self._vehicle]._replace(
+            **{self._field: value}
+        )
+        choose_for_vehicle(self._site, self._vehicle, preferences)
         self.async_write_ha_state()
 
 

@@ -5,7 +5,7 @@ from homeassistant.const import STATE_HOME
 from homeassistant.core import HomeAssistant, State
 
 from ..config import VehicleConfig
-from ..decisions.model import Levels, Reading, Vehicle
+from ..decisions.model import Reading, Vehicle, VehiclePreferences
 from ..storage.vehicle_format import LastRead
 from .departures import Departures
 from .meters import NO_VALUE, read_number
@@ -38,7 +38,7 @@ class VehicleReader:
         if last_read.limit_entity == self._config.limit_entity:
             self._car_limit = last_read.car_limit
 
-    def read(self, now: float, levels: Levels) -> Vehicle:
+    def read(self, now: float, preferences: VehiclePreferences) -> Vehicle:
         """Return what is known now. The car's own limit holds while it cannot be read."""
         config = self._config
         if limit := self._percent(config.limit_entity):
@@ -46,7 +46,7 @@ class VehicleReader:
         tracker = self._state(config.home_tracker)
         return Vehicle(
             capacity_wh=config.capacity * 1000,
-            levels=levels,
+            preferences=preferences,
             card=config.card,
             level=self._percent(config.level_sensor),
             car_limit=self._car_limit,

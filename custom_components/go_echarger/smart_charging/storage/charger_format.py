@@ -154,7 +154,7 @@ _ONE_OFF = Format(
         "energy_wh": optional(NUMBER),
         "charged_wh": NUMBER,
         "vehicle": optional(TEXT),
-        "is_alone": FLAG,
+        "is_alone": Field("replaces_regular", FLAG),
     },
 )
 _VEHICLE_CHOICE = Format(VehicleChoice, {"vehicle": optional(TEXT), "visit": optional(NUMBER)})

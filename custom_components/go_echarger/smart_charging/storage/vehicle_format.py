@@ -9,7 +9,7 @@ from ...const import DOMAIN
 from ...formats import FLAG, NUMBER, TEXT, Field, Format, many, optional
 from ..decisions.estimates.level import LevelHistory, Stay
 from ..decisions.estimates.recognition import Presence
-from ..decisions.model import Departure, Levels
+from ..decisions.model import Departure, VehiclePreferences
 
 VERSION = 2
 
@@ -28,13 +28,13 @@ class LastRead(NamedTuple):
 class StoredVehicle(NamedTuple):
     """The parts of a vehicle that outlast a restart."""
 
-    levels: Levels
+    preferences: VehiclePreferences
     history: LevelHistory
     presence: Presence = Presence()
     last_read: LastRead = LastRead()
 
 
-_LEVELS = Format(Levels, {"target": NUMBER, "minimum": NUMBER, "limit": NUMBER})
+_PREFERENCES = Format(VehiclePreferences, {"target": NUMBER, "minimum": NUMBER, "limit": NUMBER})
 _STAY = Format(
     Stay,
     {
@@ -84,7 +84,7 @@ _LAST_READ = Format(
 STORED_VEHICLE = Format(
     StoredVehicle,
     {
-        "levels": _LEVELS,
+        "levels": Field("preferences", _PREFERENCES),
         "record": Field("history", _HISTORY),
         "presence": _PRESENCE,
         "last_read": _LAST_READ,
@@ -123,7 +123,7 @@ def _from_version_1(old: Stored) -> Stored:
             )
         history = _HISTORY.load(record | {"stay": None})._replace(stay=stay)
         return STORED_VEHICLE.dump(
-            StoredVehicle(levels=_LEVELS.load(old["levels"]), history=history)
+            StoredVehicle(preferences=_PREFERENCES.load(old["levels"]), history=history)
         )
     except KeyError, TypeError, ValueError:
         return old

@@ -20,7 +20,7 @@ from ..build import FUSE, NOW, SURPLUS, case, table
     case("but no more", (10, SURPLUS), sun=690 * 10.89),
     case("a quarter may lack before a fall", (10, SURPLUS), sun=690 * 9.75),
     case("and no more", (9, SURPLUS), sun=690 * 9.74),
-    case("a rise needs sun that has lasted", (10, SURPLUS), sun=9000, lasting=6900),
+    case("a rise needs sun that has lasted", (10, SURPLUS), sun=9000, recent_low=6900),
     case("the surplus never pauses", (6, SURPLUS), sun=0),
 )
 def test_one_car(given, expected):

@@ -34,8 +34,8 @@ def test_the_load(given, expected):
     case("once it has had 30 s", {"car_limit_a": None}, draws=10, raised_at=NOW - 29),
     case("it may insist on more", {"insists_on": 19}, draws=19, offered_at=NOW - 20),
     case("but has 20 s to obey", {"insists_on": 0}, draws=19, offered_at=NOW - 19),
-    case("a minute without current declines", {"declined": True}, idle=True),
-    case("less does not", {"declined": False}, draws=0, busy_at=NOW - 59),
+    case("a minute without current ignores the offer", {"ignored_offer": True}, idle=True),
+    case("less does not", {"ignored_offer": False}, draws=0, busy_at=NOW - 59),
     case("2 A more is no disobedience", {"insists_on": 0}, draws=18),
 )
 def test_what_is_learned(given, expected):

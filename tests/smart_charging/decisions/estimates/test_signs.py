@@ -29,4 +29,4 @@ def test_one_change(given, expected):
     meters = Meters(histories={Sensor.GRID: build.sensor(given["grid"])})
     signs = Signs(balance=before, pending=after)
     sign = check_signs(signs, NOW, HouseReadings({}), meters, [], Rules()).of[Sensor.GRID]
-    assert (sign.lead_w, sign.careful(NOW, -1) == 1) == expected
+    assert (sign.lead_w, sign.at_worst(NOW, -1) == 1) == expected

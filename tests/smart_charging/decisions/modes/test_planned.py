@@ -25,11 +25,16 @@ OLD_LEVEL = {"plan": plan(0), "connected": vehicle(may_be_old=True)}
     case("a late plan says so", (16, "behind_plan"), plan=plan(starts_in=0, short_wh=1)),
     case("no schedule changes nothing", (16, "waiting_for_plan"), plan=plan(starts_in=None)),
     case("a new car is measured", MEASURING, plan=plan(), car_phases=None),
-    case("unless it declines", None, plan=plan(), car_phases=None, declined=True),
+    case("unless it declines", None, plan=plan(), car_phases=None, ignored_offer=True),
     case("an old level is checked", MEASURING, drawing_since=NOW - 59, **OLD_LEVEL),
     case("for a minute", (0, "target_reached"), drawing_since=NOW - 60, **OLD_LEVEL),
-    case("a car may end its own charge", FULL, plan=plan(0, car_ends=True)),
-    case("and keeps its offer", (16, "target_reached"), plan=plan(0, car_ends=True), declined=True),
+    case("a car may end its own charge", FULL, plan=plan(0, ends_by_itself=True)),
+    case(
+        "and keeps its offer",
+        (16, "target_reached"),
+        plan=plan(0, ends_by_itself=True),
+        ignored_offer=True,
+    ),
 )
 def test_requests(given, expected):
     run = PlanRun(**build.take(given, PlanRun))

@@ -59,8 +59,8 @@ def requested(sun=0, amps=10, **given):
     case("5 a start needs 6 writes", BARGAIN, writes_left=6, **CHEAP, **OFF),
     case("5 and is not made with 5", LACKING, writes_left=5, **CHEAP, **OFF),
     case("6 the battery may be why", (0, "battery_first"), battery_is_charging_first=True),
-    case("6 weak sun is topped up for a plan", FOLLOWING, sun=2070, plan=plan(solar_share=0.5)),
-    case("6 weaker sun is not", WAITING, sun=2069, plan=plan(solar_share=0.5)),
+    case("6 weak sun is topped up for a plan", FOLLOWING, sun=2070, plan=plan(top_up_from=0.5)),
+    case("6 weaker sun is not", WAITING, sun=2069, plan=plan(top_up_from=0.5)),
 )
 def test_precedence(given, expected):
     assert requested(**given) == expected

@@ -65,5 +65,5 @@ def test_a_steady_surplus(given, expected):
     case("a new one by what there just was", 2500, state=RunState.UNDECIDED),
 )
 def test_a_surplus_in_doubt(given, expected):
-    surplus = build.surplus(1000, high=3000, recent=2500)
+    surplus = build.surplus(1000, high=3000, recent_high=2500)
     assert solar.counts_on(SurplusTracker(**given), surplus) == expected

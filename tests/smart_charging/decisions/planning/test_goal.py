@@ -47,4 +47,4 @@ def test_missing_and_spare_energy(given, expected):
     usual = {"charged_wh": 0, "one_off": None, "is_under_way": False, "stopped_by_itself": False}
     progress = Progress(**usual | build.take(given, Progress))
     first, *_ = needs(None, NOW, build.charger(mode="planned", **given), progress, UTC)
-    assert (first.missing_wh, first.spare_wh) == pytest.approx(expected)
+    assert (first.missing_wh, first.reserve_wh) == pytest.approx(expected)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from ..estimates.budgets import Budget
 from ..estimates.charger import ChargerView
 from ..estimates.surplus import Surplus
-from ..model import Limit, Target
+from ..model import Bottleneck, Target
 from ..modes.request import Request
 from .cooldown import Cooldown
 from .fair_share import Claim, Grant, Headroom, fair_shares
@@ -82,8 +82,8 @@ def _next_grant(
         hopeful = Grant(min(charger.offer, charger.minimum, request.amps))
     # A restart or a person may have raised it, and that is an increase like any other.
     kept = charger.offer if cooldown.granted is None else min(charger.offer, cooldown.granted)
-    if hopeful.limit is Limit.SURPLUS and hopeful.amps < kept and sun_covers_all:
-        hopeful = Grant(kept, Limit.SURPLUS)
+    if hopeful.limit is Bottleneck.SURPLUS and hopeful.amps < kept and sun_covers_all:
+        hopeful = Grant(kept, Bottleneck.SURPLUS)
     if request.phases > charger.phases:
         return min(wary, hopeful, key=lambda grant: grant.amps)
     if hopeful.amps < kept or hopeful.amps == kept == charger.offer:
@@ -104,26 +104,26 @@ def _grants(
     wary: bool,
 ) -> dict[str, Grant]:
     claims = [_claim(now, chargers[key], request, wary=wary) for key, request in requests.items()]
-    headroom, in_watts = Headroom([]), Limit.CAP
+    headroom, in_watts = Headroom([]), Bottleneck.CAP
     for budget in budgets:
         others = [(chargers[key], use) for key, use in budget.uses.items() if key not in requests]
         if wary:
             room = budget.for_increases - sum(use.reserved for _, use in others)
         else:
             room = budget.to_share - sum(use.load(other.offer) for other, use in others)
-        if budget.limit is Limit.FUSE:
+        if budget.limit is Bottleneck.FUSE:
             headroom.amps.append(room)
         elif room < headroom.cap_w:
             headroom.cap_w, in_watts = room, budget.limit
     if surplus:
         amp_w = min((claim.solar_w for claim in claims if claim.solar_w), default=0)
         headroom.surplus_w = (
-            surplus.lasting + _RAISE_TOLERANCE * amp_w
+            surplus.recent_low + _RAISE_TOLERANCE * amp_w
             if wary
             else surplus.high + _LOWER_TOLERANCE * amp_w
         )
     return {
-        key: Grant(grant.amps, in_watts) if grant.limit is Limit.CAP else grant
+        key: Grant(grant.amps, in_watts) if grant.limit is Bottleneck.CAP else grant
         for key, grant in zip(requests, fair_shares(claims, headroom), strict=True)
     }
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..estimates.charger import ChargerView
 from ..estimates.lines import INCREASE_WAIT_S
-from ..model import Limit, Target
+from ..model import Bottleneck, Target
 
 # A car that a limit has paused waits this long, and longer once the hour's starts are spent.
 _PAUSE_S, _LONG_PAUSE_S = 60, 600
@@ -18,7 +18,7 @@ class Cooldown(NamedTuple):
     """The current that the charger was last given, while it takes part in the sharing."""
     until: float = -inf
     """After a limit has lowered or paused it, it is not raised before this time."""
-    limit: Limit | None = None
+    limit: Bottleneck | None = None
     """The limit that did so."""
 
 
@@ -26,7 +26,11 @@ def note_target(
     cooldown: Cooldown, now: float, charger: ChargerView, target: Target, *, is_failing: bool
 ) -> Cooldown:
     """Note the target as the guard has left it. `is_failing` says that writes have just failed."""
-    if target.amps < charger.offer and target.limit in (Limit.FUSE, Limit.CAP, Limit.IMPORT):
+    if target.amps < charger.offer and target.limit in (
+        Bottleneck.FUSE,
+        Bottleneck.CAP,
+        Bottleneck.IMPORT,
+    ):
         pause_s = _LONG_PAUSE_S if now < charger.wear.next_start else _PAUSE_S
         wait_s = INCREASE_WAIT_S if target.amps else pause_s
         return Cooldown(target.amps, now + wait_s, target.limit)

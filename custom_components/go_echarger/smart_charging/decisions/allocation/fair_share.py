@@ -6,7 +6,7 @@ from itertools import groupby
 from math import inf
 
 from ....goe.model import NOMINAL_VOLTAGE
-from ..model import Limit
+from ..model import Bottleneck
 
 # A lack below this comes from adding up floats.
 _ROUNDING = 1e-6
@@ -49,12 +49,12 @@ class Headroom:
     cap_w: float = inf
     surplus_w: float = inf
 
-    def lacks(self, claim: Claim, have: int, wanted: int) -> Limit | None:
+    def lacks(self, claim: Claim, have: int, wanted: int) -> Bottleneck | None:
         """Return the site limit that forbids going from one current to a higher one."""
         if any(self.amps[line] + _ROUNDING < wanted - have for line in claim.lines):
-            return Limit.FUSE
+            return Bottleneck.FUSE
         if self.cap_w + _ROUNDING < claim.watts(wanted) - claim.watts(have):
-            return Limit.CAP
+            return Bottleneck.CAP
         return None
 
     def take(self, claim: Claim, have: int, wanted: int) -> None:
@@ -69,7 +69,7 @@ class Grant:
     """What a claim gets; 0 A is a pause."""
 
     amps: int = 0
-    limit: Limit | None = None
+    limit: Bottleneck | None = None
 
 
 def fair_shares(claims: Sequence[Claim], headroom: Headroom) -> list[Grant]:
@@ -113,7 +113,7 @@ def _fill(group: list[tuple[Claim, Grant, int]], headroom: Headroom) -> None:
             if grant.amps > level:
                 continue
             if claim.solar_w and headroom.surplus_w + _ROUNDING < claim.solar_w:
-                grant.limit = Limit.SURPLUS
+                grant.limit = Bottleneck.SURPLUS
             else:
                 grant.limit = headroom.lacks(claim, level, level + 1)
             if not grant.limit:

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from ..estimates.charger import ChargerView
 from ..estimates.situation import CurrentRange
-from ..model import CURRENT, Limit, Order, Settings, Target
+from ..model import CURRENT, Bottleneck, Order, Settings, Target
 from ..modes.request import Request
 from . import write_log, writes
 from .write_log import WriteLog
 
 # What is put back this soon after a person has taken over counts as their own write.
 _HANDING_BACK_S = 600
-_PROTECTIVE = (Limit.FUSE, Limit.CAP, Limit.IMPORT, Limit.NO_METER)
+_PROTECTIVE = (Bottleneck.FUSE, Bottleneck.CAP, Bottleneck.IMPORT, Bottleneck.NO_METER)
 
 
 class Dispatch(NamedTuple):

@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from ....goe.model import NOMINAL_VOLTAGE
-from ..model import HOUR, Limit, Rules
+from ..model import HOUR, Bottleneck, Rules
 from .car import DRAWING_A, Offer
 from .charger import ChargerView, offer_of
 from .house import House
@@ -39,7 +39,7 @@ class LimitUse(NamedTuple):
 class Budget(NamedTuple):
     """What one limit leaves for the chargers that can be reached, by each view of the house."""
 
-    limit: Limit
+    limit: Bottleneck
     at_best: float
     """The room if the house draws its least. Beyond it the limit is surely passed: cars pause."""
     at_worst: float
@@ -82,7 +82,7 @@ def budgets(
         for_increases = fuse - FUSE_MARGIN_A - line.recent_peak
         found.append(
             Budget(
-                limit=Limit.FUSE,
+                limit=Bottleneck.FUSE,
                 at_best=at_best,
                 at_worst=at_worst,
                 to_share=min(fuse, at_best),
@@ -98,7 +98,7 @@ def budgets(
         for_increases = rules.import_limit_w - IMPORT_MARGIN_W - power.recent_peak
         found.append(
             Budget(
-                limit=Limit.IMPORT,
+                limit=Bottleneck.IMPORT,
                 at_best=at_best,
                 at_worst=at_worst,
                 to_share=at_best,
@@ -117,7 +117,7 @@ def budgets(
         cap_w = house.cap_w - silent_w
         found.append(
             Budget(
-                limit=Limit.CAP,
+                limit=Bottleneck.CAP,
                 at_best=cap_w,
                 at_worst=cap_w,
                 to_share=cap_w,

@@ -82,7 +82,7 @@ class Traits(NamedTuple):
     car_limit_at: float = -inf
     insists_on: float = 0
     """The current that it went on drawing although it was offered less."""
-    declined: bool = False
+    ignored_offer: bool = False
     """Whether it has ignored an offer since it last drew current."""
 
 
@@ -227,8 +227,10 @@ def watch(car: Car, now: float, offer: Offer, *, is_held: bool) -> Car:
     if not (offer.amps and drawing):
         busy = drawing or not (offer.amps and before.amps)
         car = car._replace(busy_at=now if busy else car.busy_at, drawing_since=inf)
-        declines = car.idle(now) and not is_held
-        return car._replace(traits=car.traits._replace(declined=True)) if declines else car
+        ignores_offer = car.idle(now) and not is_held
+        return (
+            car._replace(traits=car.traits._replace(ignored_offer=True)) if ignores_offer else car
+        )
     since = min(car.drawing_since, now)
     return car._replace(traits=_learn(car, now, since), busy_at=now, drawing_since=since)
 

@@ -179,7 +179,7 @@ class ChargerView:
     @property
     def may_take_power(self) -> bool:
         """Whether an offer can be expected to be used."""
-        return self.plugged and not (self.car.traits.declined or self.stop_reason)
+        return self.plugged and not (self.car.traits.ignored_offer or self.stop_reason)
 
     @property
     def stop_reason(self) -> ChargingReason | None:

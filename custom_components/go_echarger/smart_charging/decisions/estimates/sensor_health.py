@@ -130,7 +130,7 @@ def _stale(histories: _Histories, now: float, rules: Rules) -> frozenset[Sensor]
         # The second longest gap, since the longest may have been an outage.
         usual_gap_s = min(sorted(history.gaps)[-2:], default=0)
         patience_s = max(_patience_s(sensor, history, rules), 2 * usual_gap_s)
-        patience_s *= _PATIENCE if history.rests else 1
+        patience_s *= _PATIENCE if history.rests_when_steady else 1
         if now - history.reported_at > patience_s:
             overdue.add(sensor)
     all_silent = len(overdue) == len(histories)
@@ -139,7 +139,11 @@ def _stale(histories: _Histories, now: float, rules: Rules) -> frozenset[Sensor]
 
 def _has_stalled(grid: SensorHistory, now: float, rules: Rules) -> bool:
     """Return whether a grid power that used to change all the time stands still under a car."""
-    if not grid.values or grid.rests or min(abs(grid.value), grid.load.drawn) <= BALANCED_W:
+    if (
+        not grid.values
+        or grid.rests_when_steady
+        or min(abs(grid.value), grid.load.drawn) <= BALANCED_W
+    ):
         return False
     is_silent = now - grid.reported_at > grid.patience(rules)
     return (is_silent or now - grid.changed_at > STANDSTILL_S) and grid.was_restless

@@ -87,7 +87,7 @@ class SensorHistory(NamedTuple):
     """Its pace: the time between reports when it has something to say. 0 until that is known."""
     repeats: int = 0
     """How often it has reported a value again, since it was last silent for long."""
-    rests: bool = False
+    rests_when_steady: bool = False
     """Whether it has answered a change after a silence that had looked like an outage."""
     lags: tuple[float, ...] = ()
     """How long it took to show recent changes of the load, in seconds."""
@@ -242,11 +242,12 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
         while len(values) >= _SAMPLES and values[1].at < reading.at - LONGEST_LAG_S:
             values = values[1:]
         values = (*values, reading)
-    repeats, rests = history.repeats + reading.is_repeat, history.rests
+    repeats, rests_when_steady = history.repeats + reading.is_repeat, history.rests_when_steady
     if gap > history.patience(rules):
-        repeats, rests = (
+        repeats, rests_when_steady = (
             0,
-            rests or bool(load_change and reading.at - load_change.began < _NO_EFFECT_S),
+            rests_when_steady
+            or bool(load_change and reading.at - load_change.began < _NO_EFFECT_S),
         )
     gaps = (
         _with_sample(history.gaps, gap) if _SHORTEST_GAP_S < gap <= SLOWEST_PACE_S else history.gaps
@@ -258,7 +259,7 @@ def _note_report(history: SensorHistory, reading: Reading, rules: Rules) -> Sens
         # The lower quartile, since a sensor that drops repeats skips some of its turns.
         interval=sorted(gaps)[len(gaps) // 4] if gaps else 0,
         repeats=repeats,
-        rests=rests,
+        rests_when_steady=rests_when_steady,
     )
     if load_change and not _has_moved(history, load_change):
         return history._replace(load_change=load_change._replace(unanswered_at=reading.at))

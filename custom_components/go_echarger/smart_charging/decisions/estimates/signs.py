@@ -68,7 +68,7 @@ class Sign(NamedTuple):
         """Whether to ask the owner. A passing cloud can give one ground, but hardly two."""
         return len(self.grounds) > 1 and self.mirrored_w >= _CONVINCING_W
 
-    def careful(self, now: float, watts: float) -> float:
+    def at_worst(self, now: float, watts: float) -> float:
         """Return the sensor's value, or the worse of its two meanings while it is doubted."""
         return abs(watts) if now < self.doubted_until else watts
 

@@ -36,16 +36,16 @@ class Surplus(NamedTuple):
     low: float
     high: float
     """It lies between these two, which differ while a car ramps and the meter lags."""
-    lasting: float
+    recent_low: float
     """The least that it has lately been. Increases go by this."""
-    recent: float
+    recent_high: float
     """The most that it has surely been lately: what there was before a car began to ramp."""
     deficit_w: float
     """The grid power, with the house battery counted as far as cars may not use it."""
     battery_is_charging_first: bool
     is_buffered: bool
     """Whether the house battery may carry a car through a cloud, and is able to."""
-    solar_share: float
+    not_imported: float
     """The part of the chargers' power that does not come from the grid."""
 
     def without(self, watts: float) -> Surplus:
@@ -53,8 +53,8 @@ class Surplus(NamedTuple):
         return self._replace(
             low=self.low - watts,
             high=self.high - watts,
-            lasting=self.lasting - watts,
-            recent=self.recent - watts,
+            recent_low=self.recent_low - watts,
+            recent_high=self.recent_high - watts,
         )
 
 
@@ -78,7 +78,7 @@ class SurplusState(NamedTuple):
     """What the surplus is worked out from, beside the present readings."""
 
     battery: BatteryShare = BatteryShare()
-    solar_share: float = 0
+    not_imported: float = 0
     lows: Recent = Recent()
     """The surplus's lower bounds of the last few seconds, for `Surplus.lasting`."""
     best: Recent = Recent()
@@ -105,7 +105,7 @@ def estimate(
     sensors, share, counted_w = [grid], state.battery, 0.0
     if battery:
         share = _share_battery(share, now, grid, battery, readings.battery_level, rules)
-        counted_w = share.counted_w(signs.of[Sensor.BATTERY].careful(now, battery.value))
+        counted_w = share.counted_w(signs.of[Sensor.BATTERY].at_worst(now, battery.value))
         if abs(battery.value) > BALANCED_W or abs(grid.value) <= BALANCED_W:
             sensors.append(battery)
     # The power sensors are read at different times, so the chargers count over all of them.
@@ -114,7 +114,7 @@ def estimate(
     start = shown_since(sensors, now, rules)
     drawn = [each.car.watts_between(start, max(times)) for each in chargers if each.reachable]
     drawn_low, drawn_high = sum(each.low for each in drawn), sum(each.high for each in drawn)
-    grid_w = signs.of[Sensor.GRID].careful(now, grid.value)
+    grid_w = signs.of[Sensor.GRID].at_worst(now, grid.value)
     deficit_w = grid_w + counted_w
     low = drawn_low - max(grid_w, grid.value_at(min(times))) - counted_w
     high = drawn_high - deficit_w
@@ -135,8 +135,8 @@ def estimate(
     slow_w = sum(c.car.load.watts for c in chargers if c.reading.online and not c.reachable)
     state = SurplusState(
         battery=share,
-        solar_share=_solar_share(
-            state.solar_share, drawn_low + slow_w, drawn_high + slow_w, import_w
+        not_imported=_not_imported(
+            state.not_imported, drawn_low + slow_w, drawn_high + slow_w, import_w
         ),
         lows=state.lows.add(now, low, grid.reported_at, _LASTING_S),
         best=state.best.add(now, low, grid.reported_at, lag + _LASTING_S),
@@ -148,12 +148,12 @@ def estimate(
     return state, Surplus(
         low=low,
         high=high,
-        lasting=state.lows.lowest,
-        recent=state.best.highest,
+        recent_low=state.lows.lowest,
+        recent_high=state.best.highest,
         deficit_w=deficit_w,
         battery_is_charging_first=is_charging and share.comes_first,
         is_buffered=has_buffer and grid_w <= BALANCED_W and is_day,
-        solar_share=state.solar_share,
+        not_imported=state.not_imported,
     )
 
 
@@ -196,7 +196,7 @@ def _share_battery(
     )
 
 
-def _solar_share(before: float, drawn_low: float, drawn_high: float, grid_w: float) -> float:
+def _not_imported(before: float, drawn_low: float, drawn_high: float, grid_w: float) -> float:
     """Return the part of the chargers' power that is not imported. The house is served first.
 
     While they ramp, the meter allows a range of shares, and the last one holds if it is in that.

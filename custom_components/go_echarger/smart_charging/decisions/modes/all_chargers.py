@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..estimates.budgets import Budget
 from ..estimates.charger import ChargerView
 from ..estimates.situation import Situation
-from ..model import Limit, Status
+from ..model import Bottleneck, Status
 from ..planning.plan import Plan
 from . import precedence, solar
 from .request import ModeInput, Request
@@ -79,7 +79,7 @@ def _share_the_surplus(
 def _is_crowded(charger: ChargerView, budgets: Sequence[Budget]) -> bool:
     """Return whether a car draws on one phase, and the fuse has no further amp for it there."""
     return (charger.phases == 1 and charger.car.drawing) and any(
-        budget.limit is Limit.FUSE
+        budget.limit is Bottleneck.FUSE
         and budget.uses[charger.key].per_new_amp[1]
         and budget.unreserved < 1
         for budget in budgets

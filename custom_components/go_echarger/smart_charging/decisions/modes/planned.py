@@ -34,7 +34,7 @@ def request_for_plan(
     check_s = _check_s(run, given)
     if check_s and now - charger.car.drawing_since >= check_s:
         run, check_s = run._replace(checks=run.checks + 1), 0
-    may_try = charger.may_run and not charger.car.traits.declined
+    may_try = charger.may_run and not charger.car.traits.ignored_offer
     measuring = given.full_power(Status.MEASURING_CAR)
     if plan.reached:
         return run, measuring if check_s and may_try else _at_the_target(given)
@@ -75,11 +75,11 @@ def _at_the_target(given: ModeInput) -> Request | None:
     is_level = connected and connected.level and need.missing_wh == 0
     if connected and is_level and highest_level(connected) < target_level(need.aim, connected):
         status = Status.LEVEL_LIMIT_REACHED
-    if need.car_ends and not charger.car.traits.declined:
+    if need.ends_by_itself and not charger.car.traits.ignored_offer:
         return given.full_power(Status.CHARGING_TO_PLAN)
     if not charger.preferences.strategy.stops_at_target:
         return None
-    if need.car_ends:
+    if need.ends_by_itself:
         # The offer stands, so that the car can heat itself without using its battery.
         return given.full_power(status)._replace(from_grid=False, standby=True, is_done=True)
     return given.stop(status)

@@ -69,7 +69,7 @@ def _for_the_level(given: ModeInput) -> Request | None:
     connected = given.charger.connected
     if connected is None or connected.level is None:
         return None
-    level, chosen = connected.level, connected.vehicle.levels
+    level, chosen = connected.level, connected.vehicle.preferences
     stop_from = chosen.limit - (0 if given.charger.offer else _LEVEL_HYSTERESIS)
     if chosen.limit < 100 and level.lowest >= stop_from:
         return given.stop(Status.LEVEL_LIMIT_REACHED)
@@ -114,7 +114,7 @@ def _topped_up(given: ModeInput, share_w: float) -> float:
     """Return the surplus, raised to the minimum power where a plan would pay more later."""
     least_w = given.range.minimum * given.charger.least_watts_per_amp(given.range.phases[0])
     schedule = given.plan.schedule
-    is_worth_it = schedule and share_w >= least_w * schedule.solar_share
+    is_worth_it = schedule and share_w >= least_w * schedule.top_up_from
     return max(share_w, least_w) if is_worth_it else share_w
 
 

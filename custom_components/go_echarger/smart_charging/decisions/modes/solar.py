@@ -114,7 +114,7 @@ def counts_on(tracker: SurplusTracker, surplus: Surplus) -> float:
     """
     if tracker.state is RunState.RUNNING:
         return (surplus.low + surplus.high) / 2
-    return surplus.recent if tracker.state is RunState.UNDECIDED else surplus.low
+    return surplus.recent_high if tracker.state is RunState.UNDECIDED else surplus.low
 
 
 def _start_at(charger: ChargerView) -> float:

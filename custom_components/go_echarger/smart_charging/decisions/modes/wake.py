@@ -22,7 +22,7 @@ class Sleep(Enum):
     AWAKE = auto()
     PAUSED = auto()
     """It has not drawn since a pause of ours."""
-    DECLINED = auto()
+    STOPPED_BY_ITSELF = auto()
     """It stopped by itself, so it is full or keeps a timer of its own."""
 
 
@@ -36,7 +36,7 @@ class Waker(NamedTuple):
     @property
     def car_stopped_by_itself(self) -> bool:
         """Whether the car itself has ended the charge, so that nothing is missing for it."""
-        return self.sleep is Sleep.DECLINED
+        return self.sleep is Sleep.STOPPED_BY_ITSELF
 
     def has_given_up(self, now: float, charger: ChargerView) -> bool:
         """Return whether the car sleeps on, and no further try will be made."""
@@ -54,7 +54,7 @@ def wake(
     if waker.sleep is Sleep.AWAKE and paused_by_us:
         waker = waker._replace(sleep=Sleep.PAUSED)
     elif waker.sleep is Sleep.AWAKE and car.idle(now) and not charger.stop_reason:
-        waker = waker._replace(sleep=Sleep.DECLINED)
+        waker = waker._replace(sleep=Sleep.STOPPED_BY_ITSELF)
     if not request.amps or request.standby:
         return waker, request
     if _is_time_to_try(waker, now, charger):

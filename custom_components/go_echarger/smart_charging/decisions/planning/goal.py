@@ -56,11 +56,11 @@ class Need(NamedTuple):
 
     aim: Aim
     missing_wh: float
-    sure_wh: float = 0
+    surely_missing_wh: float = 0
     """The least that the owner would find missing. Warnings go by this."""
-    spare_wh: float = 0
+    reserve_wh: float = 0
     """The plan keeps the time to charge this much more, in case `missing_wh` is too low."""
-    car_ends: bool = False
+    ends_by_itself: bool = False
     """Whether the target is where the car stops by itself, so that we do not stop it."""
 
 
@@ -75,12 +75,12 @@ def next_deadline(now: float, ready_by: time, zone: tzinfo) -> float:
 def highest_level(connected: ConnectedVehicle) -> float:
     """Return the level beyond which neither the person nor the car wants to go."""
     vehicle = connected.vehicle
-    return min(vehicle.levels.limit, vehicle.car_limit or 100)
+    return min(vehicle.preferences.limit, vehicle.car_limit or 100)
 
 
 def target_level(aim: Aim, connected: ConnectedVehicle) -> float:
     """Return the level that a departure asks for."""
-    return connected.vehicle.levels.target if aim.level is None else aim.level
+    return connected.vehicle.preferences.target if aim.level is None else aim.level
 
 
 def aim_of(one_off: OneOff) -> Aim:
@@ -101,7 +101,7 @@ def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo)
         put_off_s = _PUT_OFF_S
     if one_off is None:
         return regular
-    if one_off.is_alone or not charger.preferences.strategy.plans_departures:
+    if one_off.replaces_regular or not charger.preferences.strategy.plans_departures:
         regular = []
     others = (aim for aim in regular if not 0 <= one_off.deadline - aim.deadline <= put_off_s)
     both = (aim_of(one_off), *others)
@@ -111,7 +111,7 @@ def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo)
 def stands_for_the_next(one_off: OneOff, now: float, charger: ChargerView, zone: tzinfo) -> bool:
     """Return whether a one-off target has left out a regular departure that is now close."""
     return (
-        one_off.is_alone
+        one_off.replaces_regular
         and aims(now, charger, None, zone)[0].deadline <= one_off.deadline + _PUT_OFF_S
     )
 
@@ -160,7 +160,7 @@ def needs(
     for need in every:
         if need.missing_wh > (unmet[-1].missing_wh if unmet else 0):
             unmet.append(need)
-    return tuple(unmet) or (next((need for need in every if need.car_ends), every[0]),)
+    return tuple(unmet) or (next((need for need in every if need.ends_by_itself), every[0]),)
 
 
 def _level(charger: ChargerView) -> Level | None:
@@ -174,9 +174,12 @@ def _need(aim: Aim, charger: ChargerView, progress: Progress) -> Need:
     wanted_wh = (one_off and one_off.energy_wh) or charger.preferences.target_kwh * 1000
     missing_wh = wanted_wh - (one_off.charged_wh if one_off else progress.charged_wh)
     # Without a level, a car that has stopped by itself is taken to be full.
-    sure_wh = 0 if progress.stopped_by_itself else missing_wh - _NOTICEABLE_WH
+    surely_missing_wh = 0 if progress.stopped_by_itself else missing_wh - _NOTICEABLE_WH
     return Need(
-        aim=aim, missing_wh=missing_wh, sure_wh=sure_wh, spare_wh=missing_wh * _ERROR_OF_POWER
+        aim=aim,
+        missing_wh=missing_wh,
+        surely_missing_wh=surely_missing_wh,
+        reserve_wh=missing_wh * _ERROR_OF_POWER,
     )
 
 
@@ -184,12 +187,12 @@ def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress
     highest, full = highest_level(connected), connected.vehicle.car_limit or 100
     target = min(target_level(aim, connected), highest)
     # A car that goes on well beyond its own limit does not keep it.
-    car_ends = target >= full and level.percent <= full + _CLOSE_POINTS
+    ends_by_itself = target >= full and level.percent <= full + _CLOSE_POINTS
     end = min(target + _MARGIN_POINTS, highest)
     # The margin alone is no reason to start.
     met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.stopped_by_itself
     if level.lowest >= met_from:
-        return Need(aim=aim, missing_wh=0, car_ends=car_ends)
+        return Need(aim=aim, missing_wh=0, ends_by_itself=ends_by_itself)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST
     points, tapering = end - level.lowest, max(0, end - max(level.lowest, _TAPER_FROM))
     sure = (target - level.percent) * (1 - _HOPED_SAVING) - _NOTICEABLE_POINTS
@@ -197,7 +200,7 @@ def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress
     return Need(
         aim=aim,
         missing_wh=points * level.wh_per_point,
-        sure_wh=0 if may_be_full else sure * level.wh_per_point,
-        spare_wh=(points * error + tapering * _TAPER_TIME) * level.wh_per_point,
-        car_ends=car_ends,
+        surely_missing_wh=0 if may_be_full else sure * level.wh_per_point,
+        reserve_wh=(points * error + tapering * _TAPER_TIME) * level.wh_per_point,
+        ends_by_itself=ends_by_itself,
     )

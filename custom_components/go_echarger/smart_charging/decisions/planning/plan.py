@@ -39,7 +39,7 @@ class Schedule(NamedTuple):
     """The power that the car is expected to have."""
     surplus: Sequence[Sunshine] = ()
     """The sun that it expects."""
-    solar_share: float = 1
+    top_up_from: float = 1
     """From this part of the minimum power on, the surplus is worth topping up from the grid."""
     priority: float | None = None
     """The car's place in the sharing, which keeps the order of the plans."""

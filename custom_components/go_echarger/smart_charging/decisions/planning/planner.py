@@ -147,7 +147,7 @@ class _Round:
                     prices=self._situation.forecast.prices,
                     power_w=self._power_w(job, self._room),
                     surplus=surplus[key],
-                    solar_share=self._solar_share(job, periods[key], surplus[key]),
+                    top_up_from=self._top_up_from(job, periods[key], surplus[key]),
                     shortfalls=tuple(shortfalls[key]),
                 )
                 plans[key] = with_schedule(plans[key], new)
@@ -223,7 +223,7 @@ class _Round:
         usual_w, hindered_w = self._power_w(job, self._room), self._power_w(job, self._hindered)
         lost_s = _HINDERED_S * max(0, 1 - hindered_w / max(usual_w, 1))
         spare_s, needed_s = (
-            wh / max(usual_w, 1) * HOUR for wh in (job.need.spare_wh, job.need.missing_wh)
+            wh / max(usual_w, 1) * HOUR for wh in (job.need.reserve_wh, job.need.missing_wh)
         )
         hindrance_s = min(lost_s, _MOST_HINDRANCE_S, _MOST_HINDRANCE * needed_s)
         return job.deadline - _MARGIN_S - spare_s - hindrance_s
@@ -257,7 +257,7 @@ class _Round:
             self._roof, house_w, plans, self._least_w(job), job.speed.watts
         )
 
-    def _solar_share(self, job: Job, periods: Sequence[Slot], surplus: Sequence[Sunshine]) -> float:
+    def _top_up_from(self, job: Job, periods: Sequence[Slot], surplus: Sequence[Sunshine]) -> float:
         """Return from which part of the minimum power on weak sun is worth topping up."""
         forecast, now, least_w = self._situation.forecast, self._now, self._least_w(job)
         paid = [expected_prices.priced(period, self._prices).price for period in periods]
@@ -290,6 +290,6 @@ class _Round:
         found: dict[str, list[Shortfall]] = {key: [] for key in self._entries}
         for job, lacks_wh in zip(jobs, lacking, strict=True):
             if lacks_wh > 0:
-                expected_wh = lacks_wh + job.need.missing_wh - job.need.sure_wh
+                expected_wh = lacks_wh + job.need.missing_wh - job.need.surely_missing_wh
                 found[job.key].append(Shortfall(job.deadline, expected_wh))
         return found

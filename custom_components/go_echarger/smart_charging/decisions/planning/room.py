@@ -152,7 +152,7 @@ class Room:
     def hindered(cls, house: House, chargers: Sequence[ChargerView], rules: Rules) -> Self:
         """Return the room while a large appliance runs and the power cap holds."""
         house_w = (house.power.usual if house.power else 0) + _APPLIANCE_A * NOMINAL_VOLTAGE
-        watts = min(house.cap_w, rules.dimmed_w, rules.import_limit_w - house_w)
+        watts = min(house.cap_w, rules.entered_cap_w, rules.import_limit_w - house_w)
         return cls._beside(
             (line.usual + _APPLIANCE_A for line in house.lines), watts, chargers, rules
         )

@@ -60,18 +60,20 @@ def sure_shortfalls(
 ) -> list[float]:
     """Return what each job lacks of the least that its owner would miss."""
 
-    def sure_wh(job: Job) -> float:
-        return job.need.sure_wh - job.earlier_wh
+    def surely_missing_wh(job: Job) -> float:
+        return job.need.surely_missing_wh - job.earlier_wh
 
     def among(job: Job, equals: list[Job]) -> float:
         """Return what a job lacks if each of its equals takes as large a current as it does."""
         order = [*(each for each in jobs[: jobs.index(equals[-1]) + 1] if each is not job), job]
-        amp_hours = sure_wh(job) / job.speed.watts_per_amp
+        amp_hours = surely_missing_wh(job) / job.speed.watts_per_amp
         most_wh = {each.key: amp_hours * each.speed.watts_per_amp for each in equals}
-        lacking = shortfalls(order, now, room, lambda e: min(sure_wh(e), most_wh.get(e.key, inf)))
-        return max(shortfalls([job], now, room, sure_wh)[0], lacking[-1] / len(equals))
+        lacking = shortfalls(
+            order, now, room, lambda e: min(surely_missing_wh(e), most_wh.get(e.key, inf))
+        )
+        return max(shortfalls([job], now, room, surely_missing_wh)[0], lacking[-1] / len(equals))
 
-    found = shortfalls(jobs, now, room, sure_wh)
+    found = shortfalls(jobs, now, room, surely_missing_wh)
     for place, job in enumerate(() if all_arrive else jobs):
         if len(equals := _equals(job, jobs)) > 1:
             found[place] = among(job, equals)
