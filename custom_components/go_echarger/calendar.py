@@ -9,15 +9,14 @@ from homeassistant.components.calendar import (
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
 from .clock import local
-from .const import DOMAIN
 from .coordinator import GoeConfigEntry
 from .entity_rows import async_add_rows
 from .smart_charging.entities import table
 from .smart_charging.entities.charger import PlanEntity
+from .texts import async_texts
 
 PARALLEL_UPDATES = 0
 
@@ -37,10 +36,7 @@ class PlanCalendar(PlanEntity, CalendarEntity):
 
     async def async_added_to_hass(self) -> None:
         """Look up what the events are called."""
-        texts = await async_get_translations(
-            self.hass, self.hass.config.language, "common", [DOMAIN]
-        )
-        self._summary = texts[f"component.{DOMAIN}.common.planned_charging"]
+        self._summary = (await async_texts(self.hass))["planned_charging"]
         await super().async_added_to_hass()
 
     def _events(self) -> list[CalendarEvent]:

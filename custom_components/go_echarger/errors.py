@@ -33,6 +33,13 @@ def translated[E: HomeAssistantError](kind: type[E], error: GoeError) -> E:
     )
 
 
+def invalid(key: str, **details: str) -> ServiceValidationError:
+    """Return the translated error for a call that cannot be done as it was asked."""
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )
+
+
 async def async_first_refresh(coordinator: DataUpdateCoordinator[Any]) -> None:
     """Read for the first time. Older releases would drop the translation of a failure's cause."""
     try:

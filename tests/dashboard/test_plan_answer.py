@@ -217,3 +217,40 @@ async def test_an_uncertain_level_and_a_later_one_off_target_are_told(home, smar
     answer = await smart(rig)
     assert (answer["goal"]["uncertain"], answer["goal"]["source"]) == (True, "usual")
     assert answer["later"] == {"deadline": saturday.timestamp(), "target": 100, "unit": "%"}
+
+
+async def test_charging_now_costs_what_its_button_says(home, ask, smart):
+    publish(home, begin_at(home, 20), [0.4, 0.1, 0.5])
+    rig = await home.charger()
+    await home.site(**PRICED)
+    await plan(home, rig, 5, "23:00:00")
+    await home.run(60)
+    before = await smart(rig)
+    assert before["charge_now"]["extra"] == pytest.approx(5 * (0.4 - 0.1), abs=0.1)
+    assert before["controls"]["charge_now"] == rig.entity_id("charge_now")
+    await home.set(rig, "charge_now", True)
+    after = await smart(rig)
+    assert after["charge_now"] == {"on": True, "extra": None, "extra_per_kwh": None}
+    assert (after["status"], after["plan"]) == ("charging_now", None)
+
+
+async def test_the_button_for_charging_now_without_a_plan(home, smart):
+    rig = await home.charger()
+    await home.site(two_rate={"day_price": 0.3}, export_price=0.08)
+    assert (await smart(rig))["charge_now"] == {"on": False, "extra": None, "extra_per_kwh": None}
+    await home.set(rig, "charge_mode", "solar")
+    assert (await smart(rig))["charge_now"]["extra_per_kwh"] == pytest.approx(0.22)
+    await (await home.vehicle(level=80)).set("level_limit", 80)
+    assert (await smart(rig))["charge_now"] is None
+
+
+async def test_the_chart_has_the_grid_fees(home, smart):
+    start = begin_at(home, 20)
+    publish(home, start, [0.2] * 20)
+    rig = await home.charger()
+    await home.site(**PRICED, grid_fees=[{"start": "17:00", "end": "21:00", "fee": 0.15}])
+    bars = (await smart(rig, chart=True))["bars"]
+    assert {(begin < (start + HOUR).timestamp(), price) for begin, _, price, _ in bars} == {
+        (True, 0.35),
+        (False, 0.2),
+    }

@@ -43,9 +43,9 @@ async def test_a_page_from_before_an_update_still_gets_its_card(loader, hass_cli
     assert reply.headers["Cache-Control"] == "no-store"
 
 
-def test_all_scripts_fit_in_60_kb_and_the_loader_in_5():
+def test_all_scripts_fit_in_90_kb_and_the_loader_in_5():
     sizes = {name: len(source.encode()) for name, source in SCRIPTS.items()}
-    assert sum(sizes.values()) <= 60_000
+    assert sum(sizes.values()) <= 90_000
     assert sizes["loader.js"] <= 5000
     assert not re.search(r"^import ", SCRIPTS["loader.js"], re.MULTILINE)
 

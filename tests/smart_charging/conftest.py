@@ -1,8 +1,9 @@
 import pytest
+from homeassistant.setup import async_setup_component
 
 from ..lab import settle
 from .drivers import Nights
-from .home import Home
+from .home import HOLD, Home
 from .others import Others
 
 
@@ -23,3 +24,10 @@ async def others(home):
 @pytest.fixture
 def nights(home):
     return Nights(home)
+
+
+@pytest.fixture
+async def hold(home):
+    """Add a switch for the house battery, and return a function that tells its state."""
+    assert await async_setup_component(home.hass, "input_boolean", {"input_boolean": {"hold": {}}})
+    return lambda: home.hass.states.get(HOLD).state

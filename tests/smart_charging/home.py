@@ -20,6 +20,9 @@ FAST_WAYS = [
 ] + [("gemini", "websocket")]
 GRID = {"grid_power": "sensor.grid"}
 BATTERY = {"battery": {"battery_power": "sensor.battery", "battery_priority": 0}}
+HOLD = "input_boolean.hold"
+HELD = {"battery": {"battery_hold": HOLD}}
+BOTH_GENERATIONS = ["041", "gemini"]
 CURRENTS = {f"grid_current_l{n}": f"sensor.grid_l{n}" for n in (1, 2, 3)}
 
 
@@ -271,6 +274,15 @@ class Home:
     async def reload(self):
         await self.finish(self.hass.config_entries.async_reload(self.entry.entry_id))
         await self.settle()
+
+    async def restart(self):
+        """Unload the site and the chargers, and load them again from what they have stored."""
+        entries, manager = [self.entry, *(rig.entry for rig in self.rigs)], self.hass.config_entries
+        for entry in entries:
+            await self.finish(manager.async_unload(entry.entry_id))
+        for entry in entries:
+            await self.finish(manager.async_setup(entry.entry_id))
+        await self.run(10)
 
     async def remove(self):
         await self.finish(self.hass.config_entries.async_remove(self.entry.entry_id))

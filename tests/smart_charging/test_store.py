@@ -113,3 +113,16 @@ class _Watched(list):
 
     def append(self, item):
         self.on_append()
+
+
+async def test_vehicles_from_before_preheating_keep_their_levels(home, hass_storage):
+    await home.site()
+    zoe = await home.vehicle()
+    await zoe.set("target_level", 65)
+    await home.hass.config_entries.async_unload(home.entry.entry_id)
+    stored = hass_storage["go_echarger.vehicles"]
+    stored["minor_version"] = 1
+    del stored["data"][zoe.key]["levels"]["preheat_minutes"]
+    await home.hass.config_entries.async_setup(home.entry.entry_id)
+    await home.settle()
+    assert [float(zoe.state(key)) for key in ("target_level", "preheat")] == [65, 0]

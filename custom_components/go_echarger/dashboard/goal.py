@@ -4,7 +4,6 @@ from typing import Any
 
 from ..smart_charging.decisions.charge_point import ChargePoint
 from ..smart_charging.decisions.model import Status
-from ..smart_charging.decisions.ownership import Owner
 from ..smart_charging.decisions.planning.goal import aim_of, highest_level, target_level
 from ..smart_charging.preview import Preview
 
@@ -67,7 +66,7 @@ def plan_figures(
 ) -> dict[str, Any] | None:
     """Return what is expected of a plan, or None unless one is being followed."""
     plan, planned, at_once = point.plan, preview.planned, preview.at_once
-    is_followed = point.ownership.owner is Owner.MODE and point.report.status not in _STALLED
+    is_followed = point.follows_its_plan and point.report.status not in _STALLED
     if not (planned and at_once and is_followed and plan.missing_wh):
         return None
     expected = goal["target"]

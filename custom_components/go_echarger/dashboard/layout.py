@@ -6,32 +6,30 @@ from typing import Any
 
 from homeassistant.auth.models import User
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.translation import async_get_translations
 
-from ..const import DOMAIN
 from ..devices import site_entry
 from ..smart_charging.config import SiteConfig
 from ..smart_charging.decisions.charge_modes import MODES, Mode
+from ..texts import async_texts
 from .cards import CAR_COLORS, FULL, NO_VALUE, Card, Cards, heading, power_graph
 from .chargers import async_chargers
 from .house import House
 
 type View = dict[str, Any]
 
-_TEXT_PREFIX = f"component.{DOMAIN}.common.dashboard_"
 _MODE_ORDER: dict[str, int] = {
     mode: 0 if strategy.plans_departures else 1
     for mode, strategy in MODES.items()
     if mode is not Mode.MANUAL
 }
 """On the overview, chargers with a plan come first, and then those in any other mode."""
+_SOLAR_MODES = [str(mode) for mode in _MODE_ORDER if not MODES[Mode(mode)].plans_departures]
 
 
 async def async_dashboard(hass: HomeAssistant, user: User | None) -> dict[str, Any]:
     """Return a dashboard's configuration, with one view for each charger."""
     # Entity names follow the system's language rather than the user's, so these do too.
-    common = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
-    texts = {key.removeprefix(_TEXT_PREFIX): text for key, text in common.items()}
+    texts = await async_texts(hass, "dashboard_")
     chargers = [Cards(charger, texts) for charger in async_chargers(hass, user)]
     if not chargers:
         return {"views": [{"cards": [{"type": "markdown", "content": texts["no_charger"]}]}]}
@@ -138,11 +136,13 @@ def _charging(cards: Cards) -> list[Card]:
 
 def _smart_charging(cards: Cards) -> list[Card]:
     limit = cards.control("smart_current_limit", "numeric-input", "ceiling", style="buttons")
+    floor = cards.control("plan_in_solar_modes", "toggle")
     return cards.group(
         "smart_charging",
         "mdi:solar-power-variant",
         cards.own("plan") or cards.control("charge_mode", "select-options"),
         cards.control("vehicle", "select-options"),
+        cards.when(floor, "charge_mode", state=_SOLAR_MODES),
         cards.when(limit, "charge_mode", state_not=["manual", *NO_VALUE]),
     )
 

@@ -17,6 +17,7 @@ from ..prices.options import PRICE_SENSOR
 from ..sessions.monitor import MONITORS
 from ..smart_charging.preview import preview, solar_forecast
 from ..smart_charging.site import Site, loaded_site
+from .charge_now import charge_now_figures
 from .chargers import device_name
 from .goal import goal_figures, later_figures, plan_figures
 from .timeline import timeline
@@ -24,6 +25,8 @@ from .timeline import timeline
 _WATCHED = {
     "power": Platform.SENSOR,
     "charge_mode": Platform.SELECT,
+    "charge_now": Platform.SWITCH,
+    "plan_in_solar_modes": Platform.SWITCH,
     "vehicle": Platform.SELECT,
     "smart_charging_status": Platform.SENSOR,
     "plan_start": Platform.SENSOR,
@@ -98,9 +101,11 @@ def _smart(
         "goal": goal,
         "later": later_figures(point, ahead, sees_level=sees_level),
         "plan": plan_figures(point, ahead, goal, now),
+        "charge_now": charge_now_figures(site, point, ahead, now, sees_prices=sees_prices),
         "bars": bars,
         "controls": {
             "mode": changeable("charge_mode"),
+            "charge_now": changeable("charge_now"),
             "target": changeable(goal["target_key"]),
             "ready_by": None if has_departures else changeable("plan_ready_by"),
             "once": may_control_charger(hass, user, device.id),

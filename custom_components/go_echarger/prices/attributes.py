@@ -19,6 +19,7 @@ _COMPANIONS = {
         re.compile(r"_(current_rate|current_day_rates|next_day_rates)$"),
         ("_current_day_rates", "_next_day_rates"),
     ),
+    "entsoe": ("sensor", re.compile("(current|next_hour|min|max)_price$"), ("avg_price",)),
     "amberelectric": ("sensor", re.compile("-(current|forecasts)-"), ("-current-",)),
 }
 """Where the prices are spread over several entities: their domain, and how unique ids differ."""

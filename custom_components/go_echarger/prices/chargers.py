@@ -21,7 +21,7 @@ class ChargerPrices:
         self._slots: Sequence[Slot] = ()
 
     def get(self) -> Sequence[Slot]:
-        """Return the prices in money per kWh. Unchanged is identical."""
+        """Return the prices in money per kWh. They are one object until they change."""
         states = (coordinator.data for coordinator in loaded_coordinators(self._hass))
         lists = (state.market_prices for state in states if state and state.market_prices)
         listed = max(lists, key=lambda prices: prices[-1].end, default=self._listed)

@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from . import options as keys
 from .chargers import ChargerPrices
+from .fees import Additions, fee_rows
+from .host import Host
 from .rates import Night, rate_slots
-from .slot import Slot, price_in, scale, scaled
+from .slot import HOUR, Slot, price_in
 from .source import PATIENCE_S, PriceSource
+
+# Plans look a week ahead, and guess missing prices from the last three days.
+_FEES_AROUND_S = 9 * 24 * HOUR
 
 
 class _Rates:
@@ -40,21 +44,26 @@ def _night(rates: Mapping[str, Any]) -> Night | None:
 class SitePrices:
     """The prices that a site's options name. Every method is cheap enough to call each second."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        options = entry.options
+    def __init__(self, hass: HomeAssistant, host: Host) -> None:
+        options = host.options
         rates = options.get(keys.TWO_RATE) or {}
         sensor, export_sensor = (
             options.get(keys.PRICE_SENSOR),
             options.get(keys.EXPORT_PRICE_SENSOR),
         )
         self._hass = hass
-        self._source = PriceSource(hass, entry, sensor) if sensor else None
-        self._export_source = PriceSource(hass, entry, export_sensor) if export_sensor else None
+        self._source = PriceSource(hass, host, sensor) if sensor else None
+        self._export_source = PriceSource(hass, host, export_sensor) if export_sensor else None
         self._day_price: float | None = rates.get(keys.DAY_PRICE)
         self._night = _night(rates)
         self._export_price: float | None = options.get(keys.EXPORT_PRICE)
-        self._surcharge: float = options.get(keys.PRICE_SURCHARGE) or 0
-        self._tax_factor: float = 1 + (options.get(keys.PRICE_TAX) or 0) / 100
+        self._additions = Additions(
+            rows=fee_rows(options.get(keys.GRID_FEES) or ()),
+            surcharge=options.get(keys.PRICE_SURCHARGE) or 0,
+            tax_factor=1 + (options.get(keys.PRICE_TAX) or 0) / 100,
+            zone=dt_util.get_default_time_zone(),
+        )
+        self._fees: tuple[date, Sequence[Slot]] | None = None
         # Chargers download market prices whatever the home's tariff is. They are what a kWh
         # costs only if their owner has said what comes on top, even if that is 0.
         self._pays_market_price = any(
@@ -99,28 +108,55 @@ class SitePrices:
         """
         if source := self._source:
             waiting = source.get(now) is None
-            self._take(source.slots, is_real=source.is_money)
+            self._take(self._sensors_slots(source, now), is_real=source.is_money)
             is_known = price_in(self.slots, now) is not None or source.price_at(now) is not None
             self.failed = not waiting and not is_known
             return None if waiting else self.slots
         if self._day_price is not None:
-            self.slots = self._rates.get(now, self._day_price, self._night)
+            self._take(self._rates.get(now, self._day_price, self._night), is_real=True)
         else:
             self._take(self._chargers.get(), is_real=self._pays_market_price)
             is_due = self._pays_market_price and now >= self._patient_until
             self.failed = is_due and price_in(self.slots, now) is None
         return self.slots
 
+    def _sensors_slots(self, source: PriceSource, now: float) -> Sequence[Slot]:
+        """Without a forecast, the present price is taken to last, so that plans go by the fees."""
+        present = source.price_at(now)
+        if self._additions.rows and not source.slots and present is not None:
+            return self._rates.get(now, present)
+        return source.slots
+
+    @property
+    def has_forecast(self) -> bool:
+        """Whether the coming prices are known, and not only assumed to stay as they are."""
+        return bool(self._source.slots if self._source else self.slots)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the prices were typed in, and so are known for good."""
+        return self._day_price is not None
+
+    def fees(self, now: float) -> Sequence[Slot]:
+        """Return the part of a kWh's cost that the grid fees set, for the days around now."""
+        if not self._additions.rows:
+            return ()
+        today = datetime.fromtimestamp(now, self._additions.zone).date()
+        if self._fees is None or self._fees[0] != today:
+            days = Slot(now - _FEES_AROUND_S, now + _FEES_AROUND_S, 0)
+            self._fees = today, self._additions.on_slots([days])
+        return self._fees[1]
+
     def price_at(self, now: float) -> float | None:
         """Return what a kWh from the grid costs at present."""
         self.get(now)
         if self._source:
             market = self._source.price_at(now)
-            return None if market is None else scale(market, self._tax_factor, self._surcharge)
+            return None if market is None else self._additions.on(market, now)
         return price_in(self.slots, now) if self.is_real else None
 
     def export(self, now: float) -> Sequence[Slot]:
-        """Return what an exported kWh earns, as far as that is known. Unchanged is identical."""
+        """Return what an exported kWh earns, as far as that is known."""
         price = self._export_price
         if source := self._export_source:
             waiting = source.get(now) is None
@@ -142,4 +178,4 @@ class SitePrices:
         if market is not self._market or is_real != self._market_is_real:
             self._market, self._market_is_real = market, is_real
             is_raised = is_real and market
-            self.slots = scaled(market, self._tax_factor, self._surcharge) if is_raised else market
+            self.slots = self._additions.on_slots(market) if is_raised else market

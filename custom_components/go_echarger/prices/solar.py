@@ -15,6 +15,7 @@ from homeassistant.loader import async_get_integration
 from homeassistant.util import dt as dt_util
 
 from ..foreign import ForeignError, async_foreign
+from .host import Host
 from .slot import HOUR, Sunshine
 from .sunshine import add_up, from_energy
 
@@ -59,10 +60,10 @@ async def async_forecast_choices(hass: HomeAssistant) -> dict[str, str]:
 class SolarForecast:
     """The sum of some roofs' forecasts. It refreshes only while it is asked."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, entry_ids: Iterable[str]) -> None:
+    def __init__(self, hass: HomeAssistant, host: Host, entry_ids: Iterable[str]) -> None:
         """Read the given providers' entries or, without any, those of the Energy dashboard."""
         self._hass = hass
-        self._entry = entry
+        self._host = host
         self._entry_ids = tuple(dict.fromkeys(entry_ids))
         self._manager: Any = None
         self._settings: Any = None
@@ -74,12 +75,17 @@ class SolarForecast:
         self.failed = False
         """Whether a forecast is set up but cannot be read. The last good one stays in use."""
 
+    @property
+    def is_set_up(self) -> bool:
+        """Whether a provider has been chosen, here or in the Energy dashboard, as last read."""
+        return bool(self._entry_ids or self._roofs)
+
     def get(self, now: float) -> Sequence[Sunshine]:
-        """Return the forecast in order and without overlaps. Unchanged is identical."""
+        """Return the forecast in order and without overlaps. It is one object until it changes."""
         settings_changed = getattr(self._manager, "data", None) is not self._settings
         if not self._refreshing and (settings_changed or now >= self._refresh_at):
             self._refreshing = True
-            self._entry.async_create_background_task(
+            self._host.async_create_background_task(
                 self._hass, self._refresh(now), "read the solar forecast"
             )
         return self._sunshine

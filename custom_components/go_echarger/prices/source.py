@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
@@ -15,6 +14,7 @@ from ..foreign import ForeignError, async_foreign
 from .actions import Action, Query, action_for
 from .attributes import from_states, price_states, unit_of
 from .entity import currency_of
+from .host import Host
 from .matching import UnmatchedError, shows_present_price
 from .rows import from_rows
 from .slot import Slot, overlay, price_in, scaled
@@ -31,9 +31,9 @@ _EARLY_RETRY_S = 15
 class PriceSource:
     """Keeps an entity's last good forecast. It fetches only while it is asked."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, entity_id: str | None) -> None:
+    def __init__(self, hass: HomeAssistant, host: Host, entity_id: str | None) -> None:
         self._hass = hass
-        self._entry = entry
+        self._host = host
         self._entity_id = entity_id or ""
         self._states: list[State] | None = None
         self._listed: list[Slot] = []
@@ -54,7 +54,7 @@ class PriceSource:
         """False if the forecast is in an unknown unit, so that only its order is known."""
 
     def get(self, now: float) -> Sequence[Slot] | None:
-        """Return the forecast, or None while a first one is on its way. Unchanged is identical."""
+        """Return the forecast, which is one object until it changes, or None before the first."""
         if not self._entity_id:
             return self.slots
         self._read_states()
@@ -62,7 +62,7 @@ class PriceSource:
         action = action_for(self._hass, sensor)
         if sensor and action and now >= self._fetch_at and not self._fetching:
             self._fetch_at, self._fetching = now + action.refresh_s, True
-            self._entry.async_create_background_task(
+            self._host.async_create_background_task(
                 self._hass, self._fetch(now, sensor, action), "fetch prices"
             )
         # Beside a forecast, a sensor may well show something else, such as the day's average.

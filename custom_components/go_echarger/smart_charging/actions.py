@@ -5,13 +5,12 @@ from typing import Any
 
 import voluptuous as vol
 from homeassistant.core import ServiceCall
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
 from ..coordinator import GoeCoordinator
 from ..devices import site_entry
+from ..errors import invalid
 from .choices import choose_one_off
 from .decisions.model import OneOff
 from .site import loaded_site
@@ -26,16 +25,10 @@ SET_PLAN_FIELDS: dict[Any, Any] = {
 }
 
 
-def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
-    return ServiceValidationError(
-        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
-    )
-
-
 def require_fast(coordinator: GoeCoordinator) -> None:
     """Raise unless a charger has a connection that is quick enough for a mode."""
     if not coordinator.can_be_regulated:
-        raise _invalid("smart_charging_too_slow", name=coordinator.config_entry.title)
+        raise invalid("smart_charging_too_slow", name=coordinator.config_entry.title)
 
 
 async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict[str, Any]:
@@ -43,19 +36,19 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     site, serial, name = loaded_site(call.hass), coordinator.serial, coordinator.config_entry.title
     level, energy = call.data.get("target_level"), call.data.get("energy")
     if site is None:
-        raise _invalid("plan_site_not_running" if site_entry(call.hass) else "plan_needs_site")
+        raise invalid("plan_site_not_running" if site_entry(call.hass) else "plan_needs_site")
     require_fast(coordinator)
     if "ready_by" not in call.data:
         if level or energy:
-            raise _invalid("plan_needs_time")
+            raise invalid("plan_needs_time")
         choose_one_off(site, serial, None)
         return {"ready_by": None}
     if level and energy:
-        raise _invalid("plan_target_twice")
+        raise invalid("plan_target_twice")
     point = site.chargers.points[serial]
     is_guest = point.reading.visit and point.report.vehicle is None
     if level and (is_guest or not site.vehicles.configs):
-        raise _invalid("plan_needs_vehicle", name=name)
+        raise invalid("plan_needs_vehicle", name=name)
     deadline = _deadline(call.data["ready_by"])
     choose_one_off(
         site,
@@ -73,5 +66,5 @@ def _deadline(ready_by: Any) -> datetime:
         return today if today > now else today + timedelta(days=1)
     deadline = dt_util.as_local(ready_by)
     if not now < deadline <= now + _FURTHEST:
-        raise _invalid("plan_time", time=deadline.strftime("%Y-%m-%d %H:%M"))
+        raise invalid("plan_time", time=deadline.strftime("%Y-%m-%d %H:%M"))
     return deadline

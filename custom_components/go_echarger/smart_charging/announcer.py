@@ -14,6 +14,7 @@ from .chargers import Chargers
 from .decisions.charge_point import ChargePoint
 from .decisions.planning.plan import Shortfall
 from .inputs.forecast import ForecastReader
+from .inputs.meters import MeterReader
 from .vehicles import Vehicles
 
 
@@ -26,10 +27,16 @@ class Announcer:
     """Signals only what has changed, so that a quiet site writes no states."""
 
     def __init__(
-        self, hass: HomeAssistant, chargers: Chargers, vehicles: Vehicles, forecast: ForecastReader
+        self,
+        hass: HomeAssistant,
+        chargers: Chargers,
+        vehicles: Vehicles,
+        forecast: ForecastReader,
+        meters: MeterReader,
     ) -> None:
         self._hass = hass
         self._chargers, self._vehicles, self._forecast = chargers, vehicles, forecast
+        self._meters = meters
         self._battery_hold = battery_hold(hass)
         self._shown: dict[str, object] = {}
         self._has_real_price = has_real_price(forecast.prices)
@@ -39,7 +46,8 @@ class Announcer:
         point = self._chargers.points[serial]
         of_vehicle = self._vehicles.unavailable(key) if (key := point.report.vehicle) else []
         hold = ["battery_hold"] if self._battery_hold.failed else []
-        return [*of_vehicle, *self._forecast.unavailable(point), *hold]
+        peak = ["import_limit_entity"] if self._meters.peak_is_out else []
+        return [*of_vehicle, *self._forecast.unavailable(point), *hold, *peak]
 
     @callback
     def show_changes(self) -> None:

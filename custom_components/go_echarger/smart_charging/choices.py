@@ -2,10 +2,13 @@
 
 import time
 
+from ..errors import invalid
 from .decisions import charge_point
 from .decisions.charge_modes import Mode
 from .decisions.charge_point import ChargePoint
 from .decisions.model import OneOff, Preferences, VehiclePreferences
+from .decisions.ownership import Owner
+from .preview import preview
 from .site import Site
 
 
@@ -17,6 +20,22 @@ def choose(site: Site, serial: str, preferences: Preferences) -> None:
 def choose_mode(site: Site, serial: str, mode: Mode) -> None:
     """Take a mode, which also ends an override."""
     _keep(site, serial, charge_point.choose_mode(site.chargers.points[serial], time.time(), mode))
+
+
+def begin_charge_now(site: Site, serial: str, name: str) -> None:
+    """Give a visit full power, or raise if it would end at once. `name` is the charger's."""
+    now = time.time()
+    point = charge_point.begin_charge_now(site.chargers.points[serial], now)
+    if point.ownership.owner is Owner.CHARGER:
+        raise invalid("charge_now_built_in_mode", name=name)
+    if preview(site, serial, now).is_full:
+        raise invalid("charge_now_full", name=name)
+    _keep(site, serial, point)
+
+
+def end_charge_now(site: Site, serial: str) -> None:
+    """Go back to the mode."""
+    _keep(site, serial, charge_point.end_charge_now(site.chargers.points[serial], time.time()))
 
 
 def choose_one_off(site: Site, serial: str, one_off: OneOff | None) -> None:

@@ -34,6 +34,7 @@ GRID_CURRENTS = ("grid_current_l1", "grid_current_l2", "grid_current_l3")
 POWER_CAP = "power_cap"
 POWER_CAP_ENTITY = "power_cap_entity"
 IMPORT_LIMIT = "import_limit"
+IMPORT_LIMIT_ENTITY = "import_limit_entity"
 SAFE_CURRENT = "safe_current"
 
 TIMING = "timing"
@@ -62,6 +63,7 @@ class SiteConfig:
     currents: tuple[str, ...]
     cap_w: float | None
     cap_entity: str | None
+    import_limit_entity: str | None
     battery_hold: str | None
     solar_forecast: tuple[str, ...]
     """Config entries; with none, those of the Energy dashboard."""
@@ -73,6 +75,7 @@ class SiteConfig:
         currents = tuple(limits[key] for key in GRID_CURRENTS if key in limits)
         defaults = Rules()
         cap_w = limits[POWER_CAP] * 1000 if POWER_CAP in limits else None
+        import_limit_w = limits.get(IMPORT_LIMIT, inf) * 1000
         return cls(
             rules=Rules(
                 zone=dt_util.get_default_time_zone(),
@@ -81,7 +84,8 @@ class SiteConfig:
                 entered_cap_w=inf if cap_w is None else cap_w,
                 has_cap_entity=bool(limits.get(POWER_CAP_ENTITY)),
                 export_limited=options.get(EXPORT_LIMITED, False),
-                import_limit_w=limits.get(IMPORT_LIMIT, inf) * 1000,
+                import_limit_w=import_limit_w,
+                next_months_import_limit_w=import_limit_w,
                 battery_buffer=battery.get(BATTERY_BUFFER, inf),
                 cheap_price=options.get(CHEAP_PRICE, -inf),
                 safe_current=int(limits.get(SAFE_CURRENT, defaults.safe_current)),
@@ -103,6 +107,7 @@ class SiteConfig:
             currents=currents,
             cap_w=cap_w,
             cap_entity=limits.get(POWER_CAP_ENTITY),
+            import_limit_entity=limits.get(IMPORT_LIMIT_ENTITY),
             battery_hold=battery.get(BATTERY_HOLD),
             solar_forecast=tuple(options.get(SOLAR_FORECAST, ())),
         )

@@ -10,6 +10,7 @@ from .decisions.charge_point import ChargePoint
 from .decisions.estimates.level import level_of
 from .decisions.estimates.recognition import ConnectedVehicle
 from .decisions.faults import Faults
+from .decisions.modes.levels import is_full
 from .decisions.planning.goal import Aim, aims
 from .decisions.step import look_at_chargers
 from .site import Site
@@ -31,6 +32,8 @@ class Preview(NamedTuple):
     """What has been charged towards it."""
     connected: ConnectedVehicle | None
     """The vehicle that is plugged in, or is expected next."""
+    is_full: bool
+    """Whether the one that is plugged in may take no more."""
     planned: Estimate | None = None
     """None without a plan under way."""
     at_once: Estimate | None = None
@@ -53,7 +56,10 @@ def preview(site: Site, serial: str, now: float) -> Preview:
     aim = plan.goal.aim if plan.goal else aims(now, charger, one_off, rules.zone)[0]
     counter = one_off if aim.is_one_off else plan.goal
     shown = Preview(
-        aim=aim, charged_wh=counter.charged_wh if counter else 0, connected=charger.connected
+        aim=aim,
+        charged_wh=counter.charged_wh if counter else 0,
+        connected=charger.connected,
+        is_full=is_full(chargers[serial]),
     )
     if not (plan.missing_wh and made and made.power_w > 0):
         return shown

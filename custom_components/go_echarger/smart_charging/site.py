@@ -62,7 +62,7 @@ class Site:
         self.figures = Figures(
             config, self.forecast.prices, self.chargers, self.vehicles, self._battery_energy
         )
-        self.announcer = Announcer(hass, self.chargers, self.vehicles, self.forecast)
+        self.announcer = Announcer(hass, self.chargers, self.vehicles, self.forecast, self._meters)
         self._unsubscribe: list[Callable[[], None]] = []
         self._next_step: asyncio.Handle | None = None
         self._stepped_at = 0.0
@@ -189,7 +189,7 @@ class Site:
         readings = self._meters.read()._replace(
             vehicles=vehicles, confirmed_signs=self._notices.confirmed_signs()
         )
-        return decide(self.state, now, readings, forecast, self.config.rules)
+        return decide(self.state, now, readings, forecast, self._meters.read_rules())
 
     def _carry_out(self, decision: Decision, faults: Faults) -> None:
         self._house, self._planning = decision.state.house, decision.state.planning

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from ...flows.forms import suggested
 from ..home import CURRENTS, GRID, fuse, offer
 
 TRANSLATIONS = Path("custom_components/go_echarger/translations")
@@ -52,6 +53,12 @@ BAD_FORMS = [
         "switch.dim",
     ),
     (GRID | {"limits": {"power_cap_entity": "sensor.grid_l1"}}, "site_not_power", "sensor.grid_l1"),
+    (GRID | {"limits": {"import_limit_entity": "sensor.sold"}}, "site_import_limit_missing", ""),
+    (
+        GRID | {"limits": {"import_limit": 4, "import_limit_entity": "sensor.grid_l1"}},
+        "site_not_power",
+        "sensor.grid_l1",
+    ),
     (GRID | {"limits": {"safe_current": 3}}, "site_safe_current", ""),
     (GRID | {"price_sensor": "sensor.sold"}, "site_no_price", "sensor.sold"),
 ]
@@ -62,13 +69,24 @@ async def test_bad_input_names_its_cause_and_can_be_mended(home):
     for form, error, entity in BAD_FORMS:
         result = await home.submit(form)
         assert result["errors"] == {"base": error}, form
-        assert result["description_placeholders"] == {"entity": entity}
+        assert result["description_placeholders"]["entity"] == entity
         for language in ("en", "de"):
             for flow in ("config", "options"):
                 assert ("{entity}" in texts(language)[flow]["error"][error]) == bool(entity)
     result = await home.hass.config_entries.flow.async_configure(result["flow_id"], GRID)
     entry = result["result"]
     assert (entry.unique_id, entry.data) == ("site", {"connection": "smart_charging"})
+
+
+async def test_fees_that_overlap_are_named_and_stay_in_the_form(home):
+    times = [("06:00:00", "17:00:00"), ("17:00:00", "21:00:00"), ("20:00:00", "06:00:00")]
+    fees = [{"start": start, "end": end, "fee": 0.1} for start, end in times]
+    result = await home.submit({"price_surcharge": 0, "grid_fees": fees})
+    assert result["errors"] == {"base": "site_fees_overlap"}
+    message = texts("en")["config"]["error"]["site_fees_overlap"]
+    named = message.format(**result["description_placeholders"])
+    assert "rows 2 (17:00–21:00) and 3 (20:00–06:00) overlap" in named
+    assert suggested(result["data_schema"])["grid_fees"] == fees
 
 
 async def test_there_is_only_one_site(home):

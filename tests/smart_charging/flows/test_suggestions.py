@@ -6,7 +6,8 @@ from homeassistant.setup import async_setup_component
 
 from ...flows.forms import suggested
 from ...lab import DOMAIN
-from ..plans import begin_at, publish
+from ...prices.providers import Integration, roof
+from ..plans import HOUR, begin_at, publish
 
 GRID = {
     "type": "grid",
@@ -74,6 +75,10 @@ BATTERY = {"type": "battery", "stat_energy_from": "sensor.out", "stat_energy_to"
         ),
         # Two roofs have no single sensor, and a statistic from outside is no entity.
         ([GRID | {"stat_rate": "meter:power"}, SOLAR, SOLAR | {"stat_rate": "sensor.grid"}], {}),
+        # Nor is one roof's sensor all the solar power, or one battery's all of theirs.
+        ([SOLAR, {"type": "solar", "stat_energy_from": "sensor.east"}], {}),
+        ([BATTERY | {"stat_rate": "sensor.battery", "stat_soc": "sensor.soc"}, BATTERY], {}),
+        ([SOLAR | {"config_entry_solar_forecast": ["deleted"]}], {"solar_power": "sensor.roof"}),
     ],
 )
 async def test_what_is_suggested_can_be_submitted_as_it_is(home, sources, expected):
@@ -90,3 +95,52 @@ async def test_what_is_suggested_can_be_submitted_as_it_is(home, sources, expect
     assert suggested(form["data_schema"]) == expected
     assert "solar_forecast" not in form["data_schema"].schema
     assert (await flows.async_configure(menu["flow_id"], expected))["type"] == "create_entry"
+
+
+async def energy_dashboard(home, *sources):
+    if "energy" not in home.hass.config.components:
+        await home.lab.set_up_recorder()
+        assert await async_setup_component(home.hass, "energy", {})
+    await (await async_get_manager(home.hass)).async_update({"energy_sources": list(sources)})
+
+
+async def accept(home):
+    """Submit the form as it is filled in, and return what it says that it reads."""
+    flows = home.hass.config_entries.flow
+    menu = await flows.async_init(DOMAIN, context={"source": "user"})
+    form = await flows.async_configure(menu["flow_id"], {"next_step_id": "smart_charging"})
+    result = await flows.async_configure(menu["flow_id"], suggested(form["data_schema"]))
+    home.entry = result["result"]
+    return result["description_placeholders"]["summary"]
+
+
+async def test_entso_e_s_forecast_is_found_from_its_current_price(home):
+    start, entsoe = begin_at(home, 22), Integration(home.hass, "entsoe")
+    rows = [{"time": str(start + n * HOUR), "price": 0.1 + n / 10} for n in range(2)]
+    entsoe.entity("entsoe.home_avg_price", 0.15, "€/kWh", prices=rows)
+    current = entsoe.entity("entsoe.home_current_price", 0.1, "€/kWh")
+    await energy_dashboard(home, GRID | {"entity_energy_price": current})
+    assert "Prices known until Thursday 24:00, from 0.10 to 0.20 €/kWh." in await accept(home)
+
+
+async def test_the_forecast_follows_the_energy_dashboard(home):
+    noon = begin_at(home, 12) + 24 * HOUR
+    forecast = roof(home.hass, {noon: 5000, noon + HOUR: 7000})
+    home.put("sensor.roof", 0, "W")
+    await energy_dashboard(home, SOLAR | {"config_entry_solar_forecast": [forecast, "deleted"]})
+    assert "12 kWh of sun expected tomorrow." in await accept(home)
+    assert "solar_forecast" not in home.entry.options
+
+    await energy_dashboard(home, SOLAR)
+    form = await home.hass.config_entries.options.async_init(home.entry.entry_id)
+    assert "sun" not in form["description_placeholders"]["summary"]
+
+
+async def test_a_forecast_that_was_chosen_and_deleted_does_not_block_the_options(home):
+    forecast = roof(home.hass, {})
+    await home.site(solar_forecast=[forecast])
+    await home.hass.config_entries.async_remove(forecast)
+    flows = home.hass.config_entries.options
+    form = await flows.async_init(home.entry.entry_id)
+    result = await flows.async_configure(form["flow_id"], suggested(form["data_schema"]))
+    assert result["type"] == "create_entry"

@@ -1,19 +1,11 @@
 """The house battery, the import limit, cheap power, and sites that lack a meter."""
 
 import pytest
-from homeassistant.setup import async_setup_component
 
-from ..home import evening_out, fuse, missing, offer, status
+from ..home import HELD, HOLD, evening_out, fuse, missing, offer, status
 from ..plans import begin_at, publish
 
-HOLD, HOLD_FILE = "input_boolean.hold", "go_echarger.battery_hold"
-HELD = {"battery": {"battery_hold": HOLD}}
-
-
-@pytest.fixture
-async def hold(home):
-    assert await async_setup_component(home.hass, "input_boolean", {"input_boolean": {"hold": {}}})
-    return lambda: home.hass.states.get(HOLD).state
+HOLD_FILE = "go_echarger.battery_hold"
 
 
 async def turn(home, state):

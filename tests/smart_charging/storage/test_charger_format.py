@@ -26,10 +26,12 @@ PREFERENCES = {
     "phase_order": "l2_l3_l1",
     "feed": True,
 }
+SINCE_2_3 = {"charge_now": True, "plan_in_solar_modes": True}
+AT_FIRST = dict.fromkeys(SINCE_2_3, False)
 GOAL = {"deadline": 900, "charged_wh": 40}
 ONE_OFF = {"deadline": 900, "level": 90, "energy_wh": None}
 ENTRY = {
-    "preferences": PREFERENCES,
+    "preferences": PREFERENCES | SINCE_2_3,
     "decider": "override",
     "own": {"charging_current": 10, "phase_mode": "auto", "force_state": "on"},
     "visit": 100,
@@ -80,7 +82,7 @@ def test_damage_means_manual_and_keeps_the_persons_settings(key, caplog):
     assert "012340 are damaged" in caplog.text
 
 
-@pytest.mark.parametrize("version", [(1, 1), (2, 1), (2, 2)], ids=str)
+@pytest.mark.parametrize("version", [(1, 1), (2, 1), (2, 2), (2, 3)], ids=str)
 @pytest.mark.parametrize("stored", [None, [], {}, {"own": {"colour": 1}}], ids=str)
 def test_what_is_no_entry_is_a_new_charger(stored, version):
     assert restore("1", migrated(stored, version)) == ChargePoint()
@@ -106,8 +108,8 @@ AT_32, UNSET = PREFERENCES | {"maximum_current": 32}, PREFERENCES | {"maximum_cu
     case("unless it was overridden", {"decider": "override"}, overridden=True),
     case("manual is the person", {"decider": "person"}, preferences=MANUAL, overridden=True),
     case("what was there before the mode wins", {"own": FIRST["owed"] | {"charging_current": 10}}),
-    case("32 A counts as not set", {"preferences": UNSET}, preferences=AT_32),
-    case("31 A was chosen", {"preferences": AT_31}, preferences=AT_31),
+    case("32 A counts as not set", {"preferences": UNSET | AT_FIRST}, preferences=AT_32),
+    case("31 A was chosen", {"preferences": AT_31 | AT_FIRST}, preferences=AT_31),
     case("the progress becomes a goal", {"goal": NEW_GOAL}, progress=GOAL),
 )
 def test_from_version_1(given, expected):
@@ -128,3 +130,10 @@ def test_from_version_2_1(given, expected):
     old = {key: ENTRY[key] for key in ENTRY.keys() - {"checks"}} | {"goal": GOAL, "one_off": None}
     entry = dump(restore("1", migrated(old | given, (2, 1))), at_rest=False)
     assert {key: entry[key] for key in expected} == expected
+
+
+def test_from_version_2_2():
+    point = restore("1", migrated(ENTRY | {"preferences": PREFERENCES}, (2, 2)))
+    assert json.loads(json.dumps(dump(point, at_rest=True))) == ENTRY | {
+        "preferences": PREFERENCES | AT_FIRST
+    }

@@ -39,6 +39,8 @@ form { display: grid; gap: 8px; outline: none !important; }
 label { min-width: 0; }
 input, select { width: 100%; padding: 0 8px; margin-top: 2px; background: var(--fill); }
 option { background: var(--card-background-color); }
+.now { display: flex; flex-wrap: wrap; justify-content: center; align-items: baseline;
+	align-content: center; gap: 0 8px; background: var(--fill); }
 .buttons { flex-wrap: wrap; gap: 4px; }
 .more { display: flex; align-items: center; gap: 4px; padding: 0 8px; margin: -8px;
 	align-self: start; }
@@ -80,6 +82,7 @@ export class CardView extends Card {
 			inputs && h("p.problem", {}, icon("alert-outline"), t("unavailable_inputs", { inputs })),
 			this.#level(answer, smart),
 			this.#facts(smart),
+			this.#chargeNow(smart),
 			!smart.planning && smart.fast && smart.controls.once && this.#opener(),
 			showsPlan && smart.bars && planChart(this, now, smart, smart.bars),
 			showsPlan && this.#form.draw(now, smart),
@@ -172,11 +175,12 @@ export class CardView extends Card {
 	}
 
 	/** @param {Smart} smart */
-	#facts({ plan, currency }) {
+	#facts({ plan, currency, controls }) {
 		const { t, format } = this;
 		/** @type {Tag[]} */
 		const facts = [];
-		if (plan?.saving && plan.saving >= 0.1 && currency) {
+		// Where there is a button for charging now, that tells the saving.
+		if (plan?.saving && plan.saving >= 0.1 && currency && !controls.charge_now) {
 			const cost = format.money(plan.saving, currency);
 			facts.push(h("span", {}, icon("piggy-bank"), t("saving", { cost })));
 		}
@@ -185,6 +189,23 @@ export class CardView extends Card {
 			facts.push(h("span", {}, icon("white-balance-sunny"), t("from_sun", { energy })));
 		}
 		return facts.length > 0 && h("p.facts.note", {}, ...facts);
+	}
+
+	/** @param {Smart} smart */
+	#chargeNow({ charge_now: button, controls, currency }) {
+		const { t, format } = this;
+		if (!button || !controls.charge_now) return null;
+		const { on, extra, extra_per_kwh: perKwh } = button;
+		const amount = extra ?? perKwh;
+		let price = "";
+		if (amount !== null && currency) {
+			const text = extra === null ? "now_more_per_kwh" : "now_more";
+			price = amount < 0.01 ? t("now_no_more") : t(text, { cost: format.money(amount, currency) });
+		}
+		const action = on ? "switch.turn_off" : "switch.turn_on";
+		const onclick = () => this.perform([[action, { entity_id: controls.charge_now }]]);
+		const label = h("b", {}, t(on ? "now_end" : "now"));
+		return h("button.now", { onclick }, label, price && h("span.note", {}, price));
 	}
 
 	#opener() {

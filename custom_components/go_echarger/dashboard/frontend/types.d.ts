@@ -98,9 +98,17 @@ interface Smart {
 	/** A target for once that comes after the goal. */
 	later: Pick<Goal, "deadline" | "target" | "unit"> | null;
 	plan: Plan | null;
+	/** Null where the button is of no use. It costs more in all with a plan, and per kWh without. */
+	charge_now: { on: boolean; extra: number | null; extra_per_kwh: number | null } | null;
 	bars: Bar[] | null;
 	/** The entities that the viewer may change, and whether they may run `set_plan`. */
-	controls: { mode: string | null; target: string | null; ready_by: string | null; once: boolean };
+	controls: {
+		mode: string | null;
+		charge_now: string | null;
+		target: string | null;
+		ready_by: string | null;
+		once: boolean;
+	};
 }
 
 interface Goal {

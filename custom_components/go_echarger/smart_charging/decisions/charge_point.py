@@ -49,6 +49,11 @@ class ChargePoint(NamedTuple):
         """Whether a car that is there gets a plan."""
         return self.preferences.strategy.plans_departures or self.plan.one_off is not None
 
+    @property
+    def follows_its_plan(self) -> bool:
+        """Whether a plan, if there is one, says when the car charges."""
+        return self.ownership.owner is Owner.MODE and not self.preferences.charge_now
+
 
 type Points = Mapping[str, ChargePoint]
 
@@ -73,6 +78,7 @@ def _follow_visit(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     has_left = point.visit not in (None, visit)
     if has_left:
         point = point._replace(ownership=owning.on_car_left(point.ownership, reading))
+        point = end_charge_now(point, reading.at)
     if has_left or visit is None:
         point = point._replace(plan=plans.without_car(point.plan), mode_state=ModeState())
     if visit != point.visit:
@@ -120,10 +126,30 @@ def choose(point: ChargePoint, now: float, preferences: Preferences) -> ChargePo
 
 
 def choose_mode(point: ChargePoint, now: float, mode: Mode) -> ChargePoint:
-    """Take a mode. Choosing the same one again ends an override."""
-    event = Event.MANUAL_CHOSEN if mode is Mode.MANUAL else Event.MODE_CHOSEN
+    """Take a mode. Even the same one again ends an override, and charging now."""
+    return _give_the_say(point, now, point.preferences._replace(mode=mode, charge_now=False))
+
+
+def begin_charge_now(point: ChargePoint, now: float) -> ChargePoint:
+    """Give this visit full power. Smart charging has the say for that, also in `manual`."""
+    return _give_the_say(point, now, point.preferences._replace(charge_now=True))
+
+
+def end_charge_now(point: ChargePoint, now: float) -> ChargePoint:
+    """Go back to the mode. If a person has taken over meanwhile, that stands."""
+    if not point.preferences.charge_now:
+        return point
+    preferences, ownership = point.preferences._replace(charge_now=False), point.ownership
+    if preferences.mode is Mode.MANUAL:
+        ownership = owning.on_event(ownership, now, Event.MANUAL_CHOSEN)
+    return point._replace(preferences=preferences, ownership=ownership)
+
+
+def _give_the_say(point: ChargePoint, now: float, preferences: Preferences) -> ChargePoint:
+    is_manual = preferences.mode is Mode.MANUAL and not preferences.charge_now
+    event = Event.MANUAL_CHOSEN if is_manual else Event.MODE_CHOSEN
     ownership = owning.on_event(point.ownership, now, event)
-    point = choose(point, now, point.preferences._replace(mode=mode))
+    point = choose(point, now, preferences)
     return point._replace(ownership=owning.heed_built_in_mode(ownership, point.reading))
 
 
@@ -140,7 +166,8 @@ def choose_one_off(point: ChargePoint, now: float, one_off: OneOff | None) -> Ch
         one_off = one_off._replace(
             replaces_regular=mode is Mode.MANUAL or bool(before and before.replaces_regular)
         )
-        point = choose_mode(point, now, Mode.PLANNED if mode is Mode.MANUAL else mode)
+        mode = Mode.PLANNED if mode is Mode.MANUAL else mode
+        point = _give_the_say(point, now, point.preferences._replace(mode=mode))
     return _with_plan(point, plans.on_one_off(point.plan, one_off))
 
 
@@ -160,7 +187,7 @@ def order_ended(
 def handed_back(point: ChargePoint) -> ChargePoint:
     """Note that the person's settings were put back. A mode begins anew when it next can."""
     return ChargePoint(
-        preferences=point.preferences,
+        preferences=point.preferences._replace(charge_now=False),
         visit=point.visit,
         ownership=Ownership(
             owner=Owner.PERSON if point.preferences.mode is Mode.MANUAL else Owner.MODE

@@ -56,6 +56,8 @@ class Status(StrEnum):
     CHARGING_TO_MINIMUM = auto()
     LEVEL_LIMIT_REACHED = auto()
     CHARGING_CHEAP = auto()
+    CHARGING_NOW = auto()
+    PREHEATING = auto()
     LIMITED_BY_FUSE = auto()
     LIMITED_BY_CAP = auto()
     PAUSED_BY_FUSE = auto()
@@ -114,6 +116,8 @@ class Rules(NamedTuple):
     """Whether an entity switches the power cap, or gives its value."""
     import_limit_w: float = inf
     """The most that the whole house may take from the grid."""
+    next_months_import_limit_w: float = inf
+    """The limit as it was entered, without the month's peak that may raise it until then."""
     safe_current: int = MIN_CURRENT
     """The most that a charger gives without a meter; 0 pauses."""
     export_limited: bool = False
@@ -153,10 +157,16 @@ class Preferences(NamedTuple):
     phase_order: PhaseOrder = PhaseOrder.UNSPECIFIED
     feed: bool = False
     """Whether the charger's own surplus mode is sent the house's readings."""
+    charge_now: bool = False
+    """Whether this visit gets full power, whatever the mode is. Without a car, the next does."""
+    plan_in_solar_modes: bool = False
+    """Whether every mode but `manual` plans for the regular departures."""
 
     @property
     def strategy(self) -> Strategy:
         """What the chosen mode does."""
+        if self.plan_in_solar_modes and self.mode is not Mode.MANUAL:
+            return MODES[self.mode]._replace(plans_departures=True)
         return MODES[self.mode]
 
 
@@ -212,11 +222,13 @@ class Reading(NamedTuple):
 
 
 class VehiclePreferences(NamedTuple):
-    """What a person chose for one vehicle, in percent."""
+    """What a person chose for one vehicle. Levels are in percent."""
 
     target: float = 80
     minimum: float = 0
     limit: float = 100
+    preheat_minutes: float = 0
+    """For how long before a departure the charger is on, so that heating comes from the grid."""
 
 
 class Departure(NamedTuple):
@@ -274,6 +286,8 @@ class Forecast(NamedTuple):
     """None while the first ones are being fetched, or nobody needs any."""
     export_prices: Sequence[Slot] = ()
     sunshine: Sequence[Sunshine] = ()
+    fees: Sequence[Slot] = ()
+    """The part of the prices that grid fees set, which is known beyond the forecast too."""
     price_now: float | None = None
     """The present price in money per kWh, or None if it is unknown or nobody needs it."""
 

@@ -45,7 +45,7 @@ class Owner(StrEnum):
     """Who decides. The values are stored."""
 
     PERSON = auto()
-    """The mode is `manual`."""
+    """The mode is `manual`, and the car is not to charge now."""
     MODE = auto()
     OVERRIDE = auto()
     """A person has changed a setting while a mode was chosen."""

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from . import ownership
 from .allocation.cooldown import note_target
 from .allocation.targets import allocate, targets_without_sharing
-from .charge_point import Points
+from .charge_point import Points, end_charge_now
 from .commands import write_log
 from .commands.orders import dispatch
 from .estimates import recognition
@@ -26,6 +26,7 @@ from .faults import Faults
 from .guard import guard, guard_input
 from .model import Forecast, HouseReadings, Order, Rules, Status, Target, Vehicle
 from .modes.all_chargers import request_all, requests_without_modes
+from .modes.levels import is_full
 from .modes.request import Request
 from .modes.state import on_progress
 from .ownership import Owner
@@ -92,6 +93,8 @@ def _ownership(state: SiteState, now: float) -> SiteState:
     for key, point in state.points.items():
         settled = ownership.advance(point.ownership, now, quiet=point.log.is_quiet(now))
         points[key] = point._replace(ownership=settled)
+        if settled.owner is not Owner.MODE:
+            points[key] = end_charge_now(points[key], now)
     return state._replace(points=points)
 
 
@@ -165,9 +168,7 @@ def _planning(state: SiteState, situation: Situation, faults: Faults) -> SiteSta
         modes = on_progress(point.mode_state, point.plan, plan)
         points[key] = point._replace(plan=plan, mode_state=modes)
         if plan.goal:
-            is_followed = (
-                point.ownership.owner is Owner.MODE and not modes.waker.car_stopped_by_itself
-            )
+            is_followed = point.follows_its_plan and not modes.waker.car_stopped_by_itself
             inputs[key] = PlanInput(plan, is_followed, modes.plan_run.due_since is not None)
     planning, renewed = renew_or_hurry(state.planning, inputs, situation, faults)
     points |= {key: points[key]._replace(plan=plan) for key, plan in renewed.items()}
@@ -181,6 +182,9 @@ def _modes(state: SiteState, situation: Situation) -> tuple[SiteState, Mapping[s
         situation,
     )
     points = {key: each._replace(mode_state=mode_states[key]) for key, each in state.points.items()}
+    for key in requests:
+        if is_full(situation.chargers[key]):
+            points[key] = end_charge_now(points[key], situation.now)
     return state._replace(points=points), requests
 
 

@@ -166,6 +166,21 @@ class PreferenceSwitch(_Preference, SwitchEntity):
         self._choose(False)
 
 
+class ChargeNowSwitch(PreferenceSwitch):
+    """Full power for this visit. It turns itself off."""
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        if site := loaded_site(self.hass):
+            coordinator = self.coordinator
+            choices.begin_charge_now(site, coordinator.serial, coordinator.config_entry.title)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        if site := loaded_site(self.hass):
+            choices.end_charge_now(site, self.coordinator.serial)
+
+
 class PreferenceTime(_Preference, TimeEntity):
     """A preference that is a time of day."""
 

@@ -28,6 +28,7 @@ from ..decisions.model import PhaseOrder, Status
 from ..site import Site, loaded_site
 from .charger import (
     CeilingNumber,
+    ChargeNowSwitch,
     ModeSelect,
     PhaseOrderSelect,
     PlanSensor,
@@ -169,6 +170,13 @@ NUMBERS = (
     ),
 )
 SWITCHES = (
+    regulated(
+        SwitchEntityDescription(key="charge_now"), partial(ChargeNowSwitch, field="charge_now")
+    ),
+    regulated(
+        SwitchEntityDescription(key="plan_in_solar_modes", **CONFIG),
+        partial(PreferenceSwitch, field="plan_in_solar_modes"),
+    ),
     _row(
         SwitchEntityDescription(key="phase_switching", **CONFIG),
         partial(PreferenceSwitch, field="phase_switching"),

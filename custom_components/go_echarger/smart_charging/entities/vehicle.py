@@ -4,7 +4,12 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
+from homeassistant.components.number import (
+    NumberDeviceClass,
+    NumberEntity,
+    NumberEntityDescription,
+    NumberMode,
+)
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
@@ -12,7 +17,7 @@ from homeassistant.components.sensor import (
     SensorStateClass,
 )
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import PERCENTAGE
+from homeassistant.const import PERCENTAGE, UnitOfTime
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -103,11 +108,22 @@ _LEVEL = SensorEntityDescription(
     state_class=SensorStateClass.MEASUREMENT,
     native_unit_of_measurement=PERCENTAGE,
 )
+_PREHEAT = NumberEntityDescription(
+    key="preheat",
+    device_class=NumberDeviceClass.DURATION,
+    native_unit_of_measurement=UnitOfTime.MINUTES,
+    native_min_value=0,
+    native_max_value=120,
+    native_step=1,
+    mode=NumberMode.BOX,
+    **CONFIG,
+)
 SENSORS = (EntityRow(description=_LEVEL, entity=_Level),)
 NUMBERS = (
     _percent("target_level", "target"),
     _percent("minimum_level", "minimum", **CONFIG),
     _percent("level_limit", "limit", **CONFIG),
+    EntityRow(description=_PREHEAT, entity=partial(_Choice, field="preheat_minutes")),
 )
 
 

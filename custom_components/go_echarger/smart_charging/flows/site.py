@@ -22,13 +22,15 @@ from ...const import CONF_CONNECTION, DOMAIN, SITE_ID, SMART_CHARGING
 from ...devices import is_controller, is_site, site_entry
 from ...flows.forms import number_box
 from ...goe.model import MAX_CURRENT, MIN_CURRENT
-from ...prices.options import price_error, price_fields
+from ...prices.options import overlapping_fees, price_error, price_fields
 from ...prices.solar import async_forecast_choices
+from ...texts import async_texts
 from .. import config as keys
 from ..config import SiteConfig
 from ..decisions.model import Rules, Sensor
 from ..inputs.meters import CURRENT, POWER
 from .suggestions import async_suggestions, with_controller, without_idle_currents
+from .summary import async_summary
 from .vehicle import VehicleFlow
 
 _DEFAULTS = Rules()
@@ -61,7 +63,7 @@ def _forecast_field(choices: dict[str, str]) -> dict[vol.Optional, Any]:
     return {vol.Optional(keys.SOLAR_FORECAST): field} if choices else {}
 
 
-async def _async_schema(hass: HomeAssistant) -> vol.Schema:
+def _schema(hass: HomeAssistant, forecasts: dict[str, str], texts: Mapping[str, str]) -> vol.Schema:
     per_kwh = selector.NumberSelectorConfig(
         step="any",
         mode=selector.NumberSelectorMode.BOX,
@@ -74,8 +76,8 @@ async def _async_schema(hass: HomeAssistant) -> vol.Schema:
         vol.Optional(keys.GRID_EXPORT): _meter("power"),
         vol.Optional(keys.SOLAR_POWER): _meter("power"),
         vol.Optional(keys.EXPORT_LIMITED, default=False): selector.BooleanSelector(),
-        **_forecast_field(await async_forecast_choices(hass)),
-        **price_fields(hass),
+        **_forecast_field(forecasts),
+        **price_fields(hass, texts),
         vol.Optional(keys.CHEAP_PRICE): selector.NumberSelector(per_kwh),
         vol.Optional(keys.BATTERY): _section(
             {
@@ -94,6 +96,7 @@ async def _async_schema(hass: HomeAssistant) -> vol.Schema:
                 vol.Optional(keys.MAIN_FUSE): number_box(MIN_CURRENT, 1000, "A"),
                 **{vol.Optional(key): _meter("current") for key in keys.GRID_CURRENTS},
                 vol.Optional(keys.IMPORT_LIMIT): number_box(1, 1000, "kW", 0.1),
+                vol.Optional(keys.IMPORT_LIMIT_ENTITY): _meter("power", "number"),
                 vol.Optional(keys.POWER_CAP): number_box(0, 1000, "kW", 0.1),
                 vol.Optional(keys.POWER_CAP_ENTITY): _meter(
                     "power", "number", *keys.ON_OFF_DOMAINS
@@ -127,6 +130,7 @@ def _contradiction(options: Mapping[str, Any], config: SiteConfig) -> str | None
         "site_battery_power_missing": config.battery_level and not config.battery_power,
         "site_fuse_missing": config.currents and not rules.fuse,
         "site_currents_missing": rules.fuse and not (first_line and rules.lines in (1, 3)),
+        "site_import_limit_missing": config.import_limit_entity and rules.import_limit_w == inf,
         "site_cap_missing": config.cap_is_switched and config.cap_w is None,
         "site_safe_current": 0 < rules.safe_current < MIN_CURRENT,
     }
@@ -149,6 +153,8 @@ def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | 
     meters += [(sensor, current_units, "site_not_current") for sensor in config.currents]
     if config.cap_entity and not config.cap_is_switched:
         meters.append((config.cap_entity, power_units, "site_not_power"))
+    if config.import_limit_entity:
+        meters.append((config.import_limit_entity, power_units, "site_not_power"))
     if config.battery_level:
         meters.append((config.battery_level, {PERCENTAGE}, "site_not_percent"))
     seen = set()
@@ -170,31 +176,48 @@ def _unfit_entity(hass: HomeAssistant, config: SiteConfig) -> tuple[str, str] | 
     return None
 
 
+def _error(hass: HomeAssistant, submitted: Mapping[str, Any]) -> tuple[str, dict[str, str]] | None:
+    """Return the first error in what was submitted, with its placeholders."""
+    config = SiteConfig.from_options(submitted)
+    if error := _contradiction(submitted, config):
+        return error, {}
+    if names := overlapping_fees(submitted):
+        return "site_fees_overlap", names
+    if unfit := _unfit_entity(hass, config) or price_error(hass, submitted):
+        error, entity_id = unfit
+        return error, {"entity": entity_id}
+    return None
+
+
 async def _async_form(
     flow: ConfigFlow | OptionsFlow,
     step_id: str,
     submitted: Mapping[str, Any] | None,
     initial: Mapping[str, Any],
+    summary: str = "",
 ) -> ConfigFlowResult | None:
     """Return the form, unless what was submitted is good."""
-    error, entity_id = None, ""
+    hass, errors, placeholders = flow.hass, None, {"summary": summary, "entity": ""}
     if submitted is not None:
-        config = SiteConfig.from_options(submitted)
-        error = _contradiction(submitted, config)
-        if not error and (
-            unfit := _unfit_entity(flow.hass, config) or price_error(flow.hass, submitted)
-        ):
-            error, entity_id = unfit
-        if not error:
+        if (found := _error(hass, submitted)) is None:
             return None
-    schema = await _async_schema(flow.hass)
+        error, details = found
+        errors, placeholders = {"base": error}, placeholders | details
+    forecasts, values = (
+        await async_forecast_choices(hass),
+        dict(initial if submitted is None else submitted),
+    )
+    if keys.SOLAR_FORECAST in values:
+        # One that has been deleted could be neither seen nor taken out, and the form be refused.
+        values[keys.SOLAR_FORECAST] = [
+            key for key in values[keys.SOLAR_FORECAST] if key in forecasts
+        ]
+    schema = _schema(hass, forecasts, await async_texts(hass, "site_"))
     return flow.async_show_form(
         step_id=step_id,
-        data_schema=flow.add_suggested_values_to_schema(
-            schema, initial if submitted is None else submitted
-        ),
-        errors={"base": error} if error else None,
-        description_placeholders={"entity": entity_id},
+        data_schema=flow.add_suggested_values_to_schema(schema, values),
+        errors=errors,
+        description_placeholders=placeholders,
     )
 
 
@@ -219,24 +242,30 @@ class SiteFlow(ConfigFlow):
         german = self.hass.config.language.startswith("de")
         suggested = await async_suggestions(self.hass)
         user_input = user_input and without_idle_currents(self.hass, user_input)
-        form = await _async_form(self, SMART_CHARGING, user_input, suggested)
-        return form or self.async_create_entry(
+        if form := await _async_form(self, SMART_CHARGING, user_input, suggested):
+            return form
+        return self.async_create_entry(
             title="Intelligentes Laden" if german else "Smart charging",
             data={CONF_CONNECTION: SMART_CHARGING},
             options=user_input,
+            description="site",
+            description_placeholders={"summary": await async_summary(self.hass, user_input or {})},
         )
 
 
 class SiteOptionsFlow(OptionsFlow):
-    """Changes the site."""
+    """Changes the site. The form begins with what its saved options read now."""
+
+    _summary = ""
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Begin at the only step."""
+        self._summary = await async_summary(self.hass, self.config_entry.options)
         return await self.async_step_site()
 
     async def async_step_site(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show the same form as when the site was added."""
         initial = with_controller(self.hass, self.config_entry.options)
         user_input = user_input and without_idle_currents(self.hass, user_input)
-        form = await _async_form(self, "site", user_input, initial)
+        form = await _async_form(self, "site", user_input, initial, self._summary)
         return form or self.async_create_entry(data=user_input or {})

@@ -110,20 +110,22 @@ def _grid(sources: list[_Source]) -> dict[str, Any]:
     }
 
 
+def _of_all(sources: list[_Source], field: str) -> Any:
+    """Return a field's value if every source has the same. Each roof or battery is only a part."""
+    return _only(sources, field) if all(source.get(field) for source in sources) else None
+
+
 def _solar(sources: list[_Source]) -> dict[str, Any]:
-    entries = [e for source in sources for e in source.get("config_entry_solar_forecast") or ()]
-    return {
-        keys.SOLAR_POWER: _only(sources, "stat_rate"),
-        keys.SOLAR_FORECAST: list(dict.fromkeys(entries)) or None,
-    }
+    """Return the roof's sensor. No forecast is filled in, so that the dashboard's is followed."""
+    return {keys.SOLAR_POWER: _of_all(sources, "stat_rate")}
 
 
 def _battery(sources: list[_Source]) -> dict[str, Any]:
-    inverted = (_only(sources, "power_config") or {}).get("stat_rate_inverted")
+    inverted = (_of_all(sources, "power_config") or {}).get("stat_rate_inverted")
     return {
-        keys.BATTERY_POWER: inverted or _only(sources, "stat_rate"),
+        keys.BATTERY_POWER: inverted or _of_all(sources, "stat_rate"),
         keys.BATTERY_INVERTED: True if inverted else None,
-        keys.BATTERY_LEVEL: _only(sources, "stat_soc"),
+        keys.BATTERY_LEVEL: _of_all(sources, "stat_soc"),
     }
 
 

@@ -29,6 +29,7 @@ class ForecastReader:
         planning = any(each.is_planning for each in points)
         prices: Sequence[Slot] | None = () if planning else None
         export_prices: Sequence[Slot] = ()
+        fees: Sequence[Slot] = ()
         sunshine: Sequence[Sunshine] = ()
         price_now = None
         self._prices_raised = self._sunshine_raised = True
@@ -37,13 +38,18 @@ class ForecastReader:
                 price_now = self.prices.price_at(now)
             if planning:
                 prices, export_prices = self.prices.get(now), self.prices.export(now)
+                fees = self.prices.fees(now)
             self._prices_raised = False
         with faults:
             if planning:
                 sunshine = self.sunshine.get(now)
             self._sunshine_raised = False
         return Forecast(
-            prices=prices, export_prices=export_prices, sunshine=sunshine, price_now=price_now
+            prices=prices,
+            export_prices=export_prices,
+            sunshine=sunshine,
+            fees=fees,
+            price_now=price_now,
         )
 
     def unavailable(self, point: ChargePoint) -> list[str]:

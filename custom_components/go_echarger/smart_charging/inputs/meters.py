@@ -19,7 +19,7 @@ from homeassistant.util.unit_conversion import (
 )
 
 from ..config import SiteConfig
-from ..decisions.model import LINE_SENSORS, SELDOM_S, HouseReadings, Reading, Sensor
+from ..decisions.model import LINE_SENSORS, SELDOM_S, HouseReadings, Reading, Rules, Sensor
 from .sun import Sun
 
 
@@ -48,12 +48,14 @@ class MeterReader:
         self._limits = dict.fromkeys(LINE_SENSORS, config.rules.fuse or inf)
         self._limits[Sensor.GRID] = config.rules.import_limit_w
         self._above: dict[Sensor, bool] = {}
+        self.peak_is_out = False
+        """Whether the entity for the month's peak had no value when it was last read."""
 
     @property
     def entity_ids(self) -> list[str]:
         """The entities whose changes may call for a step."""
         meters = (each for each, key in self._sensor_of.items() if key is not Sensor.SOLAR)
-        return [*meters, *filter(None, [self._config.cap_entity])]
+        return [*meters, *filter(None, [self._config.cap_entity, self._config.import_limit_entity])]
 
     def calls_for_a_step(self, change: EventStateChangedData) -> bool:
         """Return whether a change cannot wait for the next regular step.
@@ -76,6 +78,16 @@ class MeterReader:
         # Either sign, since a current has none and the grid power's may be wrong.
         self._above[sensor] = reading is None or abs(reading.value) > limit
         return was_above or self._above[sensor]
+
+    def read_rules(self) -> Rules:
+        """Return the site's rules as they hold now. A peak that is paid for is free to use."""
+        rules = self._config.rules
+        peak = read_number(self._hass, self._config.import_limit_entity, POWER)
+        self.peak_is_out = peak is None and self._config.import_limit_entity is not None
+        if peak and peak.value > rules.import_limit_w:
+            rules = rules._replace(import_limit_w=peak.value)
+        self._limits[Sensor.GRID] = rules.import_limit_w
+        return rules
 
     def read(self) -> HouseReadings:
         """Return the present readings."""

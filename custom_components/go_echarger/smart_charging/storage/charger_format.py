@@ -48,7 +48,7 @@ from ..decisions.wear import Wear
 
 _LOGGER = logging.getLogger(__name__)
 
-VERSION, MINOR_VERSION = 2, 2
+VERSION, MINOR_VERSION = 2, 3
 """A minor version only adds keys, so that the release before can still read the file."""
 
 type Stored = dict[str, Any]
@@ -124,6 +124,8 @@ _PREFERENCES = Format(
         "phase_switching": FLAG,
         "phase_order": choice(PhaseOrder),
         "feed": FLAG,
+        "charge_now": FLAG,
+        "plan_in_solar_modes": FLAG,
     },
 )
 _TRAITS = Format(
@@ -269,6 +271,8 @@ def migrated(stored: Stored, version: tuple[int, int]) -> Stored:
             stored = _to_2_1(stored)
         if version < (2, 2):
             stored = _to_2_2(stored)
+        if version < (2, 3):
+            stored = _to_2_3(stored)
     except AttributeError, KeyError, TypeError, ValueError:
         pass
     return stored
@@ -313,3 +317,8 @@ def _to_2_2(old: Stored) -> Stored:
         }
         goal = added | goal
     return {"checks": 0} | old | {"goal": goal, "one_off": one_off}
+
+
+def _to_2_3(old: Stored) -> Stored:
+    added = {"charge_now": False, "plan_in_solar_modes": False}
+    return old | {"preferences": added | old["preferences"]}

@@ -11,7 +11,7 @@ from ..decisions.estimates.level import LevelHistory, Stay
 from ..decisions.estimates.recognition import Presence
 from ..decisions.model import Departure, VehiclePreferences
 
-VERSION = 2
+VERSION, MINOR_VERSION = 2, 2
 
 type Stored = dict[str, Any]
 
@@ -34,7 +34,10 @@ class StoredVehicle(NamedTuple):
     last_read: LastRead = LastRead()
 
 
-_PREFERENCES = Format(VehiclePreferences, {"target": NUMBER, "minimum": NUMBER, "limit": NUMBER})
+_PREFERENCES = Format(
+    VehiclePreferences,
+    {"target": NUMBER, "minimum": NUMBER, "limit": NUMBER, "preheat_minutes": NUMBER},
+)
 _STAY = Format(
     Stay,
     {
@@ -96,34 +99,40 @@ class VehicleFile(Store[dict[str, Stored]]):
     """Holds an entry for each vehicle, by its subentry id."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        super().__init__(hass, VERSION, f"{DOMAIN}.vehicles", atomic_writes=True)
+        super().__init__(
+            hass, VERSION, f"{DOMAIN}.vehicles", atomic_writes=True, minor_version=MINOR_VERSION
+        )
 
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: dict[str, Stored]
     ) -> dict[str, Stored]:
         if old_major_version > VERSION:
             raise NotImplementedError
-        return {key: _from_version_1(stored) for key, stored in old_data.items()}
+        return {key: _migrated(stored, old_major_version) for key, stored in old_data.items()}
+
+
+def _migrated(stored: Stored, major_version: int) -> Stored:
+    """Return an entry in today's format. A damaged one is passed on, and reported on loading."""
+    try:
+        stored = stored | {"levels": {"preheat_minutes": 0} | stored["levels"]}
+        return _from_version_1(stored) if major_version == 1 else stored
+    except KeyError, TypeError, ValueError:
+        return stored
 
 
 def _from_version_1(old: Stored) -> Stored:
-    """Return an entry in today's format. A damaged one is passed on, and reported on loading."""
-    try:
-        record, stay = old["record"], None
-        if before := record["stay"]:
-            # It held the estimate in points, and now holds the energy behind it.
-            since_report = (record["level"] or 0) - (record["report"] or 0)
-            part = min(1, since_report / before["gained"]) if before["gained"] > 0 else 0
-            stay = Stay(
-                charger=before["charger"],
-                visit=before["visit"],
-                energy_wh=before["counted_wh"],
-                reported_wh=before["counted_wh"] * (1 - part),
-                charged_at=before["charged_at"],
-            )
-        history = _HISTORY.load(record | {"stay": None})._replace(stay=stay)
-        return STORED_VEHICLE.dump(
-            StoredVehicle(preferences=_PREFERENCES.load(old["levels"]), history=history)
+    record, stay = old["record"], None
+    if before := record["stay"]:
+        # It held the estimate in points, and now holds the energy behind it.
+        since_report = (record["level"] or 0) - (record["report"] or 0)
+        part = min(1, since_report / before["gained"]) if before["gained"] > 0 else 0
+        stay = Stay(
+            charger=before["charger"],
+            visit=before["visit"],
+            energy_wh=before["counted_wh"],
+            reported_wh=before["counted_wh"] * (1 - part),
+            charged_at=before["charged_at"],
         )
-    except KeyError, TypeError, ValueError:
-        return old
+    history = _HISTORY.load(record | {"stay": None})._replace(stay=stay)
+    preferences = _PREFERENCES.load(old["levels"])
+    return STORED_VEHICLE.dump(StoredVehicle(preferences=preferences, history=history))

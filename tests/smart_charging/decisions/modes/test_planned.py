@@ -1,15 +1,22 @@
 """What a plan requests now."""
 
+from custom_components.go_echarger.smart_charging.decisions.model import OneOff
 from custom_components.go_echarger.smart_charging.decisions.modes.planned import (
     PlanRun,
     request_for_plan,
 )
+from custom_components.go_echarger.smart_charging.decisions.planning.goal import Aim, Need
 
 from .. import build
 from ..build import HOUR, NOW, ago, case, plan, table, vehicle
 
 FULL, MEASURING, OFF = (16, "charging_to_plan"), (16, "measuring_car"), {"allowed": False}
 OLD_LEVEL = {"plan": plan(0), "connected": vehicle(may_be_old=True)}
+LIMITED = {"connected": vehicle(car_limit=70)}
+IN_KWH = plan(0)._replace(
+    needs=(Need(aim=Aim(NOW + HOUR, is_one_off=True), missing_wh=0),),
+    one_off=OneOff(deadline=NOW + HOUR, energy_wh=5000),
+)
 
 
 @table(
@@ -28,6 +35,8 @@ OLD_LEVEL = {"plan": plan(0), "connected": vehicle(may_be_old=True)}
     case("unless it declines", None, plan=plan(), car_phases=None, ignored_offer=True),
     case("an old level is checked", MEASURING, drawing_since=NOW - 59, **OLD_LEVEL),
     case("for a minute", (0, "target_reached"), drawing_since=NOW - 60, **OLD_LEVEL),
+    case("a limit below the target is named", (0, "level_limit_reached"), plan=plan(0), **LIMITED),
+    case("but not for a one-off in kWh", (0, "target_reached"), plan=IN_KWH, **LIMITED),
     case("a car may end its own charge", FULL, plan=plan(0, ends_by_itself=True)),
     case(
         "and keeps its offer",

@@ -1,5 +1,8 @@
 """Each rule against the next, and what sets the modes apart."""
 
+from datetime import UTC, datetime
+from functools import partial
+
 from custom_components.go_echarger.goe.enums import AccessControl
 from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.modes import precedence
@@ -22,6 +25,14 @@ TO_PLAN, REACHED, BARGAIN = (16, "charging_to_plan"), (0, "target_reached"), (16
 WAITING = (0, "waiting_for_plan")
 
 
+def in_minutes(minutes):
+    return datetime.fromtimestamp(build.NOW + minutes * 60, UTC).time()
+
+
+SOON = {"ready_by": in_minutes(10)}
+warm = partial(vehicle, preheat_minutes=10)
+
+
 def requested(sun=0, amps=10, **given):
     one = build.mode_input(sun=sun, amps=amps, maximum_current=16, **given)
     state, request = precedence.before_surplus(ModeState(), one)
@@ -35,32 +46,40 @@ def requested(sun=0, amps=10, **given):
     case("1 a built-in mode is left to it", (10, "built_in_mode"), owner="charger"),
     case("1 no mode runs on unknown settings", (10, "settings_unknown"), allowed=None),
     case("1 before 2", (10, "manual"), owner="person", visit=None),
-    case("1 before 3", (10, "overridden"), owner="override", **FULL),
+    case("1 before 4", (10, "overridden"), owner="override", **FULL),
     case("2 no car before the card", (0, "no_car"), visit=None, **CARD),
-    case("2 no car before 5", (10, "no_car"), visit=None, **CHEAP),
-    case("2 before 3", (0, "waiting_for_authorization"), **CARD, **EMPTY),
-    case("3 the limit before 4", AT_LIMIT, **FULL, **DUE),
-    case("3 the limit before the minimum", AT_LIMIT, connected=vehicle(50, limit=50, minimum=60)),
-    case("3 a charge goes on up to the limit", FOLLOWING, connected=vehicle(89, limit=90), **SUNNY),
-    case("3 a point less starts nothing", AT_LIMIT, connected=vehicle(89, limit=90), **OFF),
-    case("3 more than a point does", LACKING, connected=vehicle(88.9, limit=90), **OFF),
-    case("3 a doubted level is no limit", LACKING, connected=vehicle(90, limit=90, doubt=5)),
-    case("3 nor is 100%", FOLLOWING, connected=vehicle(100), **SUNNY),
-    case("3 the minimum before 4", TO_MINIMUM, mode="planned", plan=plan(0), **EMPTY),
-    case("3 the minimum level is enough", LACKING, connected=vehicle(20, minimum=20)),
-    case("3 so is the car's own limit", LACKING, connected=vehicle(50, minimum=60, car_limit=50)),
-    case("4 before 5", TO_PLAN, **DUE, **CHEAP),
-    case("4 leaves the time between periods to 5", BARGAIN, plan=plan(), **CHEAP),
-    case("4 and to 6", FOLLOWING, plan=plan(), **SUNNY),
-    case("5 before 6", BARGAIN, **CHEAP, **SUNNY),
-    case("5 rounding is no higher price", BARGAIN, price=0.1 + 0.2, cheap_price=0.3),
-    case("5 a little more is", LACKING, price=0.1001, cheap_price=0.1),
-    case("5 an unknown price is not cheap", LACKING, cheap_price=0.1),
-    case("5 a start needs 6 writes", BARGAIN, writes_left=6, **CHEAP, **OFF),
-    case("5 and is not made with 5", LACKING, writes_left=5, **CHEAP, **OFF),
-    case("6 the battery may be why", (0, "battery_first"), battery_is_charging_first=True),
-    case("6 weak sun is topped up for a plan", FOLLOWING, sun=2070, plan=plan(top_up_from=0.5)),
-    case("6 weaker sun is not", WAITING, sun=2069, plan=plan(top_up_from=0.5)),
+    case("2 no car before 6", (10, "no_car"), visit=None, **CHEAP),
+    case("2 before 4", (0, "waiting_for_authorization"), **CARD, **EMPTY),
+    case("2 before 3", (10, "no_car"), visit=None, charge_now=True),
+    case("3 before 5", (16, "charging_now"), charge_now=True, mode="planned", plan=plan(0)),
+    case("3 changes nothing for a full car", (0, "charging_now"), charge_now=True, **FULL, **OFF),
+    case("4 the limit before 5", AT_LIMIT, **FULL, **DUE),
+    case("4 the limit before the minimum", AT_LIMIT, connected=vehicle(50, limit=50, minimum=60)),
+    case("4 a charge goes on up to the limit", FOLLOWING, connected=vehicle(89, limit=90), **SUNNY),
+    case("4 a point less starts nothing", AT_LIMIT, connected=vehicle(89, limit=90), **OFF),
+    case("4 more than a point does", LACKING, connected=vehicle(88.9, limit=90), **OFF),
+    case("4 a doubted level is no limit", LACKING, connected=vehicle(90, limit=90, doubt=5)),
+    case("4 nor is 100%", FOLLOWING, connected=vehicle(100), **SUNNY),
+    case("4 the minimum before 5", TO_MINIMUM, mode="planned", plan=plan(0), **EMPTY),
+    case("4 the minimum level is enough", LACKING, connected=vehicle(20, minimum=20)),
+    case("4 so is the car's own limit", LACKING, connected=vehicle(50, minimum=60, car_limit=50)),
+    case("5 before 6", TO_PLAN, **DUE, **CHEAP),
+    case("5 leaves the time between periods to 6", BARGAIN, plan=plan(), **CHEAP),
+    case("5 and to 7", FOLLOWING, plan=plan(), **SUNNY),
+    case("6 before 7", BARGAIN, **CHEAP, **SUNNY),
+    case("6 rounding is no higher price", BARGAIN, price=0.1 + 0.2, cheap_price=0.3),
+    case("6 a little more is", LACKING, price=0.1001, cheap_price=0.1),
+    case("6 an unknown price is not cheap", LACKING, cheap_price=0.1),
+    case("6 a start needs 6 writes", BARGAIN, writes_left=6, **CHEAP, **OFF),
+    case("6 and is not made with 5", LACKING, writes_left=5, **CHEAP, **OFF),
+    case("preheating before 4", (16, "preheating"), connected=warm(90, limit=90), **SOON),
+    case("and before 7", (16, "preheating"), connected=warm(50), **SOON),
+    case("but not before a plan's period", TO_PLAN, connected=warm(50), **SOON, **DUE),
+    case("nor too early", LACKING, connected=warm(50), ready_by=in_minutes(11)),
+    case("nor without writes", LACKING, connected=warm(50), writes_left=5, **SOON, **OFF),
+    case("7 the battery may be why", (0, "battery_first"), battery_is_charging_first=True),
+    case("7 weak sun is topped up for a plan", FOLLOWING, sun=2070, plan=plan(top_up_from=0.5)),
+    case("7 weaker sun is not", WAITING, sun=2069, plan=plan(top_up_from=0.5)),
 )
 def test_precedence(given, expected):
     assert requested(**given) == expected

@@ -72,7 +72,8 @@ def _check_s(run: PlanRun, given: ModeInput) -> float:
 def _at_the_target(given: ModeInput) -> Request | None:
     charger, need, status = given.charger, given.plan.needs[0], Status.TARGET_REACHED
     connected = charger.connected
-    is_level = connected and connected.level and need.missing_wh == 0
+    is_energy = need.aim.is_one_off and given.plan.one_off and given.plan.one_off.energy_wh
+    is_level = connected and connected.level and not is_energy
     if connected and is_level and highest_level(connected) < target_level(need.aim, connected):
         status = Status.LEVEL_LIMIT_REACHED
     if need.ends_by_itself and not charger.car.traits.ignored_offer:

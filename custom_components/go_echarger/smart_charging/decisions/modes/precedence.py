@@ -2,19 +2,21 @@
 
 1. The person's own settings, unless a mode decides.
 2. Nothing, without a car or while the charger waits for a card.
-3. A stop at the vehicle's level limit, or full power below its minimum level.
-4. A plan: its target is reached, one of its periods is on, or it checks the car.
-5. Full power while the price is low, in a mode that takes cheap power.
-6. The surplus, or the safe current while there is no meter for it.
+3. Full power, if the person has asked to charge now.
+4. A stop at the vehicle's level limit, or full power below its minimum level.
+5. A plan: its target is reached, one of its periods is on, or it checks the car.
+6. Full power while the price is low, in a mode that takes cheap power.
+7. The surplus, or the safe current while there is no meter for it.
 
+Preheating takes the place of whatever from 4 on does not buy power anyway.
 Waking a sleeping car can interrupt any of them. What sets the modes apart is in charge_modes.py.
 """
 
 from ..estimates.charger import ChargerView
 from ..model import ALLOW, Status
 from ..ownership import Owner, may_allow
-from ..planning.goal import highest_level
-from . import planned, solar
+from . import levels, planned, solar
+from .preheat import request_for_preheat
 from .request import ModeInput, Request
 from .solar import RunState, SurplusTracker
 from .state import ModeState
@@ -26,24 +28,30 @@ _STATUS_WITHOUT_MODE = {
     Owner.CHARGER: Status.BUILT_IN_MODE,
     Owner.MODE: Status.SETTINGS_UNKNOWN,
 }
-# Once stopped at the limit, a report that is this much lower than the estimate starts nothing.
-_LEVEL_HYSTERESIS = 1
 # A price that is the cheap price but for the rounding of floats is cheap.
 _PRICE_ROUNDING = 1e-9
 
 
 def before_surplus(state: ModeState, given: ModeInput) -> tuple[ModeState, Request | None]:
-    """Return the request of the first of rules 1 to 5 that applies, or None if none does."""
-    request = _without_mode(given) or _for_the_level(given)
-    if not request and given.plan.goal:
-        on_surplus = state.tracker.state is RunState.RUNNING
-        plan_run, request = planned.request_for_plan(state.plan_run, given, on_surplus=on_surplus)
-        state = state._replace(plan_run=plan_run)
-    request = request or _for_the_price(given)
+    """Return the request of the first of rules 1 to 6 that applies, or None if none does."""
+    request = _without_mode(given) or _for_charge_now(given)
+    if not request:
+        state, request = _by_the_mode(state, given)
+        if not (request and request.from_grid):
+            request = request_for_preheat(given) or request
     if request:
         # When the surplus has its turn again, it decides at once.
         state = state._replace(tracker=SurplusTracker())
     return state, request
+
+
+def _by_the_mode(state: ModeState, given: ModeInput) -> tuple[ModeState, Request | None]:
+    request = levels.request_for_level(given)
+    if not request and given.plan.goal:
+        on_surplus = state.tracker.state is RunState.RUNNING
+        plan_run, request = planned.request_for_plan(state.plan_run, given, on_surplus=on_surplus)
+        state = state._replace(plan_run=plan_run)
+    return state, request or _for_the_price(given)
 
 
 def users_request(charger: ChargerView) -> Request:
@@ -65,17 +73,12 @@ def _without_mode(given: ModeInput) -> Request | None:
     return None
 
 
-def _for_the_level(given: ModeInput) -> Request | None:
-    connected = given.charger.connected
-    if connected is None or connected.level is None:
+def _for_charge_now(given: ModeInput) -> Request | None:
+    if not given.charger.preferences.charge_now:
         return None
-    level, chosen = connected.level, connected.vehicle.preferences
-    stop_from = chosen.limit - (0 if given.charger.offer else _LEVEL_HYSTERESIS)
-    if chosen.limit < 100 and level.lowest >= stop_from:
-        return given.stop(Status.LEVEL_LIMIT_REACHED)
-    if level.percent < min(chosen.minimum, highest_level(connected)):
-        return given.full_power(Status.CHARGING_TO_MINIMUM)
-    return None
+    # For a car that is full, it ends with this step.
+    request = given.as_it_is if levels.is_full(given.charger) else given.full_power
+    return request(Status.CHARGING_NOW)
 
 
 def _for_the_price(given: ModeInput) -> Request | None:
@@ -89,7 +92,7 @@ def _for_the_price(given: ModeInput) -> Request | None:
 def on_surplus(
     state: ModeState, given: ModeInput, share_w: float | None, *, is_crowded: bool
 ) -> tuple[ModeState, Request]:
-    """Return the request of rule 6. The share of the surplus is None without the meters for it."""
+    """Return the request of rule 7. The share of the surplus is None without the meters for it."""
     tracker, charger, house = state.tracker, given.charger, given.house
     if share_w is not None:
         share_w = _topped_up(given, share_w)

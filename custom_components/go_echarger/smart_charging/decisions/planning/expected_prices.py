@@ -15,6 +15,8 @@ _DAYS_KEPT = 3
 _WORTH_OF_WAITING = 0.05
 # Without any price, all hours are alike.
 _ANY_PRICE = 1
+# Prices are rounded to this, so that equal ones stay equal.
+_DIGITS = 9
 
 
 def remembered(past: Sequence[Slot], prices: Sequence[Slot], now: float) -> list[Slot]:
@@ -24,8 +26,28 @@ def remembered(past: Sequence[Slot], prices: Sequence[Slot], now: float) -> list
     return [slot for slot in known if slot.end > since]
 
 
-def expected(known: Sequence[Slot], start: float, end: float) -> list[Slot]:
-    """Return priced slots that cover a stretch of time. A missing one is like the last days'."""
+def expected(
+    known: Sequence[Slot], start: float, end: float, fees: Sequence[Slot] = ()
+) -> list[Slot]:
+    """Return priced slots that cover a stretch of time. A missing one is like the last days'.
+
+    The `fees` in the prices are known ahead, and differ by day, so only the rest is guessed.
+    """
+    if not fees:
+        return _guessed(known, start, end)
+    return _with_fees(_guessed(_with_fees(known, fees, -1), start, end), fees, 1)
+
+
+def _with_fees(slots: Sequence[Slot], fees: Sequence[Slot], sign: int) -> list[Slot]:
+    """Return the slots with the fees added or taken off, cut wherever those change."""
+    return [
+        part._replace(price=round((slot.price or 0) + sign * (part.price or 0), _DIGITS))
+        for slot in slots
+        for part in _cover(fees, slot.start, slot.end)
+    ]
+
+
+def _guessed(known: Sequence[Slot], start: float, end: float) -> list[Slot]:
     values = [slot.price for slot in known if slot.price is not None]
     if not values:
         return [Slot(start, end, _ANY_PRICE)]

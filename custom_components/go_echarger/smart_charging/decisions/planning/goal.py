@@ -13,8 +13,8 @@ from ..model import HOUR, OneOff
 _MARGIN_POINTS = 1
 # A late report can understate a level by this much, so less is no reason to warn.
 _NOTICEABLE_POINTS, _NOTICEABLE_WH = 2, 100
-# A car that stops by itself this close to its target has reached it.
-_CLOSE_POINTS = 2
+CLOSE_POINTS = 2
+"""A car that stops by itself this close to its target has reached it."""
 # The part by which the energy for a level may be off, before and after it has been seen to rise.
 _ERROR_AT_FIRST, _ERROR_ONCE_MEASURED = 0.25, 0.05
 # The part by which a car's power may be off, which is the only doubt about a target in kWh.
@@ -93,19 +93,26 @@ def is_for(one_off: OneOff, charger: ChargerView) -> bool:
     return charger.connected is None or one_off.vehicle in (None, charger.connected.key)
 
 
-def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo) -> list[Aim]:
-    """Return the coming departures in order. A one-off target adds to the regular ones."""
-    regular, put_off_s = list(_departures(now, charger, zone)), 0.0
+def departures(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo) -> list[Aim]:
+    """Return when the car leaves, in order. A one-off target adds to the regular times."""
+    regular, put_off_s = list(_of_the_vehicle(now, charger, zone)), 0.0
     if not regular:
         regular = [Aim(next_deadline(now, charger.preferences.ready_by, zone))]
         put_off_s = _PUT_OFF_S
     if one_off is None:
         return regular
-    if one_off.replaces_regular or not charger.preferences.strategy.plans_departures:
+    if one_off.replaces_regular:
         regular = []
     others = (aim for aim in regular if not 0 <= one_off.deadline - aim.deadline <= put_off_s)
     both = (aim_of(one_off), *others)
     return sorted(both, key=lambda aim: aim.deadline)
+
+
+def aims(now: float, charger: ChargerView, one_off: OneOff | None, zone: tzinfo) -> list[Aim]:
+    """Return the departures that a plan is for, in order."""
+    if one_off and not charger.preferences.strategy.plans_departures:
+        return [aim_of(one_off)]
+    return departures(now, charger, one_off, zone)
 
 
 def stands_for_the_next(one_off: OneOff, now: float, charger: ChargerView, zone: tzinfo) -> bool:
@@ -116,7 +123,7 @@ def stands_for_the_next(one_off: OneOff, now: float, charger: ChargerView, zone:
     )
 
 
-def _departures(now: float, charger: ChargerView, zone: tzinfo) -> Iterator[Aim]:
+def _of_the_vehicle(now: float, charger: ChargerView, zone: tzinfo) -> Iterator[Aim]:
     for departure in charger.connected.vehicle.departures if charger.connected else ():
         at = departure.at
         if departure.all_day:
@@ -187,10 +194,10 @@ def _need_of_level(aim: Aim, connected: ConnectedVehicle, level: Level, progress
     highest, full = highest_level(connected), connected.vehicle.car_limit or 100
     target = min(target_level(aim, connected), highest)
     # A car that goes on well beyond its own limit does not keep it.
-    ends_by_itself = target >= full and level.percent <= full + _CLOSE_POINTS
+    ends_by_itself = target >= full and level.percent <= full + CLOSE_POINTS
     end = min(target + _MARGIN_POINTS, highest)
     # The margin alone is no reason to start.
-    met_from = end if progress.is_under_way else target - _CLOSE_POINTS * progress.stopped_by_itself
+    met_from = end if progress.is_under_way else target - CLOSE_POINTS * progress.stopped_by_itself
     if level.lowest >= met_from:
         return Need(aim=aim, missing_wh=0, ends_by_itself=ends_by_itself)
     error = _ERROR_ONCE_MEASURED if level.rise_is_measured else _ERROR_AT_FIRST

@@ -92,7 +92,8 @@ class Plan(NamedTuple):
 def on_choice(plan: Plan, now: float, before: Preferences, chosen: Preferences) -> Plan:
     """Follow new preferences. After the deadline, a new target or time begins a new count."""
     if before.mode is not chosen.mode:
-        return plan if plan.one_off and chosen.mode is not Mode.MANUAL else Plan()
+        both_plan = before.strategy.plans_departures and chosen.strategy.plans_departures
+        return plan if both_plan or (plan.one_off and chosen.mode is not Mode.MANUAL) else Plan()
     if (before.target_kwh, before.ready_by) == (chosen.target_kwh, chosen.ready_by):
         return plan
     old = plan.goal

@@ -99,7 +99,9 @@ class _Round:
         self._jobs, self._all_arrive = turns.in_turn(self._list_jobs(), situation.now, self._room)
         last = max(situation.now + 1, *(job.deadline for job in self._jobs))
         self._has_prices = bool(planning_state.prices)
-        self._prices = expected_prices.expected(planning_state.prices, situation.now, last)
+        self._prices = expected_prices.expected(
+            planning_state.prices, situation.now, last, situation.forecast.fees
+        )
         forecast = situation.forecast.sunshine if situation.house.has_grid_sensor else ()
         self._roof = planning_state.roof.corrected(
             [e for e in forecast if e.start < last], situation.now

@@ -1,6 +1,7 @@
 """What the site's limits leave for a plan over time, beside the house and the other cars."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime, tzinfo
 from itertools import pairwise
 from math import floor, inf
 from typing import NamedTuple, Self
@@ -145,6 +146,7 @@ class Room:
         house_w = max(house.power.usual if house.power else 0, house.usual_w)
         watts = min(house.cap_w, rules.import_limit_w - IMPORT_MARGIN_W - house_w)
         room = cls._beside((line.usual for line in house.lines), watts, chargers, rules)
+        room._end_the_peak(now, rules.import_limit_w - IMPORT_MARGIN_W - house_w, rules)
         room._add_cars(now, (each for each in chargers if each.key not in planned))
         return room
 
@@ -178,9 +180,17 @@ class Room:
         room = cls._beside(
             (min(line.usual, base_a) for line in house.lines), watts, chargers, rules
         )
+        room._end_the_peak(now, rules.import_limit_w - house_w + sun_w, rules)
         lasting = (each for each in chargers if now - each.car.drawing_since >= _UNPLANNED_S)
         room._add_cars(now, (each for each in lasting if each.key not in planned))
         return room
+
+    def _end_the_peak(self, now: float, import_room_w: float, rules: Rules) -> None:
+        """Take away what the month's peak adds to the import limit, from the next month on."""
+        if rules.import_limit_w > rules.next_months_import_limit_w:
+            later_w = import_room_w - (rules.import_limit_w - rules.next_months_import_limit_w)
+            lost_w = max(0, self._limits[_WATTS] - later_w)
+            self._bookings.append(_Booking(_next_month(now, rules.zone), inf, {_WATTS: lost_w}))
 
     def _add_cars(self, now: float, unplanned: Iterable[ChargerView]) -> None:
         for charger in unplanned:
@@ -227,6 +237,13 @@ class Room:
         if amps:
             loads = {limit: load * amps for limit, load in speed.loads.items()}
             self._bookings.append(_Booking(start, end, loads))
+
+
+def _next_month(now: float, zone: tzinfo) -> float:
+    today = datetime.fromtimestamp(now, zone)
+    return datetime(
+        today.year + today.month // 12, today.month % 12 + 1, 1, tzinfo=zone
+    ).timestamp()
 
 
 def energy_wh(stretches: Iterable[Stretch], speed: Speed) -> float:

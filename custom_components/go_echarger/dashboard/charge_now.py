@@ -1,0 +1,31 @@
+"""The plan card's button for charging now, and what pressing it would cost more."""
+
+from typing import Any
+
+from ..smart_charging.decisions.charge_point import ChargePoint
+from ..smart_charging.decisions.ownership import Owner
+from ..smart_charging.preview import Preview
+from ..smart_charging.site import Site
+
+
+def charge_now_figures(
+    site: Site, point: ChargePoint, preview: Preview, now: float, *, sees_prices: bool
+) -> dict[str, Any] | None:
+    """Return what the button shows, or None where pressing it would be of no use."""
+    is_on = point.preferences.charge_now
+    is_of_use = point.reading.visit and not preview.is_full
+    if not is_on and (not is_of_use or point.ownership.owner is Owner.CHARGER):
+        return None
+    figures: dict[str, Any] = {"on": is_on, "extra": None, "extra_per_kwh": None}
+    if not point.follows_its_plan:
+        return figures
+    planned, at_once, strategy = preview.planned, preview.at_once, point.preferences.strategy
+    if planned and at_once:
+        if planned.cost is not None and at_once.cost is not None:
+            figures["extra"] = at_once.cost - planned.cost
+    elif sees_prices and not strategy.stops_at_target:
+        # Nobody knows how much the car will take, but each kWh is bought instead of solar.
+        prices = site.figures.prices
+        if (price := prices.price_at(now)) is not None:
+            figures["extra_per_kwh"] = price - (prices.export_price_at(now) or 0)
+    return figures
