@@ -1,6 +1,6 @@
 """The simulated chargers, and adding them as a person would."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +21,8 @@ class Model:
     serial: str
     connection: str
     """The option in the config flow's menu."""
+    name: Mapping[str, str]
+    """What its owner calls it, by language."""
     driver: Driver = GUEST
     """Who charges there."""
 
@@ -31,11 +33,11 @@ class Model:
 
 
 CHARGERS = {
-    "old": Model("041", "004101", "local_http", FAMILY),
-    "new": Model("gemini", "206002", "local_http", COMMUTER),
-    "modbus": Model("v3", "055703", "modbus"),
-    "mqtt": Model("gemini", "206004", "custom_mqtt"),
-    "websocket": Model("core", "306005", "websocket"),
+    "old": Model("041", "004101", "local_http", {"en": "Carport", "de": "Carport"}, FAMILY),
+    "new": Model("gemini", "206002", "local_http", {"en": "Garage", "de": "Garage"}, COMMUTER),
+    "modbus": Model("v3", "055703", "modbus", {"en": "Driveway", "de": "Einfahrt"}),
+    "mqtt": Model("gemini", "206004", "custom_mqtt", {"en": "Courtyard", "de": "Hof"}),
+    "websocket": Model("core", "306005", "websocket", {"en": "Workshop", "de": "Werkstatt"}),
 }
 
 

@@ -53,6 +53,16 @@ async def add_site(client: Client, fuse_a: int, language: str) -> None:
         await _add_vehicle(client, site["entry_id"], vehicle | more)
 
 
+async def name_chargers(client: Client, chargers: Mapping[str, DemoCharger], language: str) -> None:
+    """Rename each charger's device. Its entity ids stay as they are."""
+    names = {each.model.serial: each.model.name[language] for each in chargers.values()}
+    for device in await client.command("config/device_registry/list"):
+        if name := names.get(device["serial_number"]):
+            await client.command(
+                "config/device_registry/update", device_id=device["id"], name_by_user=name
+            )
+
+
 async def choose_vehicles(
     client: Client, chargers: Mapping[str, DemoCharger], language: str
 ) -> None:

@@ -14,7 +14,14 @@ from .chargers import DemoCharger, add_chargers, serve_chargers
 from .client import Client
 from .configuration import DOMAIN, LOOPBACK, Configuration
 from .controller import add_controller, serve_controller
-from .furnishing import add_dashboards, add_habits, add_site, choose_vehicles, is_furnished
+from .furnishing import (
+    add_dashboards,
+    add_habits,
+    add_site,
+    choose_vehicles,
+    is_furnished,
+    name_chargers,
+)
 from .home import Home
 from .house import House
 from .logos import mark_logos_as_missing
@@ -116,6 +123,7 @@ async def _set_up(demo: Demo, language: str) -> None:
         await _until_live(demo, name)
         await demo.entity_id(name, "charge_mode")
     if is_new:
+        await name_chargers(client, chargers, language)
         await (
             add_habits(client, language) if home else choose_vehicles(client, chargers, language)
         )

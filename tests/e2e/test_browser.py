@@ -173,7 +173,7 @@ async def test_a_chargers_page_leads_to_its_triggers(demo: Demo, page: Page):
     await open_with(page.get_by_role("button", name=re.compile(r"^\W*Add to\W*$")), create)
     await create.click()
     for trigger in TEXTS["triggers"].values():
-        offered = page.get_by_role("button", name=f"{trigger['name']} go-e Charger 004101")
+        offered = page.get_by_role("button", name=f"{trigger['name']} Carport")
         await expect(offered).to_be_visible()
     await offered.click()
     await expect(page.locator("ha-automation-trigger-row")).to_contain_text(trigger["name"])

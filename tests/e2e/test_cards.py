@@ -120,13 +120,13 @@ async def test_both_are_in_the_card_picker_and_have_an_editor(home: CardsHome, p
         await editor.locator("ha-device-picker").click()
         options = page.locator("ha-picker-combo-box").get_by_role("option")
         await expect(options).to_have_count(len(home.devices))
-        await options.filter(has_text="055703").click()
+        await options.filter(has_text="Driveway").click()
         await button(editor, "Save").click()
         await expect(editor.get_by_role("dialog")).to_have_count(0)
     await button(page, "Done").click()
     home.requests = [url for url in home.requests if not STOCK_PICTURES.search(url)]
 
-    await expect(page.locator("go-echarger-plan h2")).to_have_text("go-e Charger 055703")
+    await expect(page.locator("go-echarger-plan h2")).to_have_text("Driveway")
     config = await home.demo.client.command("lovelace/config", url_path=DASHBOARD)
     assert config["views"][0]["sections"][0]["cards"][1:] == [
         {"type": f"custom:go-echarger-{kind}", "device_id": home.devices["modbus"]}
@@ -144,7 +144,7 @@ async def test_a_plan_in_one_sentence_as_the_profile_wants_it(home: CardsHome, p
         return rf"Waiting for cheap power at {clock(cheap, zone)}.*\. 10\skWh by {clock(due, zone)}"
 
     await says(card).to_have_text(re.compile(rf"^{waiting(ZONE)}.*, about €(1\.00|0\.9\d)\.$"))
-    await expect(card).to_contain_text(re.compile(r"€(3\.00|2\.\d\d) less than charging at once"))
+    await expect(card).to_contain_text(re.compile(r"Charge now\s*about €(3\.00|2\.\d\d) more"))
     assert home.demo.chargers["modbus"].simulator.power_w == 0
 
     await home.profile(time_zone="local", number_format="decimal_comma")
@@ -184,7 +184,7 @@ async def test_a_vehicles_target_and_time_by_keyboard(home: CardsHome, page: Pag
     usual = await goal(home, "new")
 
     await button(card, "Planned").focus()
-    for _ in range(2):
+    for _ in range(3):
         await keys.press("Tab")
     await expect(card.get_by_label("Target (%)")).to_be_focused()
     await keys.type("95")

@@ -107,7 +107,9 @@ async def test_solar_charging(home: NewHome, page: Page):
     await guide.see("Grid power is positive when exporting")
     await page.get_by_role("button", name=guide.says("House battery")).click()
     await guide.see("Battery power", "Battery charge level")
-    await guide.press("Submit", "Finish")
+    await guide.press("Submit")
+    await expect(guide.dialog).to_contain_text(re.compile(rf"{guide.says('Importing')} 11\.\d kW"))
+    await guide.press("Finish")
 
     await guide.sidebar("go-e Charger")
     await expect(page.get_by_role("tab").first).to_have_text(guide.says("Overview"))
@@ -129,9 +131,11 @@ async def test_solar_charging(home: NewHome, page: Page):
 
     await page.get_by_role("tab", name=SERIAL).click()
     await expect(guide.tile("Current limit")).to_contain_text("16 A")
+    await expect(guide.tile("Plan in solar modes").get_by_role("switch")).not_to_be_checked()
     home.solar_w = 0
-    await guide.press("Manual")
+    await page.get_by_role("button", name=guide.says("Charge now")).click()
     await car_draws(home, FULL_W)
+    await guide.press("Manual")
     assert not guide.not_followed
 
 
@@ -141,7 +145,9 @@ async def test_ready_by_morning(home: NewHome, page: Page):
     await expect(guide.button("Add device")).to_be_visible()
     await guide.cogwheel(guide.says("Smart charging"))
     await guide.pick("Electricity price", PRICE_SENSOR)
-    await guide.see("Surcharge per kWh", "Tax", "Fixed or day and night tariff")
+    await guide.see(
+        "Surcharge per kWh", "Tax", "Grid fees by time", "Fixed or day and night tariff"
+    )
     await guide.press("Submit", "Finish", "Add vehicle")
     await guide.field("Name").fill(VEHICLE)
     await guide.pick("Charge level", LEVEL_SENSOR)
@@ -163,8 +169,12 @@ async def test_ready_by_morning(home: NewHome, page: Page):
     await expect(card.locator(".power")).to_have_text("0.0 kW")
     await guide.picture(card)
 
-    await guide.press("Manual")
+    await page.get_by_role("button", name=guide.says("Charge now")).click()
     await car_draws(home, FULL_W)
+    await expect(guide.button("Back to the mode")).to_be_visible()
+    await guide.integration()
+    await page.get_by_text(VEHICLE).last.click()
+    await guide.see("Preheat")
     assert not guide.not_followed
 
 

@@ -64,7 +64,7 @@ async def test_the_dashboard(demo: Demo, page: Page, texts):
     await demo.client.call(
         f"{DOMAIN}.set_plan", device_id=await device_id(demo, "new"), ready_by=ready_by
     )
-    plan = [own["card_ready_by"], own["card_set_once"], own["card_goal_cost"]]
+    plan = [own["card_ready_by"], own["card_set_once"], own["card_goal_cost"], own["card_now"]]
     overview = [own[f"dashboard_{key}"] for key in ("now", "sun", "fuse", "chargers", "sessions")]
     views = {"overview": ("overview", overview + plan)}
     for name, charger in demo.chargers.items():
@@ -192,6 +192,7 @@ async def test_smart_charging(demo: Demo, flows: Flows, texts):
     picker = flows.dialog.locator("ha-entity-picker").first
     await expect(picker).to_contain_text("go-e Controller")
     await flows.submit()
+    await flows.check("site-added", [texts["config"]["create_entry"]["site"].partition("\n")[0]])
     assert await client.state(await demo.entity_id("old", "charge_mode")) == "manual"
     await flows.close()
 
