@@ -133,6 +133,7 @@ def _finish_old(charger: Charger, values: dict[str, Any], channel: Channel) -> N
 
 def _finish_new(charger: Charger, values: dict[str, Any]) -> None:
     values["fsp"] = int(charger.single_phase)
+    values["lch"] = charger.uptime_ms // 1000  # About that on real units, also while charging.
     values["wke"] = values["wak"] = "*" * 8
     if charger.profile.version >= 60:
         values["amx"] = 0

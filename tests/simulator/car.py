@@ -16,6 +16,8 @@ class Car:
     sleeps_after_s: float = inf
     """After a pause this long it draws nothing, until the offer drops and returns."""
     wakes: bool = True
+    keeps_asking: bool = False
+    """After a stop it goes on signalling that it charges, and draws nothing."""
     asleep: bool = False
     paused_at: float | None = None
 

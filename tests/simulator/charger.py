@@ -125,7 +125,15 @@ class Charger:
         """True power over current times voltage; 0.58 on three wires at 230 V without a neutral."""
         self.stays_on_three_phases = False
         """It confirms a switch to one phase, and does not make it."""
+        self.stray_power_w = (0.0, 0.0, 0.0)
+        """What the meter adds to each phase. Real ones read slightly below 0."""
+        self.credits_next_slot = False
+        """A card's energy is counted for the slot after it, as firmware 055.7 was seen to."""
         self.held_by_ocpp = False
+        self.ocpp_settings: dict[str, int] = {}
+        """The `amp` and `mca` that the backend insists on while `ocppe` is on."""
+        self.ocpp_delay_s = 0.0
+        """How long another value lasts. With 0 a write is accepted and never shows."""
         self.load_group: list[Charger] = [self]
         """The chargers that share `lot` while `loe` is on. New hardware only."""
         self.encrypted = False
@@ -154,6 +162,7 @@ class Charger:
         self._last_flow = 0.0
         self._switch_ends = -float("inf")
         self._unplug_ends = -float("inf")
+        self._ocpp_due = -float("inf")
         self._surplus = (0.0, -float("inf"))
         self._lagging: dict[str, Any] = {}
         self._lagging_reads = 0
@@ -269,6 +278,8 @@ class Charger:
         elif key == "wifis" or isinstance(self.settings[key], dict):
             value = merge(self.settings[key], value)
         self.settings[key] = value
+        if key in self.ocpp_settings:
+            self._ocpp_due = self.time + self.ocpp_delay_s
         if self.profile.old:
             if key == "amp" and self.profile.version < 42:
                 self.settings["amx"] = value
@@ -444,6 +455,8 @@ class Charger:
         if self._contactor:
             return CHARGING_CAR
         stopped = self.sessions[-1].energy_wh > 0 and not self.allowed
+        if stopped and self.car.keeps_asking:
+            return CHARGING_CAR
         return FINISHED if self.car.full or stopped else WAITING
 
     @property
@@ -469,7 +482,7 @@ class Charger:
     def _step(self, longest: float) -> None:
         """Move on to the next moment at which anything changes, at most `longest` seconds."""
         step = longest
-        for moment in (self._switch_ends, self._unplug_ends, self._surplus[1]):
+        for moment in (self._switch_ends, self._unplug_ends, self._ocpp_due, self._surplus[1]):
             if moment - self.time > _EPSILON:
                 step = min(step, moment - self.time)
         car = self.car
@@ -507,7 +520,7 @@ class Charger:
         self.total_wh += energy
         self._book_sources(energy, power)
         if self.transaction:
-            self._card(self.transaction).energy_wh += energy
+            self._card(self.transaction + self.credits_next_slot).energy_wh += energy
         self._last_flow = self.time + step
         return step
 
@@ -527,6 +540,7 @@ class Charger:
     def _settle(self) -> None:
         """React to a change. Opening the contactor takes no time; drawing current does."""
         if not self.profile.old:
+            self._follow_backend()
             self._switch_phases()
             self._simulate_unplug()
         elif self.has_charged(self.energy_limit_wh):
@@ -535,6 +549,10 @@ class Charger:
             self.car.notice(self.time, offered=self.allowed)
         if self.car is None or self.car.full or self.car.asleep or not self.allowed:
             self._amps, self._contactor = 0.0, False
+
+    def _follow_backend(self) -> None:
+        if self.settings["ocppe"] and self._ocpp_due - self.time <= _EPSILON:
+            self.settings |= self.ocpp_settings
 
     def _switch_phases(self) -> None:
         mode = self.settings["psm"]

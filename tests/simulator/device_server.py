@@ -56,6 +56,8 @@ class DeviceServer(WebServer):
         self.silent = silent
         self.obeys = obeys
         self.success_as_text = success_as_text
+        self.broken_pieces: list[int] = []
+        """For each of the next full statuses, the index of a piece that is cut off."""
         self.sockets: list[Peer] = []
         self.logins: list[bool] = []
         self.messages: list[Message] = []
@@ -313,11 +315,13 @@ class DeviceServer(WebServer):
     async def _send_full_status(self, peer: Peer, fault: str | None = None) -> None:
         status = deepcopy(self._whole_status())
         items, count = list(status.items()), self.pieces
+        broken = self.broken_pieces.pop(0) if self.broken_pieces else None
         for index in range(count):
             piece = dict(items[len(items) * index // count : len(items) * (index + 1) // count])
             more = index < count - 1
             partial = {"partial": more} if count > 1 else {}
-            await self._say(peer, {"type": "fullStatus", **partial, "status": piece}, fault)
+            message = {"type": "fullStatus", **partial, "status": piece}
+            await self._say(peer, message, "cut_off" if index == broken else fault)
             if index == 0:
                 for aside in self._asides():
                     await self._say(peer, aside)

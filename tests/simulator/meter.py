@@ -14,6 +14,8 @@ def readings(charger: Charger) -> list[float]:
     amps = charger.currents
     watts = [*(u * i * charger.power_factor for u, i in zip(volts, amps, strict=False)), 0.0]
     factors = [100.0 * charger.power_factor if power else 0.0 for power in watts]
+    for phase, stray in enumerate(charger.stray_power_w):
+        watts[phase] += stray
     if charger.reversed_plug and charger.supply_phases == 1:
         # The live wire is on N. Only the current is still measured on L1.
         for group in (volts, watts, factors):

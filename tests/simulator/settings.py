@@ -168,7 +168,7 @@ V2: dict[str, tuple[Any, Check]] = {
     **dict.fromkeys(V2_SCHEDULES, (_NO_SCHEDULE, _SCHEDULE)),
     # Surplus, prices and next trip
     "fup": (False, boolean),
-    "fst": (1400, number(0)),
+    "fst": (1400, number()),
     "fmt": (300_000, MILLISECONDS),
     "frm": (1, whole(0, 2)),
     "fzf": (False, boolean),
@@ -225,6 +225,7 @@ V2: dict[str, tuple[Any, Check]] = {
     "msp": (502, whole(1, 0xFFFF)),
     "msb": (False, boolean),
     "msr": (True, boolean),
+    "ocppe": (False, boolean),
     "mce": (False, boolean),
     "mcu": ("mqtt://sim:sim-broker-secret@127.0.0.1:1883", _broker_url),
     "mcr": (False, boolean),

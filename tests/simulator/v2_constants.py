@@ -14,7 +14,7 @@ CONSTANTS: dict[str, Any] = {
     **_all(None, "inva mcpea lfspt clea cle loa smd mcca mlr mlra lri tsi lrc lrr ccd ctrls"),
     **_all(None, "ocppca ocppaa ocppti ocpplea ocpple"),
     **_all(False, "die dii di1 pgr pdi isgo simo aus tlf rde cmse csa"),
-    **_all(False, "ocppe ocppg ocppcn ocppss ocpps ocppc ocppa ocppao ocpplo ocppla ocppr ocpprl"),
+    **_all(False, "ocppg ocppcn ocppss ocpps ocppc ocppa ocppao ocpplo ocppla ocppr ocpprl"),
     **_all(0, "wsc tsss rdbs rdes rdbf rdef rdre rdpl mmp deltap deltaa pwm ocppi ocppai ocppcs"),
     **_all(4200, "scaa lmsc lpsc fsptws lcs"),
     **_all("", "wsm tzt ocppu ocppd"),

@@ -274,3 +274,17 @@ def test_an_encrypted_status_shows_nothing() -> None:
     status = api_v1.status(charger)
     assert status["version"] == "C"
     assert "car" not in status
+
+
+@pytest.mark.parametrize(("delay_s", "at_first"), [(0, 10), (30, 6)])
+def test_an_ocpp_backend_overwrites_the_current_while_it_is_on(delay_s, at_first):
+    charger = Charger("core")
+    charger.ocpp_settings, charger.ocpp_delay_s = {"amp": 10}, delay_s
+    charger.advance(1)
+    assert charger.get("amp") == 16
+    charger.set("ocppe", True)
+    assert api_v2.command(charger, "amp", "6") is None
+    charger.advance(29)
+    assert charger.get("amp") == at_first
+    charger.advance(1)
+    assert charger.get("amp") == 10
