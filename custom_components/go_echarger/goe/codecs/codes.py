@@ -1,10 +1,11 @@
 """The car states and faults, whose numbers every protocol shares."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import firmware
 from ..enums import CarState, Fault, Generation
-from .values import coded, count
+from .values import coded, count, flag
 
 CAR_FIELDS = ("car_state", "car_connected")
 
@@ -58,8 +59,16 @@ _RENUMBERED = 56
 """The vendor's lists have had today's numbers since this firmware's time. None names a version."""
 
 
-def car(state: CarState | None) -> dict[str, Any]:
-    """Return the fields that follow from the car state."""
+def car(
+    state: CarState | None, allowed: Any, electrical: Callable[[], Mapping[str, Any]]
+) -> dict[str, Any]:
+    """Return the fields that follow from the car state.
+
+    Some cars go on signalling that they charge after a stop, until they are unplugged. Once
+    their current has ended, they get the state that other cars have after a stop.
+    """
+    if state is CarState.CHARGING and flag(allowed) is False and electrical()["active_phases"] == 0:
+        state = CarState.FINISHED
     return {"car_state": state, "car_connected": _CONNECTED.get(state)}
 
 

@@ -41,7 +41,8 @@ def validated(status: dict[str, Any]) -> dict[str, Any]:
 
 
 def _car(raw: Raw) -> Mapping[str, Any]:
-    return codes.car(_CAR_STATES.get(str(raw.get("car_state"))))
+    state = _CAR_STATES.get(str(raw.get("car_state")))
+    return codes.car(state, raw.get("charging_enabled"), lambda: _electrical(raw))
 
 
 def _per_phase(raw: Raw, key: str) -> list[float | None]:
@@ -85,7 +86,7 @@ def _write(key: str, value: Any, _state: ChargerState) -> Write:
 
 _ROWS = (
     row("serial", "serial", serial),
-    Row(("car_state",), _car, codes.CAR_FIELDS),
+    Row(("car_state", "charging_enabled", "currents", "phase_charging"), _car, codes.CAR_FIELDS),
     Row(("voltages", "currents", "phase_charging"), _electrical, measurements.MAIN_FIELDS),
     Row(("next_planned_charge", RECEIVED), _planned, ("planned_duration_s",)),
     row("error", "error_state", _fault),

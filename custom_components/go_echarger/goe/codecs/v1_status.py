@@ -106,6 +106,10 @@ def _electrical(raw: Raw) -> Mapping[str, Any]:
     return measurements.electrical(raw.get("nrg"), supply, v1_units=True)
 
 
+def _car(raw: Raw) -> Mapping[str, Any]:
+    return codes.car(codes.car_state(raw.get("car")), raw.get("alw"), lambda: _electrical(raw))
+
+
 def session_energy(value: Any) -> float | None:
     """Read deca-watt-seconds, which can be slightly negative."""
     energy = _deca_watt_seconds(value)
@@ -172,7 +176,7 @@ def _broker(raw: Raw) -> Mapping[str, Any]:
 SHARED_ROWS = (
     row("serial", "sse", serial),
     Row(("fwv",), _identity),
-    Row(("car",), lambda raw: codes.car(codes.car_state(raw.get("car"))), codes.CAR_FIELDS),
+    Row(("car", "alw", "nrg"), _car, codes.CAR_FIELDS),
     Row(("err", "fwv"), _error, ("error",)),
     Row(("pha",), _phases, measurements.PHASE_FIELDS),
     Row(("nrg", "pha"), _electrical, measurements.ELECTRICAL_FIELDS),

@@ -140,7 +140,7 @@ def _identity(raw: Raw) -> Mapping[str, Any]:
 
 
 def _car(raw: Raw) -> Mapping[str, Any]:
-    fields = codes.car(codes.car_state(raw.get("car")))
+    fields = codes.car(codes.car_state(raw.get("car")), raw.get("alw"), lambda: _electrical(raw))
     unauthorized = _reason(raw.get("modelStatus")) is ChargingReason.AUTHORIZATION_NEEDED
     waits_for_card = unauthorized and fields["car_state"] is CarState.WAITING
     # A CORE says that with no car attached too.
@@ -297,7 +297,7 @@ ROWS = (
     row("serial", "sse", serial),
     Row(("fwv", "typ", "styp"), _identity),
     row("rated_current", "var", coded({11: 16, 22: 32})),
-    Row(("car", "modelStatus", "typ", "styp"), _car, codes.CAR_FIELDS),
+    Row(("car", "alw", "nrg", "modelStatus", "typ", "styp"), _car, codes.CAR_FIELDS),
     row("charging_reason", "modelStatus", _reason),
     Row(("err", "fwv"), _error, ("error",)),
     Row(("frc",), lambda raw: force(raw.get("frc")), ("force_state", "allow_charging")),
