@@ -11,6 +11,7 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntityDescription,
 )
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry, GoeCoordinator
@@ -18,6 +19,7 @@ from .entity import DETAIL, RARE, GoeEntity, may_add
 from .entity_rows import EntityRow, async_add_rows
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
+from .sessions.monitor import monitor_of
 
 PARALLEL_UPDATES = 0
 
@@ -51,8 +53,9 @@ def _phase(side: str, index: int) -> Callable[[ChargerState], bool | None]:
     return lambda state: phases[index] if (phases := getattr(state, side)) else None
 
 
+CAR_CONNECTED = _flag("car_connected", BinarySensorDeviceClass.PLUG)
 DESCRIPTIONS = (
-    _flag("car_connected", BinarySensorDeviceClass.PLUG),
+    CAR_CONNECTED,
     _flag(
         "charging", BinarySensorDeviceClass.BATTERY_CHARGING, field="car_state", value_fn=_charging
     ),
@@ -83,9 +86,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: GoeConfigEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add a charger's binary sensors."""
-    rows = [
-        EntityRow(description=each, entity=GoeBinarySensor, exists=_exists) for each in DESCRIPTIONS
-    ]
+    rows = [EntityRow(description=each, entity=_sensor, exists=_exists) for each in DESCRIPTIONS]
     async_add_rows(entry.runtime_data, rows, async_add_entities)
 
 
@@ -93,6 +94,11 @@ def _exists(coordinator: GoeCoordinator, description: GoeBinarySensorDescription
     state = coordinator.data
     is_offered = description.field in state.offered or description.value_fn(state) is not None
     return is_offered and may_add(coordinator, description)
+
+
+def _sensor(coordinator: GoeCoordinator, description: GoeBinarySensorDescription) -> GoeEntity:
+    kind = CarConnectedSensor if description is CAR_CONNECTED else GoeBinarySensor
+    return kind(coordinator, description)
 
 
 class GoeBinarySensor(GoeEntity, BinarySensorEntity):
@@ -106,4 +112,28 @@ class GoeBinarySensor(GoeEntity, BinarySensorEntity):
         return self.entity_description.value_fn(self.coordinator.data)
 
     def _snapshot(self) -> object:
-        return self.entity_description.value_fn(self.coordinator.data)
+        return self.is_on
+
+
+class CarConnectedSensor(GoeBinarySensor):
+    """Leaves it to session tracking to say when a car has left."""
+
+    def __init__(
+        self, coordinator: GoeCoordinator, description: GoeBinarySensorDescription
+    ) -> None:
+        super().__init__(coordinator, description)
+        self._monitor = monitor_of(coordinator)
+
+    async def async_added_to_hass(self) -> None:
+        """Also hear of a session's end, which can come with a reading that changes nothing."""
+        await super().async_added_to_hass()
+        self.async_on_remove(
+            async_dispatcher_connect(
+                self.hass, self._monitor.shown, self._handle_coordinator_update
+            )
+        )
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return whether a car is there."""
+        return self._monitor.tracker.car_is_connected(self.coordinator.data)

@@ -55,6 +55,13 @@ class Tracker:
         """Whether the running session's car is there. One that is missing may yet come back."""
         return self.book.current is not None and self.seen.left_at is None
 
+    def car_is_connected(self, state: ChargerState) -> bool | None:
+        """Return what the last reading says, without the false unplugs that new hardware makes."""
+        if state.car_connected is not False or state.generation is not Generation.NEW:
+            return state.car_connected
+        may_come_back = self.seen.left_at is not None and not self._left_quietly
+        return self.car_is_present or may_come_back
+
     @property
     def is_up_to_date(self) -> bool:
         """Whether no outage is open, in which another car may have taken the session's place."""
