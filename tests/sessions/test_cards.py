@@ -2,7 +2,8 @@
 
 import pytest
 
-from .visits import kinds, sessions, visit
+from ..simulator import Car
+from .visits import arrive, come_back, go_offline, kinds, leave, sessions, visit
 
 
 @pytest.mark.parametrize("profile", ["041", "v3", "gemini"])
@@ -78,3 +79,34 @@ async def test_the_cards_counters_overrule_a_wrong_slot(lab):
     rig.sim.overrides["uby"] = "2"
     await visit(rig, 2500, card=3)
     assert (await sessions(rig))[0]["card_name"] == "Ben"
+
+
+@pytest.mark.parametrize(
+    ("via", "api_v2"), [("local_http", True), ("local_http", False), ("modbus", True)]
+)
+@pytest.mark.parametrize("learned", [(2,), (2, 3)])
+async def test_new_hardware_names_the_card_although_it_credits_another(lab, via, api_v2, learned):
+    rig = await lab.serve("v3", via)
+    rig.sim.api_v2, rig.sim.credits_next_slot = api_v2, True
+    rig.sim.set("acs", 1)
+    for slot in learned:
+        rig.sim.learn_card(slot, f"Driver {slot}")
+    await rig.add()
+    await arrive(rig, 2500, card=2)
+    await rig.polls(30, 60)
+    await leave(rig)
+    assert rig.sim.cards[2].energy_wh == pytest.approx(2500)
+    assert [session["card"] for session in await sessions(rig)] == [2]
+
+
+async def test_an_unseen_visit_goes_to_no_slot_without_a_card(lab):
+    rig = await lab.add("v3")
+    rig.sim.credits_next_slot = True
+    await go_offline(rig)
+    rig.sim.plug_in(Car(2500))
+    rig.sim.present_card(2)
+    await rig.poll(1800)
+    rig.sim.unplug()
+    await come_back(rig)
+    await rig.polls(20)
+    assert [(s["card"], s["energy_kwh"]) for s in await sessions(rig)] == [(None, 2.5)]

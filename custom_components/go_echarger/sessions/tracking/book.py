@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 
-from ...goe.enums import CarState
+from ...goe.enums import CarState, Generation
 from ...goe.model import ChargerState
 from .cards import CardReader, card_in, last_card
 from .counter import LATEST_TOTAL_S, MAX_POWER_W, SLACK_WH, EnergyCounter
@@ -79,7 +79,10 @@ class SessionBook:
         self.adopting, self._late_readings = False, LATE_READINGS
         self._book(session, energy_wh, self._tariff.price)
         self.solar.finish(session)
-        self._record(session, end, state)
+        is_certain = session.card is not None and state.generation is Generation.NEW
+        self._record(
+            session, end, session.card if is_certain else self._payer(session, state), state
+        )
         return session
 
     def read(self, since: float, now: float, state: ChargerState) -> None:
@@ -253,11 +256,13 @@ class SessionBook:
         self._note_unseen(session, energy_wh)
         # Nobody sampled the solar share of a visit that nobody saw.
         session.book(energy_wh, price, self._tariff.currency)
-        self._record(session, end, state)
+        self._record(session, end, self._payer(session, state), state)
 
-    def _record(self, session: Session, end: float, state: ChargerState) -> None:
+    def _payer(self, session: Session, state: ChargerState) -> int | None:
+        return self.cards.payer(session.card, session.energy_wh, self.energy_counter.step, state)
+
+    def _record(self, session: Session, end: float, slot: int | None, state: ChargerState) -> None:
         session.end = max(end, session.start)
-        slot = self.cards.payer(session.card, session.energy_wh, self.energy_counter.step, state)
         _assign(session, slot, state)
         self._settle(session, session.energy_wh)
 

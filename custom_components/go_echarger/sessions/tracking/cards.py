@@ -1,7 +1,8 @@
 """Which RFID card a session belongs to.
 
 API v2 names the card of the open transaction. API v1 and Modbus name the last card used, even
-days later and sometimes wrongly, so there the slot counts only with more evidence.
+days later and sometimes wrongly, so there the slot counts only with more evidence. New hardware
+can count a card's energy for another slot, so its counters overrule no card that was seen in use.
 """
 
 from ...goe.enums import AccessControl, CarState
@@ -54,7 +55,8 @@ class CardReader:
         gains = {
             card.slot: gain
             for card in state.cards or ()
-            if card.energy_wh is not None
+            if card.learned
+            and card.energy_wh is not None
             and (gain := card.energy_wh - self.energies.get(card.slot, card.energy_wh)) > 0
         }
         if slot in gains or energy_wh < SMALLEST_MATCH_WH:
