@@ -262,4 +262,5 @@ CODEC = Codec(
     WRITERS,
     parameter,
     public_keys={key for entry in v2_status.ROWS for key in entry.keys} - _PRIVATE,
+    without_lacking=v2_status.without_lacking,
 )

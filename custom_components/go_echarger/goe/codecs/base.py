@@ -84,6 +84,7 @@ class Codec:
         *,
         public_keys: Iterable[str],
         faulty_firmware: Iterable[tuple[int, int]] = (),
+        without_lacking: Callable[[Raw], Raw] = lambda raw: raw,
     ) -> None:
         self.name = name
         self.rows = tuple(rows)
@@ -94,6 +95,8 @@ class Codec:
         """The keys that hold nothing secret or personal."""
         self.faulty_firmware = frozenset(faulty_firmware)
         """Versions on which this protocol's writes are known to fail."""
+        self._without_lacking = without_lacking
+        """Leaves out of a status the keys that a charger sends although it lacks them."""
         readers = defaultdict(list)
         for entry in self.rows:
             for key in entry.keys:
@@ -111,6 +114,7 @@ class Codec:
 
     def decode(self, raw: Raw) -> ChargerState:
         """Return the state that a status describes. A bad field fails alone."""
+        raw = self._without_lacking(raw)
         values: dict[str, Any] = {}
         offered: list[str] = []
         for entry in self.rows:
@@ -121,6 +125,7 @@ class Codec:
 
     def changes(self, before: Raw, raw: Raw) -> Mapping[str, Any]:
         """Return the fields of decode(raw) that can differ from those of decode(before)."""
+        before, raw = self._without_lacking(before), self._without_lacking(raw)
         if len(before) != len(raw):
             return vars(self.decode(raw))
         values: dict[str, Any] = {}

@@ -407,3 +407,16 @@ MEASUREMENT_KEYS = frozenset(
     | {"pgrid", "ppv", "pakku", "eto_mid", "wh_mid", *v2_energy.SOURCE_KEYS}
 )
 """Published about once a second over MQTT, and so worth combining."""
+
+_NULLABLE_KEYS = frozenset(
+    {*FAST_KEYS, *MEASUREMENT_KEYS, "dwo", "cll", "awcp", PRICE_LIST_KEY, "loa", "ccw", "host"}
+) - {"cbl"}
+"""Keys that a PRO or CORE has even while they are null. Its cable is fixed, and has no rating."""
+
+
+def without_lacking(raw: Raw) -> Raw:
+    """Leave out the keys that a PRO or CORE lacks, and answers with null."""
+    kind = raw.get("typ")
+    if not isinstance(kind, str) or _MODELS.get(kind) not in (_PRO, _PRO_OR_CORE):
+        return raw
+    return {key: value for key, value in raw.items() if value is not None or key in _NULLABLE_KEYS}
