@@ -77,7 +77,7 @@ CODEC = Codec(
         row("force_state", "frc", lambda value: v2_status.force(value)["force_state"]),
         Row(CARD_KEYS, _cards),
         row("session_energy_wh", "dws", v1_status.session_energy),
-        row("power_factor", "pf", scaled(high=200)),
+        row("power_factor", "pf", scaled(low=-200, high=200)),
         row("phase_mode", "psm", coded(v2_status.PHASE_MODES)),
         row("energy_limit_wh", "dwo", _energy, null=0),
         row("mac", "mac", text),

@@ -21,6 +21,8 @@ class Kind(Enum):
     """How a value is laid out."""
 
     INTEGER = auto()
+    SIGNED = auto()
+    """A measurement. The specification has no sign, but the meter can read just below 0."""
     FLOAT = auto()
     TEXT = auto()
     MAC = auto()
@@ -64,8 +66,12 @@ class Block:
         return [replace(self, registers=part) for part in parts]
 
 
-def _run(address: int, keys: str, length: int = 1) -> tuple[Register, ...]:
-    return tuple(Register(key, address + n * length, length) for n, key in enumerate(keys.split()))
+def _run(
+    address: int, keys: str, length: int = 1, kind: Kind = Kind.INTEGER
+) -> tuple[Register, ...]:
+    return tuple(
+        Register(key, address + n * length, length, kind) for n, key in enumerate(keys.split())
+    )
 
 
 CARD_KEYS = tuple(f"card{slot}" for slot in range(1, 11))
@@ -78,10 +84,11 @@ BLOCKS = (
             *_run(100, "car cbl"),
             Register("fwv", 105, 2, Kind.TEXT),
             Register("err", 107),
-            *_run(108, "u1 u2 u3 i1 i2 i3 p", 2),
-            *_run(126, "pf eto", 2),
-            Register("dws", 132, 2),
-            *_run(144, "un p1 p2 p3 f1 f2 f3 fn", 2),
+            *_run(108, "u1 u2 u3 i1 i2 i3 p", 2, Kind.SIGNED),
+            Register("pf", 126, 2, Kind.SIGNED),
+            Register("eto", 128, 2),
+            Register("dws", 132, 2, Kind.SIGNED),
+            *_run(144, "un p1 p2 p3 f1 f2 f3 fn", 2, Kind.SIGNED),
         ),
         fast=True,
     ),
@@ -174,7 +181,7 @@ def _value(register: Register, words: Sequence[int], layout: Layout) -> Any:
     if register.kind is Kind.FLOAT:
         value = struct.unpack(">d", data)[0]
         return None if value == math.inf else value
-    return int.from_bytes(data)
+    return int.from_bytes(data, signed=register.kind is Kind.SIGNED)
 
 
 def unpack(words: Words, layout: Layout) -> dict[str, Any]:
@@ -200,7 +207,9 @@ def _powers(version: Any, volts: list[Any], amps: list[Any], powers: list[Any]) 
     """Return the power of L1 to N in 0.1 kW, and the total in 0.01 kW."""
     *phases, total = powers
     apparent_w = max(v or 0 for v in volts) * sum(a or 0 for a in amps) / 10
-    summed = 0 if None in phases else 10 * sum(phases)
+    # A power of -1 is all ones, like a null. A phase without current adds nothing either way.
+    addends = [0 if p is None and a == 0 else p for p, a in zip(phases, amps, strict=True)]
+    summed = 0 if None in addends else 10 * sum(addends)
     divisor = _power_divisor(version, apparent_w, summed)
     reversed_plug = (volts[3] or 0) > (volts[0] or 0)
     if summed and divisor == _FINE and not reversed_plug:
