@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from dataclasses import replace
 
 import msgpack
 import pytest
@@ -72,6 +73,56 @@ async def test_each_dialect_reads_and_writes_with_the_http_api_off(lab, profile,
     assert (rig.state("connection"), rig.server.messages) == ("websocket", [])
     await rig.set("charging_current", 9)
     assert (rig.sim.writes, rig.number("charging_current")) == ([("amp", 9)], 9)
+
+
+async def serve_pro(lab, **options):
+    """A type that go-e's lists name, but whose login nobody has captured."""
+    rig = await lab.serve("pro", "websocket", **options)
+    rig.sim.profile = replace(rig.sim.profile, device_type="go-eCharger_Pro")
+    return rig
+
+
+@pytest.mark.parametrize("scheme", ["bcrypt", "pbkdf2"])
+async def test_a_scheme_that_is_neither_named_nor_known_is_found(lab, scheme):
+    rig = await (await serve_pro(lab, scheme=scheme, names_scheme=False)).add()
+    rig.server.clear_logs()
+    await rig.reload()
+    await rig.set("charging_current", 9)
+    assert (rig.server.logins, rig.sim.writes) == ([True], [("amp", 9)])
+
+
+@pytest.mark.parametrize(("names_scheme", "attempts"), [(False, 2), (True, 1)])
+async def test_a_wrong_password_is_tried_once_for_each_possible_scheme(lab, names_scheme, attempts):
+    rig = await serve_pro(lab, names_scheme=names_scheme)
+    assert error_of(await rig.try_to_add(password="wrong")) == "invalid_auth"
+    assert rig.server.logins == [False] * attempts
+
+
+@pytest.mark.parametrize("piece", [0, 1, 2])
+@pytest.mark.parametrize("binary", [False, True])
+async def test_a_first_status_with_a_broken_piece_is_asked_for_again(lab, piece, binary):
+    rig = await lab.serve("gemini", "websocket", binary=binary, every=1)
+    rig.server.broken_pieces = [piece]
+    await rig.add()
+    assert kinds(rig) == ["requestFullStatus"]
+    whole = rig.coordinator.data
+    rig.server.broken_pieces = [piece]
+    await rig.reload()
+    assert (rig.coordinator.data, rig.server.logins) == (whole, [True] * 3)
+
+
+async def test_two_broken_statuses_make_a_whole_one(lab, rig):
+    whole = rig.coordinator.data
+    rig.server.broken_pieces = [1, 2]
+    await rig.reload()
+    assert (rig.coordinator.data, rig.server.logins) == (whole, [True])
+
+
+async def test_a_status_that_is_always_broken_is_refused(lab):
+    rig = await lab.serve("gemini", "websocket", pieces=1)
+    rig.server.broken_pieces = [0] * 9
+    assert error_of(await rig.try_to_add()) == "invalid_reply"
+    assert kinds(rig) == ["requestFullStatus"]
 
 
 async def test_the_key_reaches_no_state_log_or_diagnostics(lab, rig, caplog):

@@ -19,7 +19,11 @@ FULL_STATUS_REQUEST: Message = {"type": "requestFullStatus"}
 _MESSAGE_PACK = b"\0"
 _MOST_MEMBERS = 4096
 """MessagePack states a list's length first, and the reader sets that much memory aside."""
-_BCRYPT_DEVICES = ("go-eCharger_Phoenix",)
+_KNOWN_SCHEMES: dict[str | None, Scheme] = {
+    **dict.fromkeys(("go-eCharger", *(f"go-eCharger_V{n}" for n in (3, 4, 5))), Scheme.PBKDF2),
+    "go-eCharger_Phoenix": Scheme.BCRYPT,
+}
+"""For firmware that names none. Of other types, such as "go-eCharger_Pro", no login is known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +45,8 @@ class Challenge:
     scheme: Scheme
     token1: str
     token2: str
+    second_guess: Scheme | None = None
+    """What to try after a refusal, where the scheme is neither named nor known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,11 +97,12 @@ def challenge(message: Message, device: Hello) -> Challenge:
     token1, token2 = message.get("token1"), message.get("token2")
     if not isinstance(token1, str) or not isinstance(token2, str):
         raise InvalidReplyError
-    usual = Scheme.BCRYPT if device.kind in _BCRYPT_DEVICES else Scheme.PBKDF2
-    name = (text(message.get("hash")) or usual).lower()
-    if name not in Scheme:
+    name = text(message.get("hash")) or _KNOWN_SCHEMES.get(device.kind)
+    if name is None:
+        return Challenge(Scheme.BCRYPT, token1, token2, second_guess=Scheme.PBKDF2)
+    if name.lower() not in Scheme:
         raise UnusableError("unknown_login")
-    return Challenge(Scheme(name), token1, token2)
+    return Challenge(Scheme(name.lower()), token1, token2)
 
 
 def auth(asked: Challenge, key: str, token3: str) -> Message:

@@ -4,6 +4,7 @@ import asyncio
 import secrets
 import time
 from collections.abc import Awaitable, Callable, Iterable
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -18,9 +19,15 @@ type KeySource = Callable[[Hello, Challenge], Awaitable[str]]
 
 _LOGIN_S = 15
 """A full status comes in pieces, with pauses of up to a second."""
+_PAUSE_S = 3
+"""No more pieces come after this long."""
 _RESPONSE_S = 3
 _MAX_KEYS = 2000
 """A charger has some 600."""
+
+
+class GuessRefusedError(AuthError):
+    """A login has failed whose scheme was a guess, so the password may still be right."""
 
 
 class Conversation:
@@ -37,6 +44,7 @@ class Conversation:
         self._channel = channel
         self._on_change = on_change
         self._key: str | None = None
+        self._refusal = AuthError
         self._keys: dict[str, Any] = {"sse": channel.hello.serial}
         self._unused: dict[str, Any] = {}
         """Most of a full status, which would make every poll copy and compare it."""
@@ -56,7 +64,10 @@ class Conversation:
         """Log in, wait for the whole status, and go on listening."""
         try:
             async with asyncio.timeout(_LOGIN_S):
-                await self._log_in(key_for)
+                if not await self._gather(key_for):
+                    # Firmware 054 was seen to run pieces and deltas into each other.
+                    await self.ask_for_status()
+                    self.missed_a_frame = not await self._gather(key_for, _PAUSE_S)
         except TimeoutError:
             raise NoReplyError from None
         if not is_status(self._keys):
@@ -103,25 +114,45 @@ class Conversation:
         key = self._key if self._channel.hello.secured else None
         await self._channel.send(frames.request(message, number, key))
 
-    async def _log_in(self, key_for: KeySource) -> None:
-        channel = self._channel
-        while True:
-            message = frames.decode(await channel.receive())
-            match message["type"]:
-                case "authRequired":
-                    challenge = frames.challenge(message, channel.hello)
-                    self._key = await key_for(channel.hello, challenge)
-                    await channel.send(frames.auth(challenge, self._key, secrets.token_hex(16)))
-                case "authError":
-                    raise AuthError
-                case "authImpossible":
-                    raise UnusableError("no_password")
-                case "deltaStatus":
-                    self._merge(frames.status(message))
-                case "fullStatus":
-                    self._merge(self._without_unused(frames.status(message)))
+    async def _gather(self, key_for: KeySource, patience_s: float | None = None) -> bool:
+        """Answer a challenge and take a full status. Returns whether all of it could be read."""
+        is_whole = True
+        with suppress(TimeoutError):
+            async with asyncio.timeout(patience_s) as patience:
+                while True:
+                    frame = await self._channel.receive()
+                    try:
+                        message = frames.decode(frame)
+                        await self._take_early(message, key_for)
+                    except InvalidReplyError:
+                        if self._key is None:
+                            raise
+                        # This may have been the last piece, so only a pause will show the end.
+                        is_whole = False
+                        patience.reschedule(asyncio.get_running_loop().time() + _PAUSE_S)
+                        continue
                     if frames.ends_full_status(message):
-                        return
+                        return is_whole
+                    if message["type"] == "fullStatus" and patience.when() is not None:
+                        patience.reschedule(asyncio.get_running_loop().time() + _PAUSE_S)
+        return False
+
+    async def _take_early(self, message: Message, key_for: KeySource) -> None:
+        channel = self._channel
+        match message["type"]:
+            case "authRequired":
+                challenge = frames.challenge(message, channel.hello)
+                self._refusal = GuessRefusedError if challenge.second_guess else AuthError
+                self._key = await key_for(channel.hello, challenge)
+                await channel.send(frames.auth(challenge, self._key, secrets.token_hex(16)))
+            case "authError":
+                raise self._refusal
+            case "authImpossible":
+                raise UnusableError("no_password")
+            case "deltaStatus":
+                self._merge(frames.status(message))
+            case "fullStatus":
+                self._merge(self._without_unused(frames.status(message)))
 
     async def _listen(self) -> None:
         try:

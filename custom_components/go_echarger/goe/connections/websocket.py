@@ -7,6 +7,7 @@ poll, which sends nothing. It also finds a socket that has ended, and opens anot
 import asyncio
 import time
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 import aiohttp
@@ -18,7 +19,7 @@ from ..commands import Check, Raw, Write
 from ..errors import CommunicationError, GoeError, NoReplyError, UnusableError, WrongChargerError
 from .base import LOCAL_BACKOFF_S, SILENCE_S, Connection, OnLost, OnStatus
 from .channel import Channel
-from .conversation import Conversation, KeySource
+from .conversation import Conversation, GuessRefusedError, KeySource
 from .pacing import CARD_KEYS, Pacer
 
 _ECHO_S = 3
@@ -112,7 +113,10 @@ class WebSocket(Connection):
                 await self._hang_up()
             if patiently and self._paused and time.monotonic() < self._paused[0]:
                 raise self._paused[1].with_traceback(None)
-            self._conversation = await self._converse()
+            try:
+                self._conversation = await self._converse(self._key_for)
+            except GuessRefusedError:
+                self._conversation = await self._converse(self._second_key)
             return self._conversation
 
     def _expect_open(self) -> None:
@@ -127,17 +131,21 @@ class WebSocket(Connection):
         self._paused = (conversation.heard_at + self._pause_s, cause)
         self._pause_s = min(max(2 * self._pause_s, _FIRST_PAUSE_S), LOCAL_BACKOFF_S)
 
-    async def _converse(self) -> Conversation:
+    async def _converse(self, key_for: KeySource) -> Conversation:
         channel = await Channel.open(self._session, self._address)
         conversation = Conversation(channel, _AT_ONCE, self._changed)
         try:
             self._check_identity(channel.hello)
-            await conversation.start(self._key_for)
+            await conversation.start(key_for)
             self._expect_open()
         except BaseException:
             await conversation.close()
             raise
         return conversation
+
+    async def _second_key(self, hello: frames.Hello, challenge: frames.Challenge) -> str:
+        scheme = challenge.second_guess or challenge.scheme
+        return await self._key_for(hello, replace(challenge, scheme=scheme))
 
     def _check_identity(self, hello: frames.Hello) -> None:
         """No other device gets to see anything that was made from the key."""
