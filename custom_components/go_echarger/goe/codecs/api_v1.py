@@ -19,6 +19,8 @@ _SCHEDULE_KEYS = ("r21", "r31", "r41")
 _SECRETS = {"wke", "wak", "mck"}
 _ECHOES = {"r2x": "lse"}
 _CUTTING = {"wen", "wss", "wke", "r1x", "cdi", "mce", "mcs", "mcp", "mcu", "mck"}
+_RESTART = Write("rst", 1, Check.IMPOSSIBLE, ends_connection=True)
+"""The specification lacks it. go-e has confirmed it for old hardware only."""
 
 
 def _rgb(value: Any) -> Any:
@@ -60,6 +62,7 @@ PARAMETERS = {
     "mcu": Parameter(p.text(16)),
     "mck": Parameter(p.text(16)),
     **dict.fromkeys(("wen", "cdi", "nmo"), Parameter(p.bit, risky=True)),
+    "rst": Parameter(p.one_of(1), risky=True),
     "r1x": Parameter(p.whole(0, 3), risky=True),
     "wss": Parameter(p.text(32), risky=True),
     "wke": Parameter(p.text(64), risky=True),
@@ -71,6 +74,8 @@ READ_ONLY = (_READ_KEYS | {"version", "txi", "fsp"}) - PARAMETERS.keys()
 
 def make_write(key: str, value: Any, state: ChargerState) -> Write:
     """Return the write for a key, with all that is known about its effects."""
+    if key == _RESTART.key:
+        return _RESTART
     if key == "lse":
         key = "r2x"
     echo, remember, check = _ECHOES.get(key), {}, Check.REQUIRED
@@ -194,6 +199,9 @@ def _broker(broker: Broker, state: ChargerState) -> Sequence[Write]:
 WRITERS = {
     **shared_writers(make_write),
     Setting.ENERGY_LIMIT: Writer(_energy_limit, reported(Setting.ENERGY_LIMIT)),
+    Setting.RESTART: Writer(
+        lambda *_: [_RESTART], lambda state: state.generation is Generation.OLD
+    ),
     Setting.MQTT_TARGET: Writer(_broker, reported(Setting.MQTT_ENABLED)),
     **direct_writers(
         make_write,
