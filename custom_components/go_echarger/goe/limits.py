@@ -27,22 +27,26 @@ _DURATIONS: dict[Setting, tuple[float, float]] = {
     Setting.PHASE_SWITCH_DURATION: (10, 120),
     Setting.SIMULATED_UNPLUG_DURATION: (1, 120),
 }
-_FIXED: dict[Setting, tuple[float, float]] = {
+_USUAL: dict[Setting, tuple[float, float]] = {
     **_DURATIONS,
     Setting.ENERGY_LIMIT: (0, 1_000_000),
     Setting.LED_BRIGHTNESS: (0, 255),
     Setting.PRICE_HOURS: (0, 24),
     Setting.PRICE_DEADLINE: (0, 23),
     Setting.PRICE_LIMIT: (-100, 1000),
-    Setting.SURPLUS_START_POWER: (0, 22_000),
-    Setting.SURPLUS_THREE_PHASE_POWER: (0, 22_000),
+    Setting.SURPLUS_START_POWER: (-32_000, 32_000),
+    Setting.SURPLUS_THREE_PHASE_POWER: (0, 64_000),
     Setting.SURPLUS_GRID_TARGET: (-22_000, 22_000),
     Setting.NEXT_TRIP_ENERGY: (0, 250_000),
+    Setting.LOAD_PRIORITY: (0, 255),
+    Setting.UTC_OFFSET: (-12, 14),
+}
+"""Each of these stretches to a value beyond it that the charger already has."""
+_USUAL_ON_NEW = {**_USUAL, Setting.LOAD_PRIORITY: (0, 65_535)}
+_FIXED: dict[Setting, tuple[float, float]] = {
     Setting.LOAD_GROUP_CURRENT: (0, 255),
     Setting.LOAD_MIN_CURRENT: (0, MAX_CURRENT),
-    Setting.LOAD_PRIORITY: (0, 255),
     Setting.LOAD_FALLBACK_CURRENT: (0, MAX_CURRENT),
-    Setting.UTC_OFFSET: (-12, 14),
     Setting.AUTHORIZE: (0, 10),
 }
 _CURRENTS = {Setting.CHARGING_CURRENT, Setting.STORED_CURRENT, Setting.MIN_CURRENT}
@@ -56,7 +60,7 @@ _FRACTIONAL = {
     Setting.NEXT_TRIP_ENERGY,
     Setting.UTC_OFFSET,
 }
-_NUMERIC = {*_FIXED, *_CURRENTS, *BUTTON_LEVELS, Setting.MAX_CURRENT}
+_NUMERIC = {*_USUAL, *_FIXED, *_CURRENTS, *BUTTON_LEVELS, Setting.MAX_CURRENT}
 
 
 def highest_current(state: ChargerState) -> int:
@@ -77,7 +81,11 @@ def bounds(setting: Setting, state: ChargerState) -> tuple[float, float]:
         return MIN_CURRENT, state.rated_current or MAX_CURRENT
     if setting in BUTTON_LEVELS:
         return 0, state.rated_current or MAX_CURRENT
-    return _FIXED[setting]
+    if setting in _FIXED:
+        return _FIXED[setting]
+    low, high = (_USUAL_ON_NEW if state.generation is Generation.NEW else _USUAL)[setting]
+    present = getattr(state, setting)
+    return (low, high) if present is None else (min(low, present), max(high, present))
 
 
 def checked(setting: Setting, value: Any, state: ChargerState) -> Any:
