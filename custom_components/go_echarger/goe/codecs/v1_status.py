@@ -133,6 +133,11 @@ def _energy_limit(raw: Raw) -> Mapping[str, Any]:
     return {"energy_limit_wh": _tenth_kwh(raw.get("dwo")) if _is_old(raw) else None}
 
 
+def _idle_time(raw: Raw) -> Mapping[str, Any]:
+    # On new hardware `lch` is about the uptime, also while a car charges.
+    return {"idle_time_s": count(raw.get("lch")) if _is_old(raw) else None}
+
+
 def _cards(raw: Raw) -> Mapping[str, Any]:
     cards = tuple(
         Card(slot, bool(raw.get(card_id)), card_name(raw.get(name)), _tenth_kwh(raw.get(energy)))
@@ -225,7 +230,7 @@ ROWS = (
     row("load_fallback_current", "lof", amperes),
     row("load_allowed_current", "loa", amperes),
     row("load_expected_chargers", "lon", count),
-    row("idle_time_s", "lch", count),
+    Row(("lch", "fwv"), _idle_time, ("idle_time_s",)),
     row("clock", "tme", _clock),
     row("utc_offset", "tof", _utc_offset),
     row("daylight_saving", "tds", coded({0: False}, True)),
