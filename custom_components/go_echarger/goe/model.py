@@ -242,6 +242,8 @@ class ChargerState:
     mqtt_broker: str | None = None
     """Host and port, never credentials."""
     mqtt_read_only: bool | None = None
+    ocpp_enabled: bool | None = None
+    """A backend can then hold a charge, and overwrite the current. Only API v2 says."""
 
     def has(self, name: str) -> bool:
         """Return whether the charger has a field, although its value may be unknown just now."""

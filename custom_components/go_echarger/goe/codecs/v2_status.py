@@ -390,6 +390,7 @@ ROWS = (
     row("mqtt_connected", "mcc", flag),
     row("mqtt_broker", "mcu", _broker),
     row("mqtt_read_only", "mcr", flag),
+    row("ocpp_enabled", "ocppe", flag),
     Row(("cards", *FLAT_CARD_KEYS), _cards),
 )
 
