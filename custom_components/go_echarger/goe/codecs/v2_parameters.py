@@ -106,6 +106,8 @@ _STATUS_KEYS = (
     "pvopt_averagePGrid pvopt_averagePPv pvopt_averagePAkku",
 )
 """Readings that no row needs. A setting that a list calls read-only is left to the charger."""
+_FAILSAFE_KEYS = {"fse", "fsi", "fsc"}
+"""go-e gives no unit or rule for these, and a wrong value could loosen a protection."""
 READ_ONLY = (
-    _READ_KEYS | {key for keys in _STATUS_KEYS for key in keys.split()}
+    _READ_KEYS | _FAILSAFE_KEYS | {key for keys in _STATUS_KEYS for key in keys.split()}
 ) - PARAMETERS.keys()
