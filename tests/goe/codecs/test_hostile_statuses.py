@@ -26,7 +26,9 @@ async def test_nothing_breaks_and_the_charger_recovers(lab, caplog, profile, api
         # A restart makes API v2 read every key.
         rig.sim.overrides = filled(sound, edge) | {"rbc": number}
         await home.run(10)
-        assert rig.state("car_state") == "charging", edge
+        # Zero in every key can read as a stop after which no current flows.
+        right = ("charging", "finished") if edge == 0 else ("charging",)
+        assert rig.state("car_state") in right, edge
         json_bytes(await async_get_config_entry_diagnostics(lab.hass, rig.entry))
         json_bytes(lab.hass.states.async_all())
     rig.sim.overrides = {}

@@ -412,7 +412,7 @@ MEASUREMENT_KEYS = frozenset(
 _NULLABLE_KEYS = frozenset(
     {*FAST_KEYS, *MEASUREMENT_KEYS, "dwo", "cll", "awcp", PRICE_LIST_KEY, "loa", "ccw", "host"}
 ) - {"cbl"}
-"""Keys that a PRO or CORE has even while they are null. Its cable is fixed, and has no rating."""
+"""Keys that a PRO or CORE has even while they are null. With a fixed cable it lacks `cbl`."""
 
 
 def without_lacking(raw: Raw) -> Raw:
