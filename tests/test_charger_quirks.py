@@ -88,8 +88,30 @@ async def test_the_car_stays_connected_until_it_has_left(lab, via, cause):
     assert (connected(), len(await sessions(rig))) == (["off"], 1)
 
 
-async def test_old_hardware_shows_an_unplug_at_once(lab):
-    rig = await lab.add("041")
+@pytest.mark.parametrize("via", ["local_http", "modbus", "custom_mqtt"])
+async def test_a_core_stays_connected_through_a_phase_switch(lab, via):
+    rig = await lab.add("core", via)
+    await rig.plug_in()
+    connected = states_of(rig, "car_connected")
+    rig.sim.set("psm", 1)
+    await rig.polls(5)
+    assert (rig.number("active_phases"), connected()) == (1, [])
+
+
+async def test_with_its_cable_left_in_a_car_has_gone_once_its_session_has_ended(lab):
+    rig = await lab.add("gemini")
+    await rig.plug_in()
+    rig.sim.overrides["cbl"] = 32
+    rig.sim.unplug()
+    await rig.polls(2)
+    assert rig.state("car_connected") == "on"
+    await rig.polls(6)
+    assert rig.state("car_connected") == "off"
+
+
+@pytest.mark.parametrize(("profile", "via"), EVERY_WAY)
+async def test_a_real_unplug_shows_at_once(lab, profile, via):
+    rig = await lab.add(profile, via)
     await rig.plug_in()
     rig.sim.unplug()
     await rig.poll()

@@ -1,9 +1,10 @@
 """Sees cars come and go in a charger's readings. Pure: the time is an argument."""
 
 from collections.abc import Callable
+from math import inf
 from typing import Any
 
-from ...goe.enums import CarState, ChargingReason, Fault, ForceState, Generation
+from ...goe.enums import CarState, ChargingReason, Fault, ForceState, Generation, PhaseMode
 from ...goe.model import ChargerState
 from . import stored
 from .book import SessionBook
@@ -47,6 +48,8 @@ class Tracker:
         self._interrupted = False
         self._was_forced = self._may_be_replugged = False
         self._left_quietly = True
+        self._phase_mode: PhaseMode | None = None
+        self._phases_set_at = -inf
         self._saved: tuple[object, object] = ((0, None), None)
         self._saved_at = 0.0
 
@@ -56,11 +59,16 @@ class Tracker:
         return self.book.current is not None and self.seen.left_at is None
 
     def car_is_connected(self, state: ChargerState) -> bool | None:
-        """Return what the last reading says, without the false unplugs that new hardware makes."""
+        """Return what the last reading says, without the false unplugs that new hardware makes.
+
+        One that the charger does not name as such needs its cable in, or a new phase mode.
+        """
         if state.car_connected is not False or state.generation is not Generation.NEW:
             return state.car_connected
-        may_come_back = self.seen.left_at is not None and not self._left_quietly
-        return self.car_is_present or may_come_back
+        if (left_at := self.seen.left_at) is None:
+            return self.car_is_present
+        may_be_false = bool(state.cable_current) or left_at - self._phases_set_at < UNPLUG_S
+        return may_be_false and not self._left_quietly
 
     @property
     def is_up_to_date(self) -> bool:
@@ -123,6 +131,9 @@ class Tracker:
     def update(self, now: float, state: ChargerState, *, is_commanding: bool = False) -> None:
         """Take a reading. `is_commanding` says that it may show a command of this integration."""
         book, seen, connected = self.book, self.seen, state.car_connected
+        if self._phase_mode not in (None, state.phase_mode):
+            self._phases_set_at = now
+        self._phase_mode = state.phase_mode
         if connected is None:
             if state.car_state is not CarState.ERROR:
                 return
