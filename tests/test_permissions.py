@@ -29,6 +29,7 @@ from .sessions.visits import log_file
 from .smart_charging.home import Home
 
 READS = {"get_sessions": {}, "export_sessions": {}, "get_dashboard": {}}
+READS_OF_ONE = {"get_journal": {}}
 COMMANDS = {
     "authorize": {},
     "set_plan": {},
@@ -36,6 +37,7 @@ COMMANDS = {
     "set_schedule": {"days": "sunday", "mode": "block", "start": "01:00", "end": "02:00"},
 }
 FOR_ADMINISTRATORS = {
+    "check_charger": {},
     "set_parameter": {"key": "lbr", "value": 7},
     "configure_mqtt": {"host": "127.0.0.1"},
     "copy_energy_history": {"source": "sensor.old"},
@@ -137,7 +139,7 @@ async def test_a_read_only_user_on_every_action_and_route(
     """A new action or route fails here until it is listed, and so checked, in this file."""
     await Home(garage.lab).site()
     actions = hass.services.async_services_for_domain(DOMAIN).keys()
-    assert actions == {*READS, *COMMANDS, *FOR_ADMINISTRATORS}
+    assert actions == {*READS, *READS_OF_ONE, *COMMANDS, *FOR_ADMINISTRATORS}
     assert routes(hass) - routes_of_others == {
         *(("GET", address) for address in (DOWNLOAD, SCRIPTS)),
         *(("WEBSOCKET", f"{DOMAIN}/{question}") for question in QUESTIONS),
@@ -162,7 +164,7 @@ async def test_a_read_only_user_on_every_action_and_route(
 
 
 async def test_an_unknown_user_can_do_nothing(garage):
-    for action, data in (READS | COMMANDS | FOR_ADMINISTRATORS).items():
+    for action, data in (READS | READS_OF_ONE | COMMANDS | FOR_ADMINISTRATORS).items():
         target = {} if action in READS else {"device_id": garage.mine.device_id}
         with pytest.raises(UnknownUser):
             await garage.call("deleted", action, **target, **data)
@@ -338,3 +340,21 @@ async def test_a_link_ends_with_the_login_that_made_it(garage, hass, hass_ws_cli
     assert await garage.download(link) == [MINE]
     await hass.auth.async_remove_user(user)
     assert await garage.download(link) == 401
+
+
+async def test_a_tenant_reads_their_own_journal_without_the_house(garage, hass_read_only_user):
+    await Home(garage.lab).site(two_rate={"day_price": 0.3})
+    await garage.mine.set("charge_mode", "planned")
+    mine, tenant = garage.mine.device_id, garage.tenant()
+
+    async def keys(user):
+        [journal] = (await garage.call(user, "get_journal", device_id=mine))["chargers"]
+        on_card = (await garage.ask(user, "plan", device_id=mine, journal=9))["journal"]
+        assert [each.keys() for each in on_card] == [each.keys() for each in journal["entries"]][
+            ::-1
+        ]
+        return journal["entries"][-1].keys()
+
+    assert await keys(hass_read_only_user) - await keys(tenant) == {"price", "surplus_w"}
+    with pytest.raises(Unauthorized):
+        await garage.call(tenant, "get_journal", device_id=[mine, garage.theirs.device_id])

@@ -9,7 +9,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.typing import ConfigType
 
-from . import controller, dashboard, history_import, sessions, smart_charging
+from . import checkup, controller, dashboard, history_import, sessions, smart_charging
 from .connect import async_charger
 from .const import CONF_CORRECTION, DOMAIN, SIGNAL_CHARGERS_CHANGED
 from .coordinator import GoeConfigEntry, GoeCoordinator
@@ -39,6 +39,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     dashboard.async_setup(hass)
     history_import.async_setup(hass)
+    smart_charging.async_setup(hass)
     await sessions.async_setup(hass)
     return True
 
@@ -51,6 +52,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool:
         return await controller.async_setup_entry(hass, entry)
     memory = ChargerMemory(hass, entry.unique_id or "", entry.options.get(CONF_CORRECTION, 1.0))
     await memory.async_load()
+    await smart_charging.async_prepare_charger(hass, entry)
     try:
         charger = await async_charger(hass, entry, memory.wear)
         coordinator = GoeCoordinator(hass, entry, charger, memory)
@@ -74,6 +76,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: GoeConfigEntry) -> bool
         return await smart_charging.async_unload_site(hass, entry)
     if is_controller(entry):
         return await controller.async_unload_entry(hass, entry)
+    await checkup.async_stop_check(hass, entry)
     running(hass).pop(entry.entry_id, None)
     async_dispatcher_send(hass, SIGNAL_CHARGERS_CHANGED)
     if entry.disabled_by:

@@ -8,7 +8,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP, Platform
-from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, Context, Event, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryAuthFailed
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
@@ -18,7 +18,7 @@ from .errors import async_first_refresh, translated
 from .goe.charger import Charger
 from .goe.connections.base import backed_off, is_ridden_out
 from .goe.errors import AuthError, GoeError
-from .goe.model import LIVE_FIELDS, MIN_CURRENT, ChargerState
+from .goe.model import LIVE_FIELDS, MIN_CURRENT, ChargerState, Setting
 from .issues import Issues
 from .storage import ChargerMemory
 
@@ -66,6 +66,8 @@ class GoeCoordinator(DataUpdateCoordinator[ChargerState]):
         self.data = self.charger.state
         self.late_platforms: list[Platform] = []
         """Those that were loaded after the entry's set-up."""
+        self.causes: dict[Setting, tuple[Any, Context]] = {}
+        """What smart charging is writing just now, with the context that names it as the cause."""
         self._vias = [Via(data[CONF_CONNECTION]) for data in connections_of(entry)]
         self._memory = memory
         self._issues = Issues(hass, entry, self.charger)

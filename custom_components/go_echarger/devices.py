@@ -3,15 +3,23 @@
 from collections.abc import Iterable
 from typing import Any
 
+import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 
 from .const import CONF_CONNECTION, CONTROLLER, DOMAIN, SITE_ID, SMART_CHARGING, Via
 from .coordinator import GoeCoordinator
+from .errors import invalid
 from .goe.enums import Generation
 from .goe.model import ChargerState
+
+DEVICES_FIELD: dict[Any, Any] = {
+    vol.Required(ATTR_DEVICE_ID): vol.All(cv.ensure_list, vol.Length(min=1), [cv.string])
+}
+"""The field in which an action takes one charger or a list."""
 
 _FAMILIES = {Generation.OLD: "V1/V2", Generation.NEW: "V3/Gemini/PRO/CORE"}
 _RATINGS = {16: "11 kW", 32: "22 kW"}
@@ -62,6 +70,13 @@ def async_describe_device(coordinator: GoeCoordinator) -> None:
     )
 
 
+def device_id_of(coordinator: GoeCoordinator) -> str | None:
+    """Return the id of a charger's device."""
+    devices = dr.async_get(coordinator.hass)
+    entries = dr.async_entries_for_config_entry(devices, coordinator.config_entry.entry_id)
+    return next((device.id for device in entries), None)
+
+
 def running(hass: HomeAssistant) -> dict[str, GoeCoordinator]:
     """Return the coordinators that are running, by entry id."""
     coordinators: dict[str, GoeCoordinator] = hass.data.setdefault(_COORDINATORS, {})
@@ -98,10 +113,7 @@ def coordinators_for(hass: HomeAssistant, device_ids: Iterable[str]) -> list[Goe
             )
         if entry is None or entry.entry_id not in running(hass):
             loading = entry is not None and entry.state is not ConfigEntryState.LOADED
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="charger_not_loaded" if loading else "not_a_charger",
-                translation_placeholders={"name": entry.title if entry else device_id},
-            )
+            key = "charger_not_loaded" if loading else "not_a_charger"
+            raise invalid(key, name=entry.title if entry else device_id)
         coordinators.append(running(hass)[entry.entry_id])
     return coordinators

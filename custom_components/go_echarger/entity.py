@@ -55,6 +55,13 @@ class GoeEntity(KeyedEntity, CoordinatorEntity[GoeCoordinator]):
         super().__init__(coordinator, (live,) if live else ())
         self._identify(coordinator.serial, description)
         self._written: object = None
+        self._origin = Origin.AUTOMATION
+
+    @callback
+    def async_set_context(self, context: Context) -> None:
+        """Note who is calling. Home Assistant says so just before each action."""
+        super().async_set_context(context)
+        self._origin = origin_of(context)
 
     def _snapshot(self) -> object:
         """Bring the entity up to date, and return everything that it shows."""
@@ -86,13 +93,17 @@ class SettingEntity(GoeEntity):
     def __init__(self, coordinator: GoeCoordinator, description: SettingDescription) -> None:
         super().__init__(coordinator, description)
         self._setting = description.setting
-        self._origin = Origin.AUTOMATION
 
     @callback
-    def async_set_context(self, context: Context) -> None:
-        """Note who is calling. Home Assistant says so just before each action."""
-        super().async_set_context(context)
-        self._origin = origin_of(context)
+    def _handle_coordinator_update(self) -> None:
+        value, cause = self.coordinator.causes.get(self._setting, (None, None))
+        if cause is None or value != self._value:
+            super()._handle_coordinator_update()
+            return
+        KeyedEntity.async_set_context(self, cause)
+        super()._handle_coordinator_update()
+        # A context lasts for 5 s, and would also be taken for the cause of a change in the app.
+        KeyedEntity.async_set_context(self, Context())
 
     @property
     def available(self) -> bool:

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Coroutine
 from typing import Any
 
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Context, HomeAssistant
 from homeassistant.util.async_ import create_eager_task
 
 TIMEOUT_S = 30
@@ -46,10 +46,14 @@ def cause_of(error: BaseException) -> str:
     return str(error) or type(error).__name__
 
 
-async def async_entity_action(hass: HomeAssistant, entity_id: str, action: str) -> None:
+async def async_entity_action(
+    hass: HomeAssistant, entity_id: str, action: str, context: Context
+) -> None:
     """Run an action of an entity's own domain on it, or raise ForeignError."""
     domain, target = entity_id.partition(".")[0], {"entity_id": entity_id}
-    await async_foreign(hass.services.async_call(domain, action, target, blocking=True))
+    await async_foreign(
+        hass.services.async_call(domain, action, target, blocking=True, context=context)
+    )
 
 
 def _forget(task: asyncio.Task[Any]) -> None:

@@ -18,9 +18,10 @@ from homeassistant.core import (
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 
+from . import checkup
 from .const import DOMAIN
 from .coordinator import GoeCoordinator
-from .devices import coordinators_for
+from .devices import DEVICES_FIELD, coordinators_for
 from .entity import origin_of
 from .errors import translated_errors
 from .goe import limits
@@ -130,6 +131,7 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
             vol.Optional("phases"): vol.All(vol.Coerce(int), vol.Range(1, 3)),
         },
     ),
+    "check_charger": (checkup.async_check_charger, checkup.FIELDS),
     "set_plan": (async_set_plan, SET_PLAN_FIELDS),
     "authorize": (_authorize, {vol.Optional("card"): vol.All(vol.Coerce(int), vol.Range(1, 10))}),
     "set_schedule": (
@@ -151,7 +153,7 @@ _ACTIONS: dict[str, tuple[Action, dict[Any, Any]]] = {
         },
     ),
 }
-_FOR_ADMINISTRATORS = ("set_parameter", "configure_mqtt")
+_FOR_ADMINISTRATORS = ("set_parameter", "configure_mqtt", "check_charger")
 
 
 async def _run(action: Action, call: ServiceCall) -> ServiceResponse:
@@ -173,10 +175,9 @@ async def _run(action: Action, call: ServiceCall) -> ServiceResponse:
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    target = {vol.Required(ATTR_DEVICE_ID): vol.All(cv.ensure_list, vol.Length(min=1), [cv.string])}
     for name, (action, fields) in _ACTIONS.items():
         register: Callable[..., None] = hass.services.async_register
         if name in _FOR_ADMINISTRATORS:
             register = partial(async_register_admin_service, hass)
-        schema = vol.Schema({**target, **fields})
+        schema = vol.Schema({**DEVICES_FIELD, **fields})
         register(DOMAIN, name, partial(_run, action), schema, SupportsResponse.OPTIONAL)

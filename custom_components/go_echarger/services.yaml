@@ -267,3 +267,23 @@ set_plan:
           step: 0.1
           unit_of_measurement: kWh
           mode: box
+
+get_journal:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: go_echarger
+
+check_charger:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: go_echarger
+    try_commands:
+      default: false
+      selector:
+        boolean:

@@ -48,6 +48,11 @@ class SparingStore:
         if self._delay is not None:
             await self.save()
 
+    async def remove(self) -> None:
+        """Delete the file, and drop a save that is pending."""
+        self._delay = None
+        await self.store.async_remove()
+
     def _data(self) -> dict[str, Any]:
         self._delay = None
         return self._dump()

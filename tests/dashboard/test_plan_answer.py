@@ -237,6 +237,8 @@ async def test_charging_now_costs_what_its_button_says(home, ask, smart):
 async def test_the_button_for_charging_now_without_a_plan(home, smart):
     rig = await home.charger()
     await home.site(two_rate={"day_price": 0.3}, export_price=0.08)
+    assert (await smart(rig))["charge_now"] is None, "it charges already"
+    await home.set(rig, "allow_charging", False)
     assert (await smart(rig))["charge_now"] == {"on": False, "extra": None, "extra_per_kwh": None}
     await home.set(rig, "charge_mode", "solar")
     assert (await smart(rig))["charge_now"]["extra_per_kwh"] == pytest.approx(0.22)

@@ -14,8 +14,8 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, Upda
 from ..const import DOMAIN, LOGGER
 from ..errors import async_first_refresh, translated
 from ..goe.address import parse_address
+from ..goe.codecs import public_keys
 from ..goe.connections.base import LOCAL_INTERVAL_S, backed_off, is_ridden_out
-from ..goe.controller.codec import PUBLIC_KEYS
 from ..goe.controller.connection import ControllerHttp
 from ..goe.controller.model import ControllerState
 from ..goe.controller.totals import ControllerTotals
@@ -65,7 +65,9 @@ class ControllerCoordinator(DataUpdateCoordinator[ControllerState]):
         return {
             "available": self.last_update_success,
             "last_error": getattr(self.last_exception, "translation_key", None),
-            "status": {k: v for k, v in self._connection.raw.items() if k in PUBLIC_KEYS},
+            "status": {
+                k: v for k, v in self._connection.raw.items() if k in public_keys.CONTROLLER
+            },
             "grid_currents": self.data.grid_currents,
         }
 

@@ -13,8 +13,7 @@ def charge_now_figures(
 ) -> dict[str, Any] | None:
     """Return what the button shows, or None where pressing it would be of no use."""
     is_on = point.preferences.charge_now
-    is_of_use = point.reading.visit and not preview.is_full
-    if not is_on and (not is_of_use or point.ownership.owner is Owner.CHARGER):
+    if not (is_on or _is_of_use(site, point, preview)):
         return None
     figures: dict[str, Any] = {"on": is_on, "extra": None, "extra_per_kwh": None}
     if not point.follows_its_plan:
@@ -29,3 +28,11 @@ def charge_now_figures(
         if (price := prices.price_at(now)) is not None:
             figures["extra_per_kwh"] = price - (prices.export_price_at(now) or 0)
     return figures
+
+
+def _is_of_use(site: Site, point: ChargePoint, preview: Preview) -> bool:
+    owner = point.ownership.owner
+    if not point.reading.visit or preview.is_full or owner is Owner.CHARGER:
+        return False
+    # For a car that charges in the mode Manual, all that it adds is to hold the house battery.
+    return owner is not Owner.PERSON or not point.car.drawing or bool(site.config.battery_hold)

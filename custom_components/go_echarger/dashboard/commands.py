@@ -26,6 +26,7 @@ _PLAN: dict[Any, Any] = {
     vol.Required("type"): f"{DOMAIN}/plan",
     vol.Required(ATTR_DEVICE_ID): cv.string,
     vol.Optional("chart", default=False): cv.boolean,
+    vol.Optional("journal", default=0): vol.All(int, vol.Range(min=0)),
 }
 _SESSIONS: dict[Any, Any] = {
     vol.Required("type"): f"{DOMAIN}/sessions",
@@ -54,7 +55,9 @@ async def _plan(hass: HomeAssistant, connection: ActiveConnection, message: dict
     elif not may_read_charger(hass, user, device.id):
         connection.send_error(number, websocket_api.ERR_UNAUTHORIZED, "Unauthorized")
     else:
-        connection.send_result(number, plan_answer(hass, user, device, with_chart=message["chart"]))
+        chart, entries = message["chart"], message["journal"]
+        answer = plan_answer(hass, user, device, with_chart=chart, entries=entries)
+        connection.send_result(number, answer)
 
 
 @websocket_api.websocket_command(_SESSIONS)

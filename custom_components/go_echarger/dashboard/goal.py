@@ -3,17 +3,8 @@
 from typing import Any
 
 from ..smart_charging.decisions.charge_point import ChargePoint
-from ..smart_charging.decisions.model import Status
 from ..smart_charging.decisions.planning.goal import aim_of, highest_level, target_level
 from ..smart_charging.preview import Preview
-
-# In these, the car is not going to charge as planned unless something changes.
-_STALLED = {
-    *(Status.NO_CAR, Status.WAITING_FOR_AUTHORIZATION, Status.HELD_BY_CHARGER),
-    *(Status.CAR_NOT_DRAWING, Status.LEVEL_LIMIT_REACHED, Status.SETTINGS_UNKNOWN),
-    *(Status.PAUSED_BY_FUSE, Status.PAUSED_BY_CAP, Status.PAUSED_BY_IMPORT),
-    *(Status.COMMAND_FAILED, Status.CONNECTION_TOO_SLOW, Status.INTERNAL_ERROR),
-}
 
 
 def goal_figures(point: ChargePoint, preview: Preview, *, sees_level: bool) -> dict[str, Any]:
@@ -66,7 +57,7 @@ def plan_figures(
 ) -> dict[str, Any] | None:
     """Return what is expected of a plan, or None unless one is being followed."""
     plan, planned, at_once = point.plan, preview.planned, preview.at_once
-    is_followed = point.follows_its_plan and point.report.status not in _STALLED
+    is_followed = point.follows_its_plan and not point.report.is_stalled
     if not (planned and at_once and is_followed and plan.missing_wh):
         return None
     expected = goal["target"]

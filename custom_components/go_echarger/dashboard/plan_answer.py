@@ -15,6 +15,9 @@ from ..devices import running, site_entry
 from ..permissions import may_control_charger, may_control_entity, may_read_entity
 from ..prices.options import PRICE_SENSOR
 from ..sessions.monitor import MONITORS
+from ..smart_charging.journal.action import entries_for
+from ..smart_charging.journal.entry import ENTRY
+from ..smart_charging.journal.file import open_journals
 from ..smart_charging.preview import preview, solar_forecast
 from ..smart_charging.site import Site, loaded_site
 from .charge_now import charge_now_figures
@@ -38,9 +41,9 @@ _WATCHED_OF_VEHICLE = {"level": Platform.SENSOR, "target_level": Platform.NUMBER
 
 @callback
 def plan_answer(
-    hass: HomeAssistant, user: User, device: dr.DeviceEntry, *, with_chart: bool
+    hass: HomeAssistant, user: User, device: dr.DeviceEntry, *, with_chart: bool, entries: int
 ) -> dict[str, Any]:
-    """Return the answer for a user who may read the charger."""
+    """Return the answer for a user who may read the charger, with so many journal entries."""
     serial, site = device.serial_number or "", loaded_site(hass)
     entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, serial)
     entry_id = entry.entry_id if entry else ""
@@ -55,6 +58,7 @@ def plan_answer(
         "session": session.figures(dt_util.get_default_time_zone()) if session else None,
         "watch": list(_entity_ids(hass, serial, _WATCHED).values()),
         "smart": None,
+        "journal": _journal(hass, user, serial, entries) if entries else None,
     }
     if site and serial in site.chargers.drivers:
         answer["smart"], watched = _smart(hass, user, site, device, with_chart=with_chart)
@@ -89,6 +93,7 @@ def _smart(
 
     return {
         "status": point.report.status,
+        "charger_reason": point.report.charger_reason,
         "mode": point.preferences.mode,
         "fast": site.chargers.drivers[serial].coordinator.can_be_regulated,
         "plugged": point.reading.visit is not None,
@@ -111,6 +116,13 @@ def _smart(
             "once": may_control_charger(hass, user, device.id),
         },
     }, list(entities.values())
+
+
+def _journal(hass: HomeAssistant, user: User, serial: str, count: int) -> list[dict[str, Any]]:
+    """Return the last entries, the newest first."""
+    journal = open_journals(hass).get(serial)
+    entries = entries_for(journal, user)[-count:] if journal else []
+    return [ENTRY.dump(entry) for entry in reversed(entries)]
 
 
 def _entity_ids(hass: HomeAssistant, owner: str, keys: dict[str, Platform]) -> dict[str, str]:

@@ -29,6 +29,7 @@ PUSH_WAIT_S = 8.0
 """Old hardware publishes every 5 s, and can show the old value for 3 s."""
 
 type CommandListener = Callable[[Setting, Any, Origin], None]
+type FailureListener = Callable[[str, Origin, GoeError], None]
 type _Plan = Callable[[], Sequence[Write]]
 
 
@@ -45,6 +46,15 @@ class Observer(Protocol):
         """Learn how a command ended."""
 
 
+def _tell[**P](listeners: Sequence[Callable[P, None]], *args: P.args, **kwargs: P.kwargs) -> None:
+    """Pass on how a command ended. What becomes of those who follow it does not change that."""
+    for listener in tuple(listeners):
+        try:
+            listener(*args, **kwargs)
+        except Exception:
+            _LOGGER.exception("Unexpected error passing on a command")
+
+
 class Charger:
     """The only way to a charger, so that limits, wear and confirmation exist once."""
 
@@ -57,11 +67,14 @@ class Charger:
         self.readings = 0
         self.changed: MutableSet[str] = set()
         """The fields of the state that have changed since the observer last cleared this."""
+        self.under_way: dict[str, Origin] = {}
+        """Who has asked for the commands that are being sent or confirmed, by their names."""
         self._observer: Observer | None = None
         self._decoded_by: Codec | None = None
         self._remembered: dict[str, Any] = {}
         self._trouble: GoeError | None = None
         self._listeners: list[CommandListener] = []
+        self._failure_listeners: list[FailureListener] = []
         self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._latest: dict[str, object] = {}
         self._urgent: Counter[str] = Counter()
@@ -81,6 +94,11 @@ class Charger:
     def is_commanding(self) -> bool:
         """Whether a command is under way."""
         return any(lock.locked() for lock in self._locks.values())
+
+    @property
+    def trouble(self) -> GoeError | None:
+        """Why the last read failed or the connection was lost, until there is a status again."""
+        return self._trouble
 
     def interval(self, wanted: float | None) -> float | None:
         """Return the seconds until the next poll, given the user's wish, or None for never."""
@@ -129,6 +147,11 @@ class Charger:
         self._listeners.append(listener)
         return lambda: self._listeners.remove(listener)
 
+    def add_failure_listener(self, listener: FailureListener) -> Callable[[], None]:
+        """Hear of every command that failed; the result ends that."""
+        self._failure_listeners.append(listener)
+        return lambda: self._failure_listeners.remove(listener)
+
     async def set(self, setting: Setting, value: Any, origin: Origin = Origin.PERSON) -> Outcome:
         """Write a setting. Of several values that wait for their turn, only the last is sent."""
 
@@ -142,12 +165,7 @@ class Charger:
 
         outcome = await self._command(setting, plan, origin)
         if outcome is not Outcome.SUPERSEDED:
-            for listener in tuple(self._listeners):
-                try:
-                    listener(setting, value, origin)
-                except Exception:
-                    # The command has succeeded, whatever became of those who follow it.
-                    _LOGGER.exception("Unexpected error passing on a command")
+            _tell(self._listeners, setting, value, origin)
         return outcome
 
     async def set_parameter(
@@ -235,12 +253,15 @@ class Charger:
         try:
             if self._latest[name] is not ticket and not urgent:
                 return Outcome.SUPERSEDED
+            self.under_way[name] = origin
             outcome = await self._execute(plan, origin, queue)
         except GoeError as error:
+            _tell(self._failure_listeners, name, origin, error)
             if self._observer:
                 self._observer.on_command(error)
             raise
         finally:
+            self.under_way.pop(name, None)
             self._locks[queue].release()
         if self._observer:
             self._observer.on_command(None)

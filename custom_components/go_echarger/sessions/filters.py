@@ -8,12 +8,12 @@ from homeassistant.auth.models import User
 from homeassistant.auth.permissions.const import CAT_ENTITIES, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
 from ..devices import charger_devices
+from ..errors import invalid
 from ..goe.model import CARD_SLOTS
 from ..permissions import may_read_charger, may_read_everything
 from .query import Query
@@ -39,14 +39,14 @@ def query_from(hass: HomeAssistant, fields: Mapping[str, Any], user: User | None
     serials = {serial.strip().zfill(6) for serial in fields.get("serial", ())}
     for device_id in fields.get(ATTR_DEVICE_ID, ()):
         if (device := charger_devices(hass).get(device_id)) is None:
-            raise _invalid("sessions_not_a_charger", device=device_id)
+            raise invalid("sessions_not_a_charger", device=device_id)
         serials.add(device.serial_number)
     first, last = fields.get("start_date"), fields.get("end_date")
     if first and last and first > last:
-        raise _invalid("sessions_dates_reversed", start=str(first), end=str(last))
+        raise invalid("sessions_dates_reversed", start=str(first), end=str(last))
     card = fields.get("card", "").strip()
     if card.isdecimal() and len(card) <= 2 and int(card) not in (0, *CARD_SLOTS):
-        raise _invalid("sessions_no_such_slot", slot=card)
+        raise invalid("sessions_no_such_slot", slot=card)
     return Query(
         zone=dt_util.get_default_time_zone(),
         serials=_permitted(hass, user, frozenset(serials)),
@@ -74,9 +74,3 @@ def _permitted(
     if not readable or not asked <= readable:
         raise Unauthorized(user_id=user.id, perm_category=CAT_ENTITIES, permission=POLICY_READ)
     return asked or readable
-
-
-def _invalid(key: str, **placeholders: str) -> ServiceValidationError:
-    return ServiceValidationError(
-        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
-    )

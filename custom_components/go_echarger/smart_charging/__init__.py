@@ -11,14 +11,27 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from ..const import DOMAIN, SIGNAL_SITE_CHANGED
 from ..coordinator import GoeConfigEntry
-from ..devices import site_entry
+from ..devices import is_charger, site_entry
 from ..foreign import cause_of
 from .entities.table import async_remove_entities
 from .hand_back import async_hand_back_all, async_hand_back_one
+from .journal import action as journal_action
+from .journal.file import async_journal
 from .site import Site, loaded_site
 
 _NOT_STARTED = "site_not_started"
 _VEHICLE_PLATFORMS = [Platform.NUMBER, Platform.SENSOR]
+
+
+@callback
+def async_setup(hass: HomeAssistant) -> None:
+    """Register the action that reads the journals."""
+    journal_action.async_register(hass)
+
+
+async def async_prepare_charger(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Open a charger's journal, before the site can find the charger."""
+    await async_journal(hass, entry.unique_id or "")
 
 
 async def async_setup_site(hass: HomeAssistant, entry: ConfigEntry) -> bool:
@@ -73,6 +86,8 @@ async def async_remove_site(hass: HomeAssistant, entry: ConfigEntry) -> None:
     ir.async_delete_issue(hass, DOMAIN, _NOT_STARTED)
     await async_hand_back_all(hass, forget=True)
     async_remove_entities(hass)
+    for charger in filter(is_charger, hass.config_entries.async_entries(DOMAIN)):
+        await _async_erase_journal(hass, charger)
 
 
 @callback
@@ -100,3 +115,9 @@ async def async_release_charger(hass: HomeAssistant, entry: ConfigEntry, *, forg
     """Hand back a charger that is being disabled, or deleted and forgotten."""
     if site_entry(hass):
         await async_hand_back_one(hass, entry, forget=forget)
+    if forget:
+        await _async_erase_journal(hass, entry)
+
+
+async def _async_erase_journal(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    await (await async_journal(hass, entry.unique_id or "")).async_erase()

@@ -10,10 +10,11 @@ from homeassistant.util import dt as dt_util
 
 from ..coordinator import GoeCoordinator
 from ..devices import site_entry
+from ..entity import origin_of
 from ..errors import invalid
 from .choices import choose_one_off
 from .decisions.model import OneOff
-from .site import loaded_site
+from .site import Site, loaded_site
 
 # Departures are known a week ahead, and a one-off target has to fit in among them.
 _FURTHEST = timedelta(days=7)
@@ -41,7 +42,7 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     if "ready_by" not in call.data:
         if level or energy:
             raise invalid("plan_needs_time")
-        choose_one_off(site, serial, None)
+        _choose(site, serial, call, None)
         return {"ready_by": None}
     if level and energy:
         raise invalid("plan_target_twice")
@@ -50,12 +51,18 @@ async def async_set_plan(coordinator: GoeCoordinator, call: ServiceCall) -> dict
     if level and (is_guest or not site.vehicles.configs):
         raise invalid("plan_needs_vehicle", name=name)
     deadline = _deadline(call.data["ready_by"])
-    choose_one_off(
+    _choose(
         site,
         serial,
+        call,
         OneOff(deadline=deadline.timestamp(), level=level, energy_wh=energy and energy * 1000),
     )
     return {"ready_by": deadline.isoformat(timespec="seconds")}
+
+
+def _choose(site: Site, serial: str, call: ServiceCall, one_off: OneOff | None) -> None:
+    with site.journal.choice(serial, origin_of(call.context), "set_plan", one_off is not None):
+        choose_one_off(site, serial, one_off)
 
 
 def _deadline(ready_by: Any) -> datetime:

@@ -17,6 +17,7 @@ from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN
 from ..foreign import ForeignError, async_entity_action
+from .activity import Errand, new_cause
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -141,14 +142,16 @@ class BatteryHold:
         self._require(switch)
         self.owed, self._hold = switch, HoldState.TURNED_ON
         await self._file.async_save({"turned_on": switch})
-        await async_entity_action(self._hass, switch, SERVICE_TURN_ON)
+        cause = new_cause(self._hass, Errand.HOLD_BATTERY)
+        await async_entity_action(self._hass, switch, SERVICE_TURN_ON, cause)
 
     async def _async_give_back(self, switch: str) -> None:
         if self._hold is not HoldState.TAKEN_OVER:
             self._require(switch)
             # Its going off is then our own doing, and no person's.
             self._hold = HoldState.FREE
-            await async_entity_action(self._hass, switch, SERVICE_TURN_OFF)
+            cause = new_cause(self._hass, Errand.RELEASE_BATTERY)
+            await async_entity_action(self._hass, switch, SERVICE_TURN_OFF, cause)
         self.owed, self._hold = None, HoldState.FREE
         await self._file.async_save({"turned_on": None})
 

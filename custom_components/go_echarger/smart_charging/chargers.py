@@ -12,6 +12,8 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..const import DOMAIN
 from ..devices import loaded_coordinators
+from ..goe.commands import Origin
+from ..goe.errors import GoeError
 from ..goe.model import Setting
 from .decisions import charge_point, last_resort
 from .decisions.charge_point import ChargePoint, Points
@@ -34,13 +36,19 @@ class Chargers:
     """Takes in what the drivers hear, and has them carry out what was decided."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, rules: Rules, on_news: Callable[[], None]
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        rules: Rules,
+        on_news: Callable[[], None],
+        on_failure: Callable[[str, str, Origin | None, GoeError], None],
     ) -> None:
         """`on_news` is called for whatever cannot wait for the next regular step."""
         self._hass = hass
         self._entry = entry
         self._rules = rules
         self._on_news = on_news
+        self._on_failure = on_failure
         self.points: dict[str, ChargePoint] = {}
         """By serial, also for the chargers whose entry is not loaded."""
         self.drivers: dict[str, Driver] = {}
@@ -87,6 +95,10 @@ class Chargers:
         """Make the last write now."""
         await self._store.async_save(self.points, at_rest=True)
 
+    async def async_flush(self) -> None:
+        """Return once the person's own settings are on disk."""
+        await self._store.async_flush(self.points)
+
     @callback
     def on_reading(self, serial: str, reading: ChargerReading) -> None:
         """Take a charger's reading."""
@@ -115,11 +127,16 @@ class Chargers:
         self._on_news()
 
     @callback
-    def on_command(self, serial: str, setting: Setting, value: Value) -> None:
+    def on_command(self, serial: str, setting: Setting, value: Value, origin: Origin) -> None:
         """Learn of someone else's command."""
         point = self.points[serial]
-        self.points[serial] = charge_point.person_set(point, time.time(), setting, value)
+        self.points[serial] = charge_point.person_set(point, time.time(), setting, value, origin)
         self._on_news()
+
+    @callback
+    def on_failure(self, serial: str, name: str, origin: Origin | None, error: GoeError) -> None:
+        """Learn of a command that failed."""
+        self._on_failure(serial, name, origin, error)
 
     def is_current(self, serial: str, order: Order) -> bool:
         """Return whether an order is still wanted, and can still reach its charger."""
@@ -149,11 +166,12 @@ class Chargers:
     async def _execute(self, serial: str, driver: Driver, order: Order) -> None:
         # Until the driver says otherwise, the order has failed at its first write.
         failed: Setting | None = next(setting for setting, _ in order.writes)
+        reason = self.points[serial].report.status
         try:
             if not order.protective:
                 # A crash must not lose the person's settings that this is about to replace.
-                await self._store.async_flush(self.points)
-            failed = await driver.execute(order)
+                await self.async_flush()
+            failed = await driver.execute(order, reason)
         finally:
             if point := self.points.get(serial):
                 self.points[serial] = charge_point.order_ended(point, time.time(), order, failed)

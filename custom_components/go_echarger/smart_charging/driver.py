@@ -7,15 +7,16 @@ from contextlib import suppress
 from math import inf
 from typing import Any, Protocol
 
-from homeassistant.core import callback
+from homeassistant.core import Context, callback
 
 from ..coordinator import GoeCoordinator
 from ..goe.charger import PUSH_WAIT_S, Charger
-from ..goe.commands import Origin
+from ..goe.commands import Origin, Outcome
 from ..goe.enums import ForceState, Generation
 from ..goe.errors import GoeError
 from ..goe.model import MIN_CURRENT, Setting, SitePower
 from ..sessions.monitor import monitor_of
+from .activity import ChargerCauses
 from .decisions.model import (
     ALLOW,
     CURRENT,
@@ -24,6 +25,7 @@ from .decisions.model import (
     Abilities,
     ChargerReading,
     Order,
+    Status,
     Value,
     Visit,
 )
@@ -43,8 +45,11 @@ class Listener(Protocol):
     def on_lost(self, serial: str) -> None:
         """Learn that the charger is out of reach."""
 
-    def on_command(self, serial: str, setting: Setting, value: Value) -> None:
+    def on_command(self, serial: str, setting: Setting, value: Value, origin: Origin) -> None:
         """Learn of someone else's command."""
+
+    def on_failure(self, serial: str, name: str, origin: Origin | None, error: GoeError) -> None:
+        """Learn of a command that failed. Without an origin, it was smart charging's own."""
 
     def is_current(self, serial: str, order: Order) -> bool:
         """Return whether an order is still wanted."""
@@ -84,11 +89,13 @@ class Driver:
         self._listener = listener
         self._writers: set[asyncio.Task[Any] | None] = set()
         self._feeding = self._failing = False
+        self._causes = ChargerCauses(coordinator)
         self._news = asyncio.Event()
         self._unsubscribe = [
             coordinator.async_add_reading_listener(self._on_reading),
             coordinator.async_add_listener(self._on_update, ()),
             coordinator.charger.add_command_listener(self._on_command),
+            coordinator.charger.add_failure_listener(self._on_failure),
         ]
         if coordinator.last_update_success:
             self._on_reading()
@@ -130,7 +137,7 @@ class Driver:
             self._listener.on_lost(self._serial)
 
     @callback
-    def _on_command(self, setting: Setting, value: Any, _origin: Origin) -> None:
+    def _on_command(self, setting: Setting, value: Any, origin: Origin) -> None:
         """Notice commands that change nothing, too: a stop during our pause is still a stop."""
         if asyncio.current_task() in self._writers:
             return
@@ -138,22 +145,36 @@ class Driver:
             setting, value = ALLOW, value is not ForceState.OFF
         if setting in (ALLOW, CURRENT, PHASES):
             self._listener.on_command(
-                self._serial, setting, int(value) if setting is CURRENT else value
+                self._serial, setting, int(value) if setting is CURRENT else value, origin
             )
 
-    async def execute(self, order: Order) -> Setting | None:
+    @callback
+    def _on_failure(self, name: str, origin: Origin, error: GoeError) -> None:
+        if name != Setting.SITE_POWER:
+            is_ours = asyncio.current_task() in self._writers
+            self._listener.on_failure(self._serial, name, None if is_ours else origin, error)
+
+    def foreign_command(self) -> Origin | None:
+        """Return who has a command under way. A reading can show it before it has ended."""
+        ours = {*self.coordinator.causes, Setting.SITE_POWER}
+        under_way = self.coordinator.charger.under_way.items()
+        return next((origin for name, origin in under_way if name not in ours), None)
+
+    async def execute(self, order: Order, reason: Status) -> Setting | None:
         """Make an order's writes in turn, while it is wanted. Returns the setting that failed."""
         origin = Origin.PERSON if order.handing_back else Origin.AUTOMATION
         if order.protective:
             origin = Origin.PROTECTION
         else:
             await self._look_first()
+        cause = None
         self._writers.add(task := asyncio.current_task())
         try:
             for setting, value in order.writes:
                 if not self._listener.is_current(self._serial, order):
                     return setting
-                await self.coordinator.charger.set(setting, value, origin=origin)
+                cause = cause or self._causes.of(order, reason)
+                await self._write(setting, value, origin, cause)
         except GoeError as error:
             level = logging.DEBUG if self._failing else logging.WARNING
             name, self._failing = self.coordinator.config_entry.title, True
@@ -163,6 +184,24 @@ class Driver:
             self._writers.discard(task)
         self._failing = False
         return None
+
+    async def write_for_a_check(self, setting: Setting, value: Value, origin: Origin) -> Outcome:
+        """Make a write that counts as our own, and raise if it fails."""
+        self._writers.add(task := asyncio.current_task())
+        try:
+            return await self.coordinator.charger.set(setting, value, origin=origin)
+        finally:
+            self._writers.discard(task)
+
+    async def _write(self, setting: Setting, value: Value, origin: Origin, cause: Context) -> None:
+        causes = self.coordinator.causes
+        causes[setting] = ours = value, cause
+        try:
+            await self.coordinator.charger.set(setting, value, origin=origin)
+        finally:
+            # A protective order may have taken its place meanwhile.
+            if causes.get(setting) is ours:
+                del causes[setting]
 
     async def _look_first(self) -> None:
         """Get a fresh reading, so as not to overwrite what was just changed in the app."""

@@ -17,6 +17,7 @@ from .decisions.model import USUAL_CAR_A, Sensor
 _LOGGER = logging.getLogger(__name__)
 
 _LOW_CEILING = "low_ceiling"
+_OCPP = "ocpp_overrules"
 
 
 class _Notice(NamedTuple):
@@ -28,6 +29,12 @@ class _Notice(NamedTuple):
 
 
 type _ById = dict[str, _Notice]
+
+
+def _warning(key: str, **placeholders: str) -> _Notice:
+    return _Notice(
+        translation_key=key, placeholders=placeholders, severity=ir.IssueSeverity.WARNING
+    )
 
 
 def _about(sensor: Sensor, defect: Defect) -> str:
@@ -61,18 +68,24 @@ class Notices:
             for sensor, defect in defects.items()
         }
         for serial, point in points.items():
-            issue_id, ceiling = f"{_LOW_CEILING}_{serial}", point.report.ceiling or USUAL_CAR_A
-            chosen = point.preferences
-            unasked = chosen.maximum_current is None and chosen.mode is not Mode.MANUAL
-            felt = point.report.held_by_ceiling or issue_id in self._findings
-            if unasked and felt and ceiling < USUAL_CAR_A:
-                placeholders = {"serial": serial, "current": str(ceiling)}
-                wanted[issue_id] = _Notice(
-                    translation_key=_LOW_CEILING,
-                    placeholders=placeholders,
-                    severity=ir.IssueSeverity.WARNING,
-                )
+            wanted |= self._about_ceiling(serial, point) | self._about_ocpp(serial, point)
         self._findings = self._replace(self._findings, wanted)
+
+    def _about_ceiling(self, serial: str, point: ChargePoint) -> _ById:
+        issue_id, ceiling = f"{_LOW_CEILING}_{serial}", point.report.ceiling or USUAL_CAR_A
+        chosen = point.preferences
+        unasked = chosen.maximum_current is None and chosen.mode is not Mode.MANUAL
+        felt = point.report.held_by_ceiling or issue_id in self._findings
+        if not (unasked and felt and ceiling < USUAL_CAR_A):
+            return {}
+        return {issue_id: _warning(_LOW_CEILING, serial=serial, current=str(ceiling))}
+
+    def _about_ocpp(self, serial: str, point: ChargePoint) -> _ById:
+        issue_id = f"{_OCPP}_{serial}"
+        felt = point.report.is_overruled_by_ocpp or issue_id in self._findings
+        matters = point.preferences.mode is not Mode.MANUAL or self._config.rules.has_limits
+        is_due = felt and matters and point.reading.state.ocpp_enabled
+        return {issue_id: _warning(_OCPP, serial=serial)} if is_due else {}
 
     @callback
     def show_faults(self, guard_error: Exception | None, others: Sequence[Exception]) -> None:

@@ -13,6 +13,8 @@ from homeassistant.helpers.event import async_track_state_change_event, async_tr
 
 from ..const import SIGNAL_CHARGERS_CHANGED, SIGNAL_SITE_CHANGED
 from ..devices import site_entry
+from ..goe.commands import Origin
+from ..goe.errors import GoeError
 from ..sessions.site_figures import SITE_FIGURES
 from .announcer import Announcer
 from .battery_energy import BatteryEnergy
@@ -27,6 +29,7 @@ from .decisions.step import Decision, SiteState, decide
 from .figures import Figures
 from .inputs.forecast import ForecastReader
 from .inputs.meters import MeterReader
+from .journal.writer import JournalWriter
 from .notices import Notices
 from .vehicles import Vehicles
 
@@ -50,7 +53,7 @@ class Site:
         self._entry = entry
         self.config = config = SiteConfig.from_options(entry.options)
         self.is_running = False
-        self.chargers = Chargers(hass, entry, config.rules, self._step_soon)
+        self.chargers = Chargers(hass, entry, config.rules, self._step_soon, self._on_failure)
         self.vehicles = Vehicles(hass, entry)
         self.forecast = ForecastReader(hass, entry, config)
         self._meters = MeterReader(hass, config)
@@ -63,7 +66,10 @@ class Site:
             config, self.forecast.prices, self.chargers, self.vehicles, self._battery_energy
         )
         self.announcer = Announcer(hass, self.chargers, self.vehicles, self.forecast, self._meters)
+        self.journal = JournalWriter(hass, self.chargers, self.announcer, self.forecast.prices)
         self._unsubscribe: list[Callable[[], None]] = []
+        self.decision: Decision | None = None
+        """What came of the last step; None if the guard could not run."""
         self._next_step: asyncio.Handle | None = None
         self._stepped_at = 0.0
 
@@ -83,6 +89,7 @@ class Site:
         await self.vehicles.async_load()
         await self._battery_hold.async_load()
         await self._battery_energy.async_load()
+        await self.journal.async_load()
 
     @callback
     def start(self) -> None:
@@ -110,6 +117,7 @@ class Site:
         await self.chargers.async_save()
         await self.vehicles.async_save()
         await self._battery_energy.async_save()
+        await self.journal.async_save()
 
     async def _async_shut_down(self) -> None:
         """Give the battery back while its integration still runs."""
@@ -125,6 +133,7 @@ class Site:
         self.chargers.save_soon()
         self.vehicles.save_soon()
         self._battery_energy.save_soon()
+        self.journal.note_stop()
 
     @callback
     def _find_chargers(self) -> None:
@@ -136,6 +145,10 @@ class Site:
     def _on_meter(self, event: Event[EventStateChangedData]) -> None:
         if self._meters.calls_for_a_step(event.data):
             self._step_soon()
+
+    @callback
+    def _on_failure(self, serial: str, name: str, origin: Origin | None, error: GoeError) -> None:
+        self.journal.note_failure(serial, name, origin, error)
 
     @callback
     def _step_soon(self) -> None:
@@ -163,7 +176,7 @@ class Site:
             self._hass.config_entries.async_schedule_reload(self._entry.entry_id)
             return
         self._stepped_at = now
-        faults, guard_error = Faults(), None
+        faults, guard_error, decision = Faults(), None, None
         try:
             decision = self._decide(now, faults)
         except Exception as error:
@@ -172,11 +185,14 @@ class Site:
         else:
             faults.errors += decision.errors
             self._carry_out(decision, faults)
+        self.decision = decision
         with faults:
             self.figures.update(now, self._house)
         with faults:
             self._notices.show_findings(self._house.defects(), self.chargers.points)
             self.announcer.show_changes()
+        with faults:
+            self.journal.note_step(now, decision)
         self._notices.show_faults(guard_error, faults.errors)
 
     def _decide(self, now: float, faults: Faults) -> Decision:

@@ -10,12 +10,13 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 
 from ..const import DOMAIN
 from ..foreign import ForeignError, async_entity_action
+from .activity import Errand, new_cause
 from .config import vehicles_of
 from .decisions.estimates.level import level_of
 from .decisions.estimates.recognition import VehicleState
 from .decisions.model import Vehicle, VehiclePreferences
 from .inputs.vehicle import VehicleReader
-from .storage.vehicle_format import STORED_VEHICLE, LastRead, StoredVehicle, VehicleFile
+from .storage.vehicle_format import STORED_VEHICLE, StoredVehicle, VehicleFile
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -109,7 +110,8 @@ class Vehicles:
     async def _async_wake(self, key: str) -> None:
         if button := self.configs[key].wake_button:
             try:
-                await async_entity_action(self._hass, button, "press")
+                cause = new_cause(self._hass, Errand.WAKE_CAR)
+                await async_entity_action(self._hass, button, "press", cause)
             except ForeignError as error:
                 _LOGGER.warning("Could not wake the car with %s: %s", button, error)
                 self._not_woken.add(key)
@@ -122,19 +124,12 @@ class Vehicles:
         return [*self.readers[key].unavailable(), *wake_button]
 
     def _dump(self) -> dict[str, Any]:
-        return {key: self._stored(key, reader.last_read) for key, reader in self.readers.items()}
+        return {key: STORED_VEHICLE.dump(self._stored(key)) for key in self.configs}
 
-    def describe(self, key: str) -> dict[str, Any]:
-        """Return what is stored about a vehicle, without its entities and its owner's diary."""
-        return self._stored(key, LastRead())
-
-    def _stored(self, key: str, last_read: LastRead) -> dict[str, Any]:
-        history, presence = self.states[key]
-        return STORED_VEHICLE.dump(
-            StoredVehicle(
-                preferences=self.preferences[key],
-                history=history,
-                presence=presence,
-                last_read=last_read,
-            )
+    def _stored(self, key: str) -> StoredVehicle:
+        return StoredVehicle(
+            preferences=self.preferences[key],
+            history=self.states[key].history,
+            presence=self.states[key].presence,
+            last_read=self.readers[key].last_read,
         )

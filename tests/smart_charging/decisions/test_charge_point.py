@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.go_echarger.goe.commands import Origin
 from custom_components.go_echarger.smart_charging.decisions import charge_point, ownership
 from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.charge_point import ChargePoint
@@ -84,7 +85,7 @@ def test_news(given, expected):
     case("in a mode it ends an override", ("solar", False), mode=Mode.SOLAR),
 )
 def test_a_one_off_target(given, expected):
-    point = charge_point.person_set(seen(**given), NOW, build.CURRENT, 10)
+    point = charge_point.person_set(seen(**given), NOW, build.CURRENT, 10, Origin.PERSON)
     point = charge_point.choose_one_off(point, NOW, OneOff(DEADLINE))
     assert (point.preferences.mode, point.plan.one_off.replaces_regular) == expected
     assert point.ownership.owner == "mode"

@@ -75,6 +75,13 @@ BATTERY = {"type": "battery", "stat_energy_from": "sensor.out", "stat_energy_to"
         ),
         # Two roofs have no single sensor, and a statistic from outside is no entity.
         ([GRID | {"stat_rate": "meter:power"}, SOLAR, SOLAR | {"stat_rate": "sensor.grid"}], {}),
+        (
+            [
+                GRID | {"stat_energy_from": "sensor.by_day", "number_energy_price": 0.3},
+                GRID | {"stat_energy_from": "sensor.by_night"},
+            ],
+            {},
+        ),
         # Nor is one roof's sensor all the solar power, or one battery's all of theirs.
         ([SOLAR, {"type": "solar", "stat_energy_from": "sensor.east"}], {}),
         ([BATTERY | {"stat_rate": "sensor.battery", "stat_soc": "sensor.soc"}, BATTERY], {}),

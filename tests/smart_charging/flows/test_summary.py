@@ -53,7 +53,7 @@ async def test_a_whole_house(home, language, expected):
         ({}, "No price is set, so plans charge late and costs are unknown."),
         (GRID | {"grid_power_inverted": True}, "Importing 2.0 kW."),
         ({"grid_power": "sensor.out"}, "The grid power has no value."),
-        ({"price_sensor": "sensor.plain"}, "The price is 0.31 €/kWh now, but it has no forecast"),
+        ({"price_sensor": "sensor.plain"}, "The price is 0.31 €/kWh now, but no forecast has come"),
         ({"two_rate": {"day_price": 0.3}}, "One price of 0.30 €/kWh."),
         (
             {
@@ -74,3 +74,10 @@ async def test_what_may_be_a_mistake_is_plain(home, form, sentence):
     home.put("sensor.out", "unavailable", "W")
     home.put("sensor.plain", 31, "ct/kWh")
     assert sentence in " ".join(await said(home, form))
+
+
+async def test_a_meter_that_has_gone_silent(home):
+    await home.site()
+    home.lab.clock.jump(3600)
+    form = await home.hass.config_entries.options.async_init(home.entry.entry_id)
+    assert "has not reported for 60 minutes" in form["description_placeholders"]["summary"]

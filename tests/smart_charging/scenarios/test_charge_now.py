@@ -143,6 +143,18 @@ async def test_without_a_car_it_is_for_the_next_and_writes_nothing(home):
     assert (status(rig), offer(rig)) == ("charging_now", 16)
 
 
+@both
+async def test_right_after_unplugging_it_is_for_the_next_car_and_only_that(home, profile):
+    rig = await waiting_for_sun(home, profile)
+    rig.sim.unplug()
+    await home.run(10)
+    await home.set(rig, "charge_now", True)
+    await next_car(home, rig)
+    assert (status(rig), offer(rig)) == ("charging_now", 16)
+    await next_car(home, rig)
+    assert rig.state("charge_now") == "off"
+
+
 async def test_a_one_off_target_leaves_it_on(home):
     rig = await waiting_for_sun(home)
     await home.set(rig, "charge_now", True)

@@ -2,12 +2,13 @@
 
 import pytest
 
+from ...simulator import Car
 from ..drivers import Driven
 from ..home import BOTH_GENERATIONS, HELD, fuse, offer, status
 
 
-async def parked(home, nights, car, profile="gemini", mode="planned", hour=6, **site):
-    rig = await nights.set_up(car, hour=hour, profile=profile, site=site)
+async def parked(home, nights, car, profile="gemini", mode="planned", form=None, **site):
+    rig = await nights.set_up(car, hour=6, profile=profile, site=site, **form or {})
     await home.set(rig, "charge_mode", mode)
     assert float(car.vehicle.state("preheat")) == 0
     await car.vehicle.set("preheat", 20)
@@ -37,7 +38,9 @@ async def test_a_car_that_takes_nothing_is_left_in_peace_until_it_heats(
     home, nights, hold, profile
 ):
     car = Driven(85, own_limit=85)
-    rig = await parked(home, nights, car, profile, **HELD)
+    home.put("sensor.own_limit", 85, "%")
+    form = {"limit_entity": "sensor.own_limit"}
+    rig = await parked(home, nights, car, profile, form=form, **HELD)
     await car.vehicle.set("level_limit", 85)
     await nights.until(6.7)
     written = len(rig.sim.writes)
@@ -46,6 +49,21 @@ async def test_a_car_that_takes_nothing_is_left_in_peace_until_it_heats(
     car.own_limit = 100
     await nights.run(60, step=10)
     assert (status(rig), hold(), rig.sim.power_w > 0) == ("preheating", "on", True)
+
+
+@pytest.mark.parametrize("profile", BOTH_GENERATIONS)
+async def test_a_car_that_has_fallen_asleep_is_woken(home, nights, profile):
+    car = Driven(85, car=Car(capacity_wh=1e9, sleeps_after_s=900))
+    rig = await parked(home, nights, car, profile)
+    await nights.until(6.6)
+    await nights.until(6.8, step=15)
+    assert (status(rig), rig.sim.power_w > 0) == ("preheating", True)
+
+
+async def test_with_an_empty_calendar_the_car_stays_and_is_not_heated(home, nights, others):
+    await parked(home, nights, Driven(90), form={"departures": "calendar.diary"})
+    await nights.until(7)
+    assert "preheating" not in nights.statuses
 
 
 async def test_a_departure_that_is_put_off_takes_it_along(home, nights):

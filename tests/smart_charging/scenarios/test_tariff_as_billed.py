@@ -109,3 +109,15 @@ async def test_a_plan_does_not_count_on_the_peak_in_the_next_month(home):
     await plan(home, rig, 45, evening + 11 * HOUR, **PEAK)
     await home.run(90)
     assert first_start(rig) < evening + 3 * HOUR
+
+
+async def test_a_peak_that_is_reset_late_does_not_set_the_new_month_s(home):
+    late = dt_util.now().replace(day=31, hour=23, minute=57, second=0, microsecond=0)
+    home.lab.clock.jump(late.timestamp() - time.time())
+    home.put("sensor.peak", 12, "kW")
+    rig = await home.charger()
+    await home.site(**PEAK)
+    await home.run(120, step=10)
+    assert offer(rig) == 16
+    await home.run(90, step=10)
+    assert offer(rig) == 7

@@ -3,12 +3,15 @@
 import { Card } from "./card.js";
 import { Chart } from "./chart.js";
 import { h, icon, percent } from "./dom.js";
+import { chargersReason, journal } from "./journal.js";
 import { planChart } from "./plan-chart.js";
 import { PlanForm } from "./plan-form.js";
 import { sentence } from "./sentence.js";
-import { explain } from "./texts.js";
+import { explain, texts } from "./texts.js";
 
 const REFRESH_MS = 10_000;
+/** So many more of the journal's entries are shown at a time. */
+const ENTRIES = 20;
 const MODES = ["manual", "solar", "min_solar", "planned"];
 const STYLE = `
 :host { --price: color-mix(in srgb, var(--grid) 52%, var(--card-background-color)); }
@@ -44,6 +47,8 @@ option { background: var(--card-background-color); }
 .buttons { flex-wrap: wrap; gap: 4px; }
 .more { display: flex; align-items: center; gap: 4px; padding: 0 8px; margin: -8px;
 	align-self: start; }
+.journal { display: grid; gap: 8px; list-style: none; }
+.journal li { display: flex; gap: 8px; overflow-wrap: anywhere; }
 `;
 
 /** @extends {Card<PlanAnswer>} */
@@ -53,6 +58,10 @@ export class CardView extends Card {
 	/** Whether the viewer has asked for the chart and the form, which a plan shows anyway. */
 	#isOpen = false;
 	#isBusy = false;
+	/** How many of the journal's entries the viewer has asked for. */
+	#entries = 0;
+	/** @type {Translate} The entities' texts, which are fetched once they are needed. */
+	#names = () => "";
 
 	/** @param {ShadowRoot} root */
 	constructor(root) {
@@ -62,7 +71,16 @@ export class CardView extends Card {
 
 	question() {
 		const device_id = this.config.device_id ?? "";
-		return { type: "go_echarger/plan", device_id, chart: this.#isOpen };
+		return { type: "go_echarger/plan", device_id, chart: this.#isOpen, journal: this.#entries };
+	}
+
+	async refresh() {
+		await super.refresh();
+		if (!(this.#entries || this.answer?.smart?.charger_reason)) return;
+		const names = await texts(this.hass, "entity", "").catch(() => this.#names);
+		if (names === this.#names) return;
+		this.#names = names;
+		this.draw();
 	}
 
 	/** @param {PlanAnswer} answer */
@@ -77,8 +95,10 @@ export class CardView extends Card {
 		if (!smart) return top;
 		const inputs = smart.unavailable_inputs.map((name) => t(`input_${name}`)).join(", ");
 		const showsPlan = smart.planning || this.#isOpen;
+		const reason = answer.online && chargersReason(t, this.#names, smart.charger_reason);
 		return [
 			...top,
+			reason && h("p.note", {}, reason),
 			inputs && h("p.problem", {}, icon("alert-outline"), t("unavailable_inputs", { inputs })),
 			this.#level(answer, smart),
 			this.#facts(smart),
@@ -87,6 +107,7 @@ export class CardView extends Card {
 			showsPlan && smart.bars && planChart(this, now, smart, smart.bars),
 			showsPlan && this.#form.draw(now, smart),
 			this.alert(),
+			...this.#journal(answer, smart),
 		];
 	}
 
@@ -214,8 +235,30 @@ export class CardView extends Card {
 			this.#form.draft = {};
 			this.refresh();
 		};
-		const arrow = icon(this.#isOpen ? "chevron-up" : "chevron-down");
-		const props = { onclick, "aria-expanded": String(this.#isOpen) };
-		return h("button.link.more", props, this.t("plan_a_charge"), arrow);
+		return expander(this.t("plan_a_charge"), this.#isOpen, onclick);
 	}
+
+	/** @param {PlanAnswer} answer @param {Smart} smart @returns {Child[]} */
+	#journal({ journal: entries }, { currency }) {
+		const { t, format } = this;
+		/** @param {number} count */
+		const show = (count) => () => {
+			this.#entries = count;
+			this.refresh();
+		};
+		const opener = expander(t("what_happened"), !!entries, show(entries ? 0 : ENTRIES));
+		if (!entries) return [opener];
+		const more = { onclick: show(this.#entries + 2 * ENTRIES) };
+		return [
+			opener,
+			journal({ t, names: this.#names, format, currency }, entries),
+			entries.length >= this.#entries && h("button.link", more, t("show_more")),
+		];
+	}
+}
+
+/** @type {(label: string, isOpen: boolean, onclick: () => void) => Tag} */
+function expander(label, isOpen, onclick) {
+	const arrow = icon(isOpen ? "chevron-up" : "chevron-down");
+	return h("button.link.more", { onclick, "aria-expanded": String(isOpen) }, label, arrow);
 }

@@ -78,10 +78,35 @@ interface PlanAnswer extends Answer {
 	} | null;
 	/** Null unless smart charging runs for the charger. */
 	smart: Smart | null;
+	/** As many of the last entries as were asked for, the newest first. */
+	journal: JournalEntry[] | null;
+}
+
+/** The keys of `get_journal`, as far as the card shows them. */
+interface JournalEntry {
+	time: number;
+	event: string;
+	status: string;
+	mode?: string;
+	by?: string;
+	setting?: string;
+	value?: boolean | number | string;
+	charger_reason?: string;
+	fault?: string;
+	surplus_w?: number;
+	house_amps?: number[];
+	price?: number;
+	level?: number;
+	target_level?: number;
+	ready_by?: number;
+	missing_kwh?: number;
+	periods?: [start: number, end: number][];
+	left_out?: number;
 }
 
 interface Smart {
 	status: string;
+	charger_reason: string | null;
 	mode: string;
 	fast: boolean;
 	plugged: boolean;

@@ -9,10 +9,10 @@ from ..enums import AccessControl, Generation
 from ..errors import InvalidInputError
 from ..model import BUTTON_LEVELS, Broker, ChargerState, Setting
 from . import parameters as p
-from . import v1_status
+from . import public_keys, v1_status
 from .base import Codec, MakeWrite, Writer, direct_writers, reported
 from .parameters import Parameter
-from .v1_status import CARD_IDS, CARD_NAMES
+from .v1_status import CARD_NAMES
 
 _BYTE = p.whole(0, 255)
 _SCHEDULE_KEYS = ("r21", "r31", "r41")
@@ -222,13 +222,13 @@ WRITERS = {
     ),
 }
 
-PRIVATE = {"sse", "wss", "mcs", "log", *CARD_IDS, *CARD_NAMES}
 CODEC = Codec(
     "api_v1",
     v1_status.ROWS,
     WRITERS,
     parameter,
-    public_keys=(_READ_KEYS - PRIVATE) | {"version", "stp", "r1x", "txi"},
+    public_keys=public_keys.API_V1,
+    other_keys={*PARAMETERS, *READ_ONLY},
 )
 
 

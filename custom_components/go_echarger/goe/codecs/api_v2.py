@@ -15,7 +15,7 @@ from ..enums import AccessControl
 from ..errors import CommandError, InvalidInputError
 from ..model import BUTTON_LEVELS, Broker, ChargerState, Schedule, Setting, SitePower
 from . import parameters as p
-from . import v2_status
+from . import public_keys, v2_status
 from .base import Codec, Writer, direct_writers, reported
 from .parameters import Parameter
 from .v1_status import CABLE_LOCKS
@@ -255,12 +255,12 @@ WRITERS = {
     ),
 }
 
-_PRIVATE = {"sse", "ccw", "host", "mcu", "log", "ct", "cards", *v2_status.FLAT_CARD_KEYS}
 CODEC = Codec(
     "api_v2",
     v2_status.ROWS,
     WRITERS,
     parameter,
-    public_keys={key for entry in v2_status.ROWS for key in entry.keys} - _PRIVATE,
+    public_keys=public_keys.API_V2,
+    other_keys={*PARAMETERS, *READ_ONLY},
     without_lacking=v2_status.without_lacking,
 )

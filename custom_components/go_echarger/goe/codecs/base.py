@@ -83,6 +83,7 @@ class Codec:
         parameter: Callable[[str, Any, ChargerState, bool], Write],
         *,
         public_keys: Iterable[str],
+        other_keys: Iterable[str],
         faulty_firmware: Iterable[tuple[int, int]] = (),
         without_lacking: Callable[[Raw], Raw] = lambda raw: raw,
     ) -> None:
@@ -102,6 +103,8 @@ class Codec:
             for key in entry.keys:
                 readers[key].append(entry)
         self.readers: Mapping[str, Sequence[Row]] = dict(readers)
+        self.known_keys = frozenset((*readers, *other_keys))
+        """The keys that are read, and the `other_keys`, of which no more is needed."""
 
     def serial(self, raw: Raw) -> str | None:
         """Return the serial number in a status, without decoding the rest."""

@@ -8,7 +8,7 @@ from ..commands import Raw, Write
 from ..enums import CarState, Fault
 from ..errors import InvalidReplyError, StaleError
 from ..model import ChargerState, Setting
-from . import codes, measurements
+from . import codes, measurements, public_keys
 from . import parameters as p
 from .base import Codec, Row, direct_writers, row
 from .values import count, flag, integer, member, number, scaled, serial
@@ -112,5 +112,6 @@ CODEC = Codec(
     lambda key, value, state, confirmed: _write(
         key, p.checked_parameter(_PARAMETERS, _KEYS, key, value, state, confirmed), state
     ),
-    public_keys=_KEYS - {"serial"},
+    public_keys=public_keys.GRID_OPERATOR,
+    other_keys=_KEYS,
 )

@@ -7,7 +7,7 @@ from typing import Any
 from ..commands import Check, Raw, Write
 from ..errors import InvalidInputError
 from ..model import Card, ChargerState, Setting
-from . import api_v1, api_v2, v1_status, v2_parameters, v2_status
+from . import api_v1, api_v2, public_keys, v1_status, v2_parameters, v2_status
 from .base import Codec, Row, Writer, direct_writers, reported, row
 from .parameters import checked_parameter
 from .registers import CARD_KEYS, REGISTERS, WRITABLE
@@ -99,6 +99,7 @@ CODEC = Codec(
         ),
     },
     _parameter,
-    public_keys={*REGISTERS, "nrg"} - {"sse", "mac", "host", "ip", "subnet", "gateway"},
+    public_keys=public_keys.MODBUS,
+    other_keys=REGISTERS,
     faulty_firmware=[(57, 1)],
 )

@@ -50,6 +50,11 @@ class Connection(Protocol):
         # A charger can show the old value for 3 s.
         return (0, 0.3, 0.5, 0.7, 1, 1, 1.5)
 
+    @property
+    def has_room_for_a_trial(self) -> bool:
+        """Whether a handful of commands could now be sent and confirmed, within any limits."""
+        return bool(self.confirm_pauses)
+
     async def start(self, on_status: OnStatus, on_lost: OnLost) -> None:
         """Take up the connection's place among shared resources, and begin to listen."""
         return
@@ -64,6 +69,10 @@ class Connection(Protocol):
     async def reread(self, keys: Sequence[str]) -> Raw:
         """Return a whole status in which these keys are fresh."""
         return await self.read()
+
+    async def unused_keys(self) -> Raw:
+        """Return what the charger has beyond the keys that read() gives."""
+        return {}
 
     async def send(self, write: Write) -> Raw | None:
         """Send a write exactly once, and return the status if the reply holds one."""

@@ -65,6 +65,12 @@ class CloudV1(Connection):
         room = self._limits.window.has_room(budget.COMMAND_LIMIT - 4, now)
         return (1, 3, 7) if affordable and room else ()
 
+    @property
+    def has_room_for_a_trial(self) -> bool:
+        """What is kept free of polls is enough."""
+        has_room = self._limits.window.has_room(budget.POLL_LIMIT, time.time())
+        return has_room and bool(self.confirm_pauses)
+
     async def start(self, on_status: OnStatus, on_lost: OnLost) -> None:
         """Take a share of the limits."""
         self._started = True

@@ -78,6 +78,13 @@ class CloudV2(Connection):
             self._price_list = {PRICE_LIST_KEY: listed} if listed is not None else {}
         return {**answer, **self._price_list}
 
+    async def unused_keys(self) -> Raw:
+        """Fetch the whole status."""
+        status, body = await self._web.get(self._web.url("/api/status"))
+        if status != 200:
+            raise _error(status)
+        return reply.parse_object(body)
+
     async def send(self, write: Write) -> None:
         """Hand a command to the service, whose 202 means only that it was forwarded."""
         url = self._web.url("/api/set", api_v2.query(write))

@@ -46,7 +46,7 @@ class Conversation:
         self._key: str | None = None
         self._refusal = AuthError
         self._keys: dict[str, Any] = {"sse": channel.hello.serial}
-        self._unused: dict[str, Any] = {}
+        self.unused: dict[str, Any] = {}
         """Most of a full status, which would make every poll copy and compare it."""
         self._status: Raw | None = None
         self._numbers = count(1)
@@ -101,8 +101,8 @@ class Conversation:
     def watch(self, key: str) -> None:
         """Have a key in the status from now on, and tell at once when it changes."""
         self._watched.add(key)
-        if key in self._unused:
-            self._keys.setdefault(key, self._unused.pop(key))
+        if key in self.unused:
+            self._keys.setdefault(key, self.unused.pop(key))
             self._status = None
 
     async def ask_for_status(self) -> None:
@@ -182,8 +182,8 @@ class Conversation:
     def _without_unused(self, news: dict[str, Any]) -> dict[str, Any]:
         for key in news.keys() - api_v2.CODEC.readers.keys() - self._watched - self._keys.keys():
             value = news.pop(key)
-            if key in self._unused or len(self._unused) < _MAX_KEYS:
-                self._unused[key] = value
+            if key in self.unused or len(self.unused) < _MAX_KEYS:
+                self.unused[key] = value
         return news
 
     def _merge(self, news: dict[str, Any]) -> bool:

@@ -124,7 +124,7 @@ class GridOperator(Connection):
 
     def _status(self, answer: dict[str, Any], now: float) -> dict[str, Any]:
         """Return what is kept of a status."""
-        known = self.codec.public_keys | {"serial"}
+        known = self.codec.known_keys
         status = {k: v for k, v in grid_operator.validated(answer).items() if k in known}
         return status | {grid_operator.RECEIVED: now}
 

@@ -78,6 +78,10 @@ class HttpV2(Connection):
             self._requests(keys if self._list_filter else (*self._fast, *keys))
         )
 
+    async def unused_keys(self) -> Raw:
+        """Fetch the whole status, which is heavy for a charger. A PRO or CORE refuses that."""
+        return local_object(*await self._web.get(self._web.url("/api/status")))
+
     async def send(self, write: Write) -> None:
         """Send a command, whose reply is true or the reason for refusing it."""
         url = self._web.url("/api/set", api_v2.query(write))

@@ -50,6 +50,10 @@ class LocalHttp(Connection):
         """Fetch a status in which these keys are fresh."""
         return await self._api.reread(keys)
 
+    async def unused_keys(self) -> Raw:
+        """Fetch what polls leave out."""
+        return await self._api.unused_keys()
+
     async def send(self, write: Write) -> Raw | None:
         """Send a command."""
         return await self._api.send(write)

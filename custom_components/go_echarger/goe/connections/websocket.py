@@ -78,6 +78,10 @@ class WebSocket(Connection):
             await conversation.ask_for_status()
         return self._pacer.paced(conversation.status, time.monotonic())
 
+    async def unused_keys(self) -> Raw:
+        """Return what has been heard beside the status."""
+        return dict(self._conversation.unused) if self._conversation else {}
+
     async def send(self, write: Write) -> Raw | None:
         """Send a write. Its response can refuse it, but only the status can confirm it."""
         conversation = await self._connected(patiently=False)

@@ -12,7 +12,6 @@ from .model import CATEGORIES, CLAMPS, GRID, PHASES, Category, Clamp, Controller
 LIVE_KEYS = ("sse", "typ", "ccp", "cec", "cpc", "usv", "isv", "ips", "iim", "ccf")
 """The wiring is among them, because readings mean nothing with a wiring from before."""
 RARE_KEYS = ("fwv", "ccn")
-PUBLIC_KEYS = frozenset({*LIVE_KEYS, *RARE_KEYS} - {"sse", "ccn"})
 
 _power = scaled(low=-1e7, high=1e7)
 _energy = scaled()

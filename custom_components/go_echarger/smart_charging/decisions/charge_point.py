@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
+from ...goe.commands import Origin
 from ...goe.model import Setting
 from . import ownership as owning
 from .allocation.cooldown import Cooldown
@@ -36,6 +37,8 @@ class ChargePoint(NamedTuple):
     reading: ChargerReading = ChargerReading()
     visit: float | None = None
     """The start of the visit that the stages know of. Unlike the reading, it outlasts a restart."""
+    charges_next_car_now: bool = False
+    """Whether charging now was asked for once that visit's car was gone, and so outlasts it."""
     ownership: Ownership = Ownership()
     car: Car = Car()
     plan: Plan = Plan()
@@ -78,7 +81,9 @@ def _follow_visit(point: ChargePoint, reading: ChargerReading) -> ChargePoint:
     has_left = point.visit not in (None, visit)
     if has_left:
         point = point._replace(ownership=owning.on_car_left(point.ownership, reading))
-        point = end_charge_now(point, reading.at)
+        point = point if point.charges_next_car_now else end_charge_now(point, reading.at)
+    if point.charges_next_car_now and (has_left or (reading.visit and reading.visit.plugged)):
+        point = point._replace(charges_next_car_now=False)
     if has_left or visit is None:
         point = point._replace(plan=plans.without_car(point.plan), mode_state=ModeState())
     if visit != point.visit:
@@ -111,9 +116,11 @@ def lose(point: ChargePoint) -> ChargePoint:
     return point._replace(reading=point.reading._replace(online=False))
 
 
-def person_set(point: ChargePoint, now: float, setting: Setting, value: Value) -> ChargePoint:
+def person_set(
+    point: ChargePoint, now: float, setting: Setting, value: Value, origin: Origin
+) -> ChargePoint:
     """Take in someone else's command. It counts even if it changes nothing."""
-    ownership = owning.person_set(point.ownership, now, setting, value)
+    ownership = owning.person_set(point.ownership, now, setting, value, origin)
     return point._replace(ownership=ownership, log=write_log.give_way(point.log, now))
 
 
@@ -132,6 +139,8 @@ def choose_mode(point: ChargePoint, now: float, mode: Mode) -> ChargePoint:
 
 def begin_charge_now(point: ChargePoint, now: float) -> ChargePoint:
     """Give this visit full power. Smart charging has the say for that, also in `manual`."""
+    visit = point.reading.visit
+    point = point._replace(charges_next_car_now=visit is not None and not visit.plugged)
     return _give_the_say(point, now, point.preferences._replace(charge_now=True))
 
 
@@ -175,6 +184,17 @@ def _with_plan(point: ChargePoint, plan: Plan) -> ChargePoint:
     if plan is point.plan:
         return point
     return point._replace(plan=plan, mode_state=modes.on_new_plan(point.mode_state))
+
+
+def lend(point: ChargePoint, *, is_lent: bool) -> ChargePoint:
+    """Leave the writes to a check of the charger, or take them back."""
+    return point._replace(log=point.log._replace(is_lent=is_lent))
+
+
+def order_lent(point: ChargePoint, now: float, order: Order) -> ChargePoint:
+    """Take a check's order for our own. It is then no person's change, and gets undone."""
+    ownership = owning.note_order(point.ownership, order, point.reading.abilities.free_current)
+    return point._replace(ownership=ownership, log=write_log.sent(point.log, now, order))
 
 
 def order_ended(

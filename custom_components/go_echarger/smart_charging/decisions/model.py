@@ -254,6 +254,8 @@ class Vehicle(NamedTuple):
     at_home: bool | None = None
     departures: Sequence[Departure] = ()
     """The coming week's, the earliest first."""
+    has_calendar: bool = False
+    """Whether a schedule or a calendar gives them, so that having none means staying."""
 
 
 class VehicleChoice(NamedTuple):

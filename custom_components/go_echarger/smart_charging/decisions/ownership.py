@@ -8,6 +8,7 @@ from enum import Enum, StrEnum, auto
 from math import inf
 from typing import NamedTuple
 
+from ...goe.commands import Origin
 from ...goe.enums import AccessControl, ChargerMode, ChargingReason, ForceState, Generation
 from ...goe.model import ChargerState, Setting
 from .model import (
@@ -79,6 +80,16 @@ _NEXT = {
 """Every other event leaves it as it is."""
 
 
+class Change(NamedTuple):
+    """A setting that someone other than smart charging has set."""
+
+    at: float
+    setting: Setting
+    value: Value
+    origin: Origin | None = None
+    """Who did so through Home Assistant, or None if only the charger's status shows it."""
+
+
 class Ownership(NamedTuple):
     """Who decides for one charger, and what has to be put back when a mode no longer does."""
 
@@ -92,6 +103,8 @@ class Ownership(NamedTuple):
     lifted_at: float | None = None
     """When a stop was lifted, while an unplug or a restart may still turn out to be why."""
     restarted_at: float = -inf
+    last_change: Change | None = None
+    """It is only reported."""
 
 
 def on_event(ownership: Ownership, now: float, event: Event) -> Ownership:
@@ -112,16 +125,18 @@ def heed_built_in_mode(ownership: Ownership, reading: ChargerReading) -> Ownersh
     return on_event(ownership, reading.at, event)
 
 
-def person_set(ownership: Ownership, now: float, setting: Setting, value: Value) -> Ownership:
+def person_set(
+    ownership: Ownership, now: float, setting: Setting, value: Value, origin: Origin | None = None
+) -> Ownership:
     """Accept a value from a person, the app or an automation."""
     user_settings = {**ownership.user_settings, setting: value}
     if setting is ALLOW:
         user_settings.pop(FORCE, None)
     elif setting is CURRENT and STORED in user_settings:
         user_settings[STORED] = max(user_settings[STORED], value)
-    return on_event(
-        ownership._replace(user_settings=user_settings, lifted_at=None), now, Event.SETTING_CHANGED
-    )
+    change = Change(at=now, setting=setting, value=value, origin=origin)
+    ownership = ownership._replace(user_settings=user_settings, lifted_at=None, last_change=change)
+    return on_event(ownership, now, Event.SETTING_CHANGED)
 
 
 def on_car_left(ownership: Ownership, reading: ChargerReading) -> Ownership:

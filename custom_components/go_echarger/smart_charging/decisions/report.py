@@ -7,7 +7,7 @@ from .commands.orders import Dispatch
 from .commands.write_log import WriteLog
 from .estimates.charger import ChargerView
 from .estimates.situation import Situation
-from .model import Bottleneck, Status, Target
+from .model import CURRENT, Bottleneck, Status, Target
 from .modes.precedence import users_request
 from .modes.request import Request
 from .wear import SWITCH_S
@@ -24,6 +24,12 @@ _PAUSED = {
     Bottleneck.CAP: Status.PAUSED_BY_CAP,
     Bottleneck.IMPORT: Status.PAUSED_BY_IMPORT,
 }
+_STALLED = {
+    *(Status.NO_CAR, Status.WAITING_FOR_AUTHORIZATION, Status.HELD_BY_CHARGER),
+    *(Status.CAR_NOT_DRAWING, Status.LEVEL_LIMIT_REACHED, Status.SETTINGS_UNKNOWN),
+    *(Status.PAUSED_BY_FUSE, Status.PAUSED_BY_CAP, Status.PAUSED_BY_IMPORT),
+    *(Status.COMMAND_FAILED, Status.CONNECTION_TOO_SLOW, Status.INTERNAL_ERROR),
+}
 
 
 class Report(NamedTuple):
@@ -31,7 +37,8 @@ class Report(NamedTuple):
 
     status: Status = Status.MANUAL
     charger_reason: ChargingReason | None = None
-    """Why the charger itself does not charge."""
+    """Why the charger itself does not charge, or does not obey."""
+    is_overruled_by_ocpp: bool = False
     protected: bool | None = None
     """Whether the limits are watched, and could be enforced; None where the site has none."""
     ceiling: int | None = None
@@ -40,6 +47,11 @@ class Report(NamedTuple):
     """Whether the car would take more, and only the ceiling keeps it from that."""
     vehicle: str | None = None
     """The key of the vehicle that is plugged in."""
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether the car is not going to charge as planned unless something changes."""
+        return self.status in _STALLED
 
 
 class ChargerResult(NamedTuple):
@@ -64,9 +76,12 @@ def report(
     waiting = _why_a_mode_waits(now, charger, result, log) if by_mode else None
     is_watched = not (house.limits_unwatched or house.limits_awaited)
     protected = is_watched and obeys and trouble is not Status.COMMAND_FAILED
+    status = trouble or waiting or _why_limited(charger, result) or result.request.reason
+    is_overruled = _is_overruled_by_ocpp(charger, status)
     return Report(
-        status=trouble or waiting or _why_limited(charger, result) or result.request.reason,
-        charger_reason=charger.stop_reason,
+        status=status,
+        charger_reason=charger.stop_reason or (ChargingReason.OCPP if is_overruled else None),
+        is_overruled_by_ocpp=is_overruled,
         protected=protected if situation.rules.has_limits else None,
         ceiling=charger.ceiling,
         vehicle=charger.connected.key if charger.connected else None,
@@ -84,6 +99,17 @@ def _trouble(
     if not obeys:
         return Status.UNPROTECTED
     return Status.SPARING_MEMORY if dispatch.is_unaffordable else None
+
+
+def _is_overruled_by_ocpp(charger: ChargerView, status: Status) -> bool:
+    """Return whether OCPP is on, and our commands fail or are undone."""
+    state, change = charger.reading.state, charger.ownership.last_change
+    if not state.ocpp_enabled:
+        return False
+    if status is Status.OVERRIDDEN:
+        # A backend writes the current, and the charger does not say who did.
+        return change is not None and change.origin is None and change.setting is CURRENT
+    return status in (Status.COMMAND_FAILED, Status.UNPROTECTED)
 
 
 def _why_a_mode_waits(

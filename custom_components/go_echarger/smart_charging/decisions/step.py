@@ -51,6 +51,10 @@ class Decision(NamedTuple):
     """What comes of a step. The end of each order has to be reported with `order_ended`."""
 
     state: SiteState
+    situation: Situation
+    """What the step went by."""
+    targets: Mapping[str, Target]
+    """What each charger that can be reached is to offer, as the guard has left it."""
     orders: Mapping[str, Order]
     shortfalls: Mapping[str, Shortfall]
     """The departures that have just turned out to be missed, by charger."""
@@ -76,6 +80,8 @@ def decide(
     points, shortfalls = _tell(points, results, situation, faults)
     return Decision(
         state=state._replace(points=points),
+        situation=situation,
+        targets=targets,
         orders={key: order for key, each in results.items() if (order := each.dispatch.order)},
         shortfalls=shortfalls,
         wake=_to_be_woken(before.points, points, situation),

@@ -1,5 +1,7 @@
 """What each charger's smart charging entities show and do. table.py lists them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, time
 from typing import Any, override
 
@@ -16,6 +18,7 @@ from ...clock import local_iso
 from ...const import SIGNAL_POINT_CHANGED, SIGNAL_SITE_CHANGED
 from ...coordinator import GoeCoordinator
 from ...entity import GoeEntity
+from ...errors import invalid
 from ...prices.slot import Slot
 from .. import choices
 from ..actions import require_fast
@@ -24,7 +27,7 @@ from ..config import GUEST
 from ..decisions.charge_modes import Mode
 from ..decisions.charge_point import ChargePoint
 from ..decisions.model import PhaseOrder
-from ..site import loaded_site
+from ..site import Site, loaded_site
 
 
 class SiteEntity(GoeEntity):
@@ -48,6 +51,16 @@ class SiteEntity(GoeEntity):
         self.async_on_remove(async_dispatcher_connect(self.hass, SIGNAL_SITE_CHANGED, update))
         self.async_on_remove(async_dispatcher_connect(self.hass, point_changed, update))
 
+    @contextmanager
+    def _choosing(self, value: bool | float | str | time | None) -> Iterator[Site]:
+        """Give the site, whose journal puts down what changes now to whoever set the entity."""
+        site, key = loaded_site(self.hass), self.entity_description.key
+        if site is None:
+            raise invalid("plan_site_not_running")
+        plain = value if value is None or isinstance(value, int | float) else str(value)
+        with site.journal.choice(self.coordinator.serial, self._origin, key, plain):
+            yield site
+
 
 class _Preference(SiteEntity):
     """Shows and sets one field of the preferences."""
@@ -62,10 +75,10 @@ class _Preference(SiteEntity):
         return getattr(point.preferences, self._field) if (point := self._point) else None
 
     def _choose(self, value: Any) -> None:
-        if (site := loaded_site(self.hass)) and (point := self._point):
-            choices.choose(
-                site, self.coordinator.serial, point.preferences._replace(**{self._field: value})
-            )
+        with self._choosing(value) as site:
+            serial = self.coordinator.serial
+            preferences = site.chargers.points[serial].preferences
+            choices.choose(site, serial, preferences._replace(**{self._field: value}))
 
 
 class _Select(_Preference, SelectEntity):
@@ -91,7 +104,7 @@ class ModeSelect(_Select):
     async def async_select_option(self, option: str) -> None:
         if option != Mode.MANUAL:
             require_fast(self.coordinator)
-        if site := loaded_site(self.hass):
+        with self._choosing(option) as site:
             choices.choose_mode(site, self.coordinator.serial, Mode(option))
 
 
@@ -121,7 +134,8 @@ class VehicleSelect(SiteEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        if site := loaded_site(self.hass):
+        # A vehicle's name is kept out of the journal.
+        with self._choosing(None) as site:
             choices.choose_vehicle(site, self.coordinator.serial, self._keys()[option])
 
     def _snapshot(self) -> object:
@@ -171,13 +185,13 @@ class ChargeNowSwitch(PreferenceSwitch):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        if site := loaded_site(self.hass):
+        with self._choosing(True) as site:
             coordinator = self.coordinator
             choices.begin_charge_now(site, coordinator.serial, coordinator.config_entry.title)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        if site := loaded_site(self.hass):
+        with self._choosing(False) as site:
             choices.end_charge_now(site, self.coordinator.serial)
 
 

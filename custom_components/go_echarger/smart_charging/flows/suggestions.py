@@ -98,9 +98,11 @@ def _grid(sources: list[_Source]) -> dict[str, Any]:
         meter = {keys.GRID_POWER: power["stat_rate_inverted"], keys.GRID_INVERTED: True}
     else:
         meter = {keys.GRID_POWER: _only(sources, "stat_rate")}
-    price_sensor = _only(sources, "entity_energy_price")
+    # Of two tariffs, the price of one is not that of the whole day.
+    tariffs = [source for source in sources if source.get("stat_energy_from")] or sources
+    price_sensor = _of_all(tariffs, "entity_energy_price")
     export_sensor = _only(sources, "entity_energy_price_export")
-    flat_price = None if price_sensor else _only(sources, "number_energy_price")
+    flat_price = None if price_sensor else _of_all(tariffs, "number_energy_price")
     flat_export_price = _only(sources, "number_energy_price_export")
     return meter | {
         prices.PRICE_SENSOR: price_sensor,

@@ -25,6 +25,8 @@ from ..inputs.meters import MeterReader
 _FETCH_S = 4
 # Less than this shows as 0.0 kW, which has no direction.
 _NO_POWER_W = 50
+# Even a slow meter reports more often.
+_LONG_SILENCE_S = 600
 
 
 class _TryOut:
@@ -76,6 +78,7 @@ async def async_summary(hass: HomeAssistant, options: Mapping[str, Any]) -> str:
         readings = meters.read()
         lines = (
             _powers(say, readings, config),
+            _silence(say, now, readings),
             _limits(say, readings, meters, config),
             _prices(say, now, prices, has_sensor=bool(options.get(PRICE_SENSOR))),
             _sunshine(say, now, sun),
@@ -100,18 +103,21 @@ def _powers(say: _Words, readings: HouseReadings, config: SiteConfig) -> Iterato
         if (reading := sensors[sensor]) is None:
             yield say(f"{sensor}_out")
             continue
-        key = (
-            f"{sensor}_rests"
-            if abs(reading.value) < _NO_POWER_W
-            else above
-            if reading.value > 0
-            else below
-        )
+        direction = above if reading.value > 0 else below
+        key = f"{sensor}_rests" if abs(reading.value) < _NO_POWER_W else direction
         level = readings.battery_level
         said_level = "" if level is None else say("level", percent=say.number(level, 0))
         yield say(key, kw=say.kilo(reading.value), level=said_level)
     if config.battery_level and readings.battery_level is None:
         yield say("level_out")
+
+
+def _silence(say: _Words, now: float, readings: HouseReadings) -> Iterator[str]:
+    """The roof's and the battery's sensors rest at night, so only the grid's are looked at."""
+    meters = (readings.sensors.get(sensor) for sensor in (Sensor.GRID, *LINE_SENSORS))
+    silent_s = max((now - each.at for each in meters if each), default=0)
+    if silent_s > _LONG_SILENCE_S:
+        yield say("silent", minutes=say.number(silent_s / 60, 0))
 
 
 def _limits(

@@ -12,6 +12,7 @@ from homeassistant.const import (
     UnitOfPower,
 )
 from homeassistant.core import EventStateChangedData, HomeAssistant
+from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import (
     BaseUnitConverter,
     ElectricCurrentConverter,
@@ -84,10 +85,16 @@ class MeterReader:
         rules = self._config.rules
         peak = read_number(self._hass, self._config.import_limit_entity, POWER)
         self.peak_is_out = peak is None and self._config.import_limit_entity is not None
-        if peak and peak.value > rules.import_limit_w:
+        if peak and peak.value > rules.import_limit_w and not self._peak_is_last_months():
             rules = rules._replace(import_limit_w=peak.value)
         self._limits[Sensor.GRID] = rules.import_limit_w
         return rules
+
+    def _peak_is_last_months(self) -> bool:
+        """Return whether a month has just begun, and the peak's entity has yet to follow."""
+        now, state = dt_util.now(), self._hass.states.get(self._config.import_limit_entity or "")
+        is_first_hour = (now.day, now.hour) == (1, 0)
+        return bool(is_first_hour and state and state.last_changed < dt_util.start_of_local_day())
 
     def read(self) -> HouseReadings:
         """Return the present readings."""

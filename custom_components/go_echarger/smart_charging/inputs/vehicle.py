@@ -53,6 +53,7 @@ class VehicleReader:
             plugged=is_plugged(self._state(config.plugged_sensor)),
             at_home=tracker.state == STATE_HOME if tracker else None,
             departures=self._departures.get(now) if self._departures else (),
+            has_calendar=self._departures is not None,
         )
 
     def unavailable(self) -> list[str]:

@@ -35,6 +35,8 @@ class WriteLog(NamedTuple):
     current_set_at: float = -inf
     spare_since: float = inf
     """Since when the target has been clearly above the offer."""
+    is_lent: bool = False
+    """Whether a check of the charger is writing to it. Then only protective orders go out."""
 
     def pending(self) -> Settings:
         """Return the values that are being written."""
@@ -121,4 +123,4 @@ def give_way(log: WriteLog, now: float) -> WriteLog:
 
 def may_send(log: WriteLog, now: float, order: Order) -> bool:
     """Return whether it is an order's turn. A protective one waits for nothing."""
-    return order.protective or (log.order is None and now >= log.retry_at)
+    return order.protective or (log.order is None and now >= log.retry_at and not log.is_lent)

@@ -24,7 +24,7 @@ def request_for_level(given: ModeInput) -> Request | None:
 def is_full(charger: ChargerView) -> bool:
     """Return whether a vehicle is at its level limit, or has stopped close to its own."""
     connected = charger.connected
-    if connected is None or connected.level is None:
+    if connected is None or connected.level is None or not charger.plugged:
         return False
     is_close = connected.level.lowest >= highest_level(connected) - CLOSE_POINTS
     return _is_at_level_limit(charger) or (is_close and charger.car.traits.ignored_offer)

@@ -1,0 +1,1 @@
+"""Each charger's journal: what happened, why, and who acted. No decision reads it."""
