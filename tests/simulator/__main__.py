@@ -9,6 +9,7 @@ from functools import partial
 from itertools import cycle
 from typing import Any
 
+from . import reports
 from .charger import Charger
 from .cloud import CloudServer
 from .cloud_mqtt import CloudMqttService
@@ -34,6 +35,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     option = parser.add_argument
     option("--profile", nargs="+", action="extend", choices=PROFILES, help="default: gemini")
+    option("--report", metavar="FILE", help="play the charger of a diagnostics file or a check")
     option("--count", type=int, help="number of chargers, taking the profiles in turn")
     option("--serial", default="012345", help="of the first charger; the others count up")
     option("--protocol", nargs="+", action="extend", choices=PROTOCOLS, help="besides local HTTP")
@@ -57,6 +59,14 @@ def parse_arguments() -> argparse.Namespace:
     options.profile = options.profile or ["gemini"]
     options.protocol = options.protocol or []
     options.count = options.count or len(options.profile)
+    options.reports = []
+    if options.report:
+        try:
+            options.reports = reports.load(options.report)
+        except reports.ReportError as error:
+            parser.exit(2, f"{error}.\n")
+        options.count, options.car = len(options.reports), "none"
+        options.protocol += [each.connection for each in options.reports]
     if not options.serial.isdecimal() or options.speed < 0 or (options.step or 0) < 0:
         parser.error("--serial takes digits, and time cannot run backwards")
     if {"mqtt", "cloud_mqtt"} & set(options.protocol) and not (
@@ -135,7 +145,10 @@ class Site:
     async def _add_charger(self, index: int, profile: str) -> dict[str, Any]:
         options = self.options
         serial = str(int(options.serial) + index).zfill(len(options.serial))
-        charger = Charger(profile, serial, options.seed + index)
+        report = options.reports[index] if options.reports else None
+        charger = (
+            report.charger(serial) if report else Charger(profile, serial, options.seed + index)
+        )
         charger.jitter = options.jitter
         tend_car(charger, options.car)
 
@@ -149,8 +162,15 @@ class Site:
         if hangs := index >= options.count - options.hang:
             http.inject("hang", None)
         self.http.append(await self._stack.enter_async_context(http))
-        entry = {"serial": serial, "profile": profile, "address": http.address, "url": http.url}
+        entry = {
+            "serial": serial,
+            "profile": charger.profile.name,
+            "address": http.address,
+            "url": http.url,
+        }
         entry |= {"port": http.port, "hangs": hangs}
+        if report:
+            entry["connection"] = report.connection
 
         if "modbus" in options.protocol and charger.profile.version >= 40:
             port = options.modbus_port and options.modbus_port + index

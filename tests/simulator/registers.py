@@ -73,6 +73,25 @@ def _word(charger: Charger, key: str, value: int) -> list[int]:
     return [value if isinstance(value, int) else UNKNOWN]
 
 
+def _number(charger: Charger, key: str, value: float | None) -> float | None:
+    """A value after the charger's overrides, of which only numbers count."""
+    override = charger.overrides.get(key)
+    return override if isinstance(override, int | float) else value
+
+
+def _long(charger: Charger, key: str, value: int | Missing) -> int | Missing:
+    value = charger.overrides.get(key, value)
+    return value if isinstance(value, int) else MISSING
+
+
+def _as_registers(nrg: list[float | None], finer: int) -> list[int | Missing]:
+    """Measurements in the units of API v1, of which the powers are so many times finer."""
+    return [
+        MISSING if value is None else round(value * (finer if 7 <= place <= 11 else 1))
+        for place, value in enumerate(nrg)
+    ]
+
+
 def _v2_settings(charger: Charger) -> dict[int, str]:
     version = charger.profile.version
     return {address: key for address, (key, since) in _V2_SETTINGS.items() if version >= since}
@@ -88,12 +107,14 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
         nrg[7:12] = [*(round(watts * 10) for watts in exact[7:11]), round(exact[11] * 100)]
         if charger.wrong_total_power and charger.phases_in_use == 1:
             nrg[11] //= 3
+    if isinstance(reported := charger.overrides.get("nrg"), list):
+        nrg = _as_registers(reported, finer=1 if profile.old else 1000)
     longs = {
         **dict(zip((108, 110, 112, 144, 114, 116, 118, 146, 148, 150), nrg, strict=False)),
         **dict(zip((120, 152, 154, 156, 158), nrg[11:], strict=True)),
-        126: max(nrg[12:]),
-        128: values["eto"],
-        132: values["dws"],
+        126: _long(charger, "pf", max(values["nrg"][12:])),
+        128: _long(charger, "eto", values["eto"]),
+        132: _long(charger, "dws", values["dws"]),
     }
     shorts = {100: "car", 101: "cbl", 107: "err", 202: "adi", 203: "uby", 205: "pha"}
     blocks = {
@@ -112,7 +133,9 @@ def inputs(charger: Charger, layout: Layout) -> dict[int, int]:
         blocks[327] = layout.string(card, 5)
     if profile.version >= 55.6:
         for slot, stored in enumerate(charger.cards):
-            blocks[332 + 4 * slot] = layout.double(stored.energy_wh)
+            blocks[332 + 4 * slot] = layout.double(
+                _number(charger, f"card{slot + 1}", stored.energy_wh)
+            )
     return _spread(blocks)
 
 
@@ -122,6 +145,7 @@ def holdings(charger: Charger, layout: Layout) -> dict[int, int]:
     for address, key in _v2_settings(charger).items():
         value = charger.settings[key]
         if address == ENERGY_LIMIT:
+            value = _number(charger, key, value)
             blocks[address] = layout.double(math.inf if value is None else value)
         else:
             blocks[address] = _word(charger, key, value)

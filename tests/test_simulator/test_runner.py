@@ -85,3 +85,11 @@ async def test_the_car_comes_and_goes() -> None:
     await asyncio.wait([task])
     assert charger.sessions[0].energy_wh == pytest.approx(20_000)
     assert charger.sessions[0].end < charger.sessions[1].start
+
+
+@pytest.mark.real_time
+async def test_playing_a_report(session: aiohttp.ClientSession) -> None:
+    async with running("--report tests/reports/simulated-unknown-reason.json") as site:
+        [charger] = site["chargers"]
+        _, status = await fetch(session, f"{charger['url']}/api/status?filter=modelStatus,amp")
+        assert (charger["connection"], status) == ("local_http", {"modelStatus": 77, "amp": 11})
