@@ -10,8 +10,11 @@ import pytest
 import yaml
 
 from custom_components.go_echarger import issues
+from custom_components.go_echarger.checkup.findings import Finding
+from custom_components.go_echarger.checkup.trial import Skipped
 from custom_components.go_echarger.flows import forms
 from custom_components.go_echarger.goe import errors
+from custom_components.go_echarger.smart_charging.journal.entry import Actor, Entry, Event
 
 from .descriptions import DESCRIPTIONS
 from .project import ENGLISH, GERMAN, ROOT, SOURCE
@@ -105,7 +108,9 @@ def test_the_quality_scale_file_answers_every_rule():
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))], ids=lambda page: page.name
+    "page",
+    [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))],
+    ids=lambda page: page.name,
 )
 def test_links_in_the_manual_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
@@ -122,3 +127,17 @@ def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
     assert [page for page in pages if f"]({page.relative_to(ROOT)})" not in readme] == []
     manual = "".join(page.read_text() for page in pages)
     assert [each for each in docs.glob("images/*") if f"images/{each.name})" not in manual] == []
+
+
+def test_the_manual_explains_every_finding_event_and_key():
+    check, journal = ((ROOT / "docs" / name).read_text() for name in ("actions.md", "journal.md"))
+    assert [each for each in (*Finding, *Skipped) if f"`{each}`" not in check] == []
+    assert [each for each in (*Event, *Actor, *Entry._fields) if f"`{each}`" not in journal] == []
+
+
+@pytest.mark.parametrize(("form", "asks_for"), [("fault", "diagnostics"), ("hardware", "report")])
+def test_an_issue_form_asks_for_the_right_file(form, asks_for):
+    fields = yaml.safe_load((ROOT / ".github" / "ISSUE_TEMPLATE" / f"{form}.yml").read_text())[
+        "body"
+    ]
+    assert asks_for in [field["id"] for field in fields if "validations" in field]

@@ -85,6 +85,9 @@ def _labels(fields: list[dict], step: dict) -> list[str]:
         if "schema" in field:
             section = step["sections"][field["name"]]
             labels += [section["name"], *_labels(field["schema"], section)]
+        elif "object" in field.get("selector", {}):
+            # The interface shows no explanation for a list of rows.
+            labels.append(step["data"][field["name"]])
         else:
             labels += [step["data"][field["name"]], step["data_description"][field["name"]]]
     return labels

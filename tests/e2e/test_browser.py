@@ -49,7 +49,7 @@ async def car_draws(page: Page, charger: Charger, amps: int) -> None:
 @pytest.mark.parametrize("name", ["old", "new"])
 async def test_the_first_page_has_a_slider_and_a_switch_that_the_car_follows(demo, page, name):
     charger = demo.chargers[name].simulator
-    await page.get_by_role("tab", name=charger.serial).click()
+    await page.get_by_role("tab", name=demo.chargers[name].model.name["en"]).click()
     await expect(page).to_have_url(re.compile(f"/{DASHBOARD}/charger-{charger.serial}"))
     await car_draws(page, charger, 16)
 
@@ -106,7 +106,7 @@ async def test_an_action_from_the_editor(demo: Demo, page: Page):
     assert charger.current_limit == 16
     await go_to(page, f"/config/tools/action?service={DOMAIN}.set_charging_power")
     await button(page, "Select a device").click()
-    await page.get_by_role("option", name=charger.serial).click()
+    await page.get_by_role("option", name="Driveway").click()
     await page.get_by_role("spinbutton").first.fill("7000")
     await button(page, "Perform action").click()
     await until(lambda: charger.power_w == 6900, "the car to draw 10 A")
@@ -133,7 +133,7 @@ async def test_the_dashboard_is_in_the_add_dialog_and_follows_renaming(demo: Dem
     await page.get_by_role("tab", name=name).click()
     await expect(page.get_by_role("heading", name=name)).to_have_count(2)
     await expect(tile(page, name)).to_contain_text(re.compile(r"\d\sW"))
-    await client.command("config/device_registry/update", device_id=device, name_by_user=None)
+    await client.command("config/device_registry/update", device_id=device, name_by_user="Driveway")
 
 
 async def test_the_actions_response_can_be_pasted_as_a_dashboard(demo: Demo, page: Page):

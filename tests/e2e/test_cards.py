@@ -479,3 +479,27 @@ def test_all_this_left_no_complaint_in_the_log(home: CardsHome):
     on_purpose = ("206007", "too slow for smart charging")
     found = complaints(home.demo.process.log)
     assert [each for each in found if not any(words in each for words in on_purpose)] == []
+
+
+async def test_what_happened_in_sentences_and_on_the_activity_page(home: CardsHome, page: Page):
+    hour, demo = await home.prices(ONE_CHEAP_HOUR), home.demo
+    await home.choose_mode("websocket", "manual")
+    await home.set_plan("websocket", hour + 9 * HOUR, energy=10)
+    card = await home.show(page, "plan", "websocket")
+    await says(card).to_contain_text("Waiting for cheap power")
+    switch = await demo.entity_id("websocket", "allow_charging")
+    await demo.client.call("switch.turn_off", entity_id=switch)
+    await button(card, "What happened").click()
+    entries = card.get_by_role("listitem")
+    stop = r"Charging was switched off in Home Assistant, so the plan rests until you unplug\."
+    await expect(entries.nth(1)).to_contain_text(re.compile(rf"^\d\d:\d\d {stop}"))
+    plan = rf"10\skWh by {clock(hour + 9 * HOUR)}.*, charging {clock(hour + 5 * HOUR)}"
+    await expect(entries.filter(has_text=re.compile(plan)).first).to_be_visible()
+
+    await go_to(page, f"/logbook?entity_id={switch}")
+    cause = page.locator("ha-logbook").get_by_text("Smart charging")
+    await expect(
+        cause.or_(page.locator("ha-logbook").get_by_label("Smart charging")).first
+    ).to_be_attached()
+    await demo.client.call("switch.turn_on", entity_id=switch)
+    await home.choose_mode("websocket", "manual")

@@ -95,6 +95,17 @@ async def test_first_charger(home: NewHome, page: Page):
         await slider.press(key)
         await car_draws(home, FULL_W * amps / 16)
         await expect(guide.tile("Charging current")).to_contain_text(f"{amps} A")
+
+    await guide.settings("Tools")
+    await page.get_by_role("tab", name=guide.says("Actions")).click()
+    await page.locator("ha-service-picker").click()
+    await page.locator("ha-picker-combo-box").get_by_role("textbox").fill("check_charger")
+    await page.get_by_role("option", name=guide.says("Check a charger")).first.click()
+    await page.get_by_role("button", name="Select a device").click()
+    await page.get_by_role("option", name=SERIAL).click()
+    await guide.see("Try commands")
+    await guide.press("Perform action")
+    await expect(page.locator("ha-code-editor")).to_contain_text("ok: true", timeout=SLOW_MS)
     assert not guide.not_followed
 
 
@@ -108,7 +119,9 @@ async def test_solar_charging(home: NewHome, page: Page):
     await page.get_by_role("button", name=guide.says("House battery")).click()
     await guide.see("Battery power", "Battery charge level")
     await guide.press("Submit")
-    await expect(guide.dialog).to_contain_text(re.compile(rf"{guide.says('Importing')} 11\.\d kW"))
+    await expect(
+        page.get_by_text(re.compile(rf"{guide.says('Importing')} 11\.\d kW"))
+    ).to_be_visible()
     await guide.press("Finish")
 
     await guide.sidebar("go-e Charger")

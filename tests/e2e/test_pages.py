@@ -80,6 +80,9 @@ async def test_the_dashboard(demo: Demo, page: Page, texts):
         await check_reads_well(page.locator("hui-view"), f"dashboard-{name}", expected)
         await expect(page.locator("hui-error-card, hui-warning, ha-alert")).to_have_count(0)
         if name == "new":
+            await page.get_by_role("button", name=own["card_what_happened"]).click()
+            told = [own["card_journal_set_plan_on"], own["card_journal_started"]]
+            await check_reads_well(page.locator("go-echarger-plan"), "journal", told)
             await expect(page.locator("go-echarger-plan figcaption")).to_contain_text("≤")
     mode = await demo.entity_id("new", "charge_mode")
     await demo.client.call("select.select_option", entity_id=mode, option="manual")
@@ -178,7 +181,11 @@ async def test_smart_charging(demo: Demo, flows: Flows, texts):
     [site] = [e for e in await client.entries(DOMAIN) if not e["title"].startswith("go-e")]
     await flows.options(site["title"])
     await flows.check_form("options-site", texts["options"]["step"]["site"])
-    await flows.close()
+    await flows.dialog.locator("ha-selector-object ha-button").click()
+    row, own = flows.page.locator("dialog-form").get_by_role("dialog"), texts["common"]
+    labels = [own[f"site_fee{part}"] for part in ("", "_start", "_end", "_weekdays", "_months")]
+    await check_reads_well(row, "grid-fee", labels)
+    await flows.page.reload()
     vehicle = texts["config_subentries"]["vehicle"]
     await flows.page.get_by_role("button", name=vehicle["initiate_flow"]["user"]).first.click()
     await flows.check_form("vehicle", vehicle["step"]["user"])
