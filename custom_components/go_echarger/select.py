@@ -62,5 +62,6 @@ class GoeSelect(SettingEntity, SelectEntity):
         return None if self._value is None else str(self._value)
 
     async def async_select_option(self, option: str) -> None:
-        """Write the setting."""
-        await self._async_set(option)
+        """Write the setting as its member, since those who hear of it compare by identity."""
+        choices = self.coordinator.charger.choices(self._setting)
+        await self._async_set(next((each for each in choices if each == option), option))

@@ -1,6 +1,7 @@
 """With `try_commands`, a check lowers, pauses and resumes, and puts everything back."""
 
 import asyncio
+import time
 
 import pytest
 
@@ -152,6 +153,8 @@ async def test_it_overrides_no_mode(lab, profile, mode, then, sun_w, limits):
     answer = await check(rig, tick=lambda _: home.tick(), **TRY)
     assert (answer["report"]["findings"], steps(answer), offer(rig)) == ([], WHOLE, amps)
     await home.run(120)
+    noted = [entry["status"] for entry in (await rig.act("get_journal"))["entries"]]
+    assert ("being_checked" in noted, "limited_by_fuse" in noted) == (True, False)
     assert (status(rig), offer(rig), rig.number("smart_current_limit")) == (then, amps, 16)
 
 
@@ -167,3 +170,71 @@ async def test_it_does_not_resume_into_a_full_fuse(lab, profile):
     home.house_a = [0, 0, 0]
     await home.run(300)
     assert offer(rig) == 16
+
+
+@both
+@pytest.mark.parametrize("amps", [12, 0], ids=["while lowered", "in the pause"])
+async def test_a_site_that_is_reloaded_meanwhile_puts_it_back(lab, profile, amps):
+    home = Home(lab)
+    rig = await home.charger(profile, car=Car(ramp_a_per_s=1))
+    await home.site()
+    reload = once(lambda: offer(rig) == amps, lambda _: home.reload())
+    answer = await check(rig, reload, tick=lambda _: home.tick(), **TRY)
+    await home.run(60)
+    assert (answer["report"]["findings"], offer(rig)) == (["interrupted"], 16)
+
+
+async def test_a_current_that_could_not_be_set_again_is_not_lowered(lab):
+    rig = await charging(lab, ama=10)
+    assert steps(await check(rig, **TRY)) == [("lower", "not_supported"), *WHOLE[1:3]]
+    assert offer(rig) == 10
+
+
+async def test_access_that_is_closed_in_the_pause_is_not_opened(lab):
+    rig = await charging(lab, "041")
+    close = once(lambda: offer(rig) == 0, lambda _: rig.set("access_control", "authorization"))
+    await check(rig, close, **TRY)
+    assert (rig.sim.transaction, offer(rig), rig.sim.current_limit) == (None, 0, 16)
+
+
+@pytest.mark.parametrize(("profile", "key", "value"), [("gemini", "frc", 1), ("041", "alw", 0)])
+async def test_a_stop_by_the_charger_s_own_key_stands_too(lab, profile, key, value):
+    rig = await charging(lab, profile)
+    stop = once(lambda: offer(rig) == 0, lambda _: rig.act("set_parameter", key=key, value=value))
+    assert (await check(rig, stop, **TRY))["report"]["findings"] == ["interrupted"]
+    assert offer(rig) == 0
+
+
+async def test_it_outlasts_a_short_outage(lab):
+    rig = await charging(lab)
+    gone = []
+
+    async def outage(_):
+        if offer(rig) == 0 and not gone:
+            gone.append(rig.sim.time)
+            await rig.server.stop()
+        elif gone and rig.sim.time == gone[0] + 40:
+            await rig.server.start()
+
+    await check(rig, outage, **TRY)
+    assert (offer(rig), rig.issues) == (16, set())
+
+
+async def test_a_fault_is_not_blamed_on_the_car(lab):
+    rig = await charging(lab)
+    fault = once(lambda: offer(rig) == 0, lambda _: rig.sim.set_fault("contactor_stuck"))
+    report = (await check(rig, fault, **TRY))["report"]
+    assert (report["findings"], report["fault"]) == (["fault", "interrupted"], "contactor_stuck")
+
+
+async def test_a_current_that_a_server_undoes_is_found(lab):
+    rig = await charging(lab, ocppe=True)
+    rig.sim.ocpp_settings, rig.sim.ocpp_delay_s = {"amp": 16}, 3
+    assert "command_undone" in (await check(rig, **TRY))["report"]["findings"]
+
+
+async def test_each_stored_write_counts_against_the_budget(lab):
+    rig = await charging(lab, "033")
+    await check(rig, **TRY)
+    left = rig.coordinator.charger.wear.available(time.time())
+    assert (rig.sim.flash_writes, round(left)) == (4, 56)

@@ -15,6 +15,7 @@ class Finding(StrEnum):
     CURRENT_ABOVE_SETTING = auto()
     COUNTERS_DISAGREE = auto()
     COMMAND_FAILED = auto()
+    COMMAND_UNDONE = auto()
     CAR_DID_NOT_FOLLOW = auto()
     NOT_PUT_BACK = auto()
     INTERRUPTED = auto()

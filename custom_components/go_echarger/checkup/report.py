@@ -36,6 +36,7 @@ async def async_check(
     trial = Trial(coordinator, stop)
     if try_commands and not stop.is_set():
         await trial.async_run()
+    fault = charger.state.error
     findings += trial.findings + [Finding.INTERRUPTED] * stop.is_set()
     return {
         "findings": [finding.value for finding in dict.fromkeys(findings)],
@@ -44,7 +45,7 @@ async def async_check(
         "connection": coordinator.via.value,
         "model": state.model,
         "firmware": state.firmware,
-        "fault": state.error and state.error.value,
+        "fault": fault and fault.value,
         "ocpp": state.ocpp_enabled,
         "answers": watched.figures(),
         "measurements": compared.figures(),

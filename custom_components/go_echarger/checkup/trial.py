@@ -15,8 +15,8 @@ from ..const import DOMAIN
 from ..coordinator import GoeCoordinator
 from ..goe.codecs.measurements import ACTIVE_CURRENT
 from ..goe.commands import Origin, Outcome
-from ..goe.enums import AccessControl, ForceState
-from ..goe.errors import GoeError
+from ..goe.enums import AccessControl, Fault, ForceState
+from ..goe.errors import CommandError, GoeError
 from ..goe.model import ChargerState, Setting
 from ..sessions.monitor import monitor_of
 from ..smart_charging.decisions.model import ALLOW, CURRENT, FORCE, STORED, Value
@@ -37,7 +37,8 @@ _LOCAL_LOOK_S, _CLOUD_LOOK_S = 1, 10
 _ORDER_S = 20
 # After a change of the load, it takes this long to be sure of the room under a limit.
 _ROOM_S = 45
-_PUT_BACK_TRIES, _PUT_BACK_PAUSE_S = 3, 5
+# A charger that has lost its Wi-Fi is usually back within a minute. A stop cannot wait so long.
+_PUT_BACK_PAUSE_S, _PUT_BACK_S, _HURRIED_PUT_BACK_S = 5, 60, 10
 
 
 class Skipped(StrEnum):
@@ -58,6 +59,11 @@ class _EndError(Exception):
 
 def _amps(state: ChargerState) -> float:
     return highest_current(state) or 0
+
+
+def _allowing_authorizes(state: ChargerState) -> bool:
+    """Through API v1, the switch that ends a pause also overrules a card, prices and a schedule."""
+    return not (state.has(FORCE) or state.access_control is AccessControl.OPEN)
 
 
 class Trial:
@@ -102,12 +108,18 @@ class Trial:
         if obstacle:
             self._skip("all", obstacle)
             return
-        if not self._charger.supports(CURRENT) or self._before.charging_current is None:
+        amps = self._before.charging_current
+        # A current above the charger's present limit could not be set again.
+        if (
+            amps is None
+            or not self._charger.supports(CURRENT)
+            or amps > self._charger.bounds(CURRENT)[1]
+        ):
             self._skip("lower", Skipped.NOT_SUPPORTED)
         elif lower_a is None:
             self._skip("lower", Skipped.AT_THE_MINIMUM)
         else:
-            self._owed[CURRENT] = self._before.charging_current
+            self._owed[CURRENT] = amps
             await self._async_step(
                 "lower", {CURRENT: lower_a}, lambda a: a < lower_a + 1, _FOLLOW_S
             )
@@ -121,11 +133,12 @@ class Trial:
         await self._async_step("pause", {ALLOW: False}, lambda a: a <= ACTIVE_CURRENT, _FOLLOW_S)
         await async_pause(self._stop, _PAUSE_S)
         self._go_on()
+        self._look_for_undone_writes()
         if not await self._async_has_room(self._charger.state.charging_current or 0):
             self._skip("resume", Skipped.LEFT_TO_SMART_CHARGING)
-            self._owed.clear()
             return
         await self._async_step("resume", resume, lambda a: a > ACTIVE_CURRENT, _START_S)
+        await self._async_has_room(amps or 0)
 
     def _lower_current(self) -> int | None:
         """Return a current that is clearly below what the car draws, if there is one."""
@@ -151,9 +164,12 @@ class Trial:
         before = self._before
         if not (self._charger.supports(ALLOW) and before.allow_charging):
             return Skipped.NOT_SUPPORTED
-        # Through API v1, the switch that ends a pause also overrules a card, prices and a schedule.
-        is_harmless = before.has(FORCE) or before.access_control is AccessControl.OPEN
-        return None if is_harmless else Skipped.WOULD_AUTHORIZE
+        return Skipped.WOULD_AUTHORIZE if _allowing_authorizes(before) else None
+
+    def _look_for_undone_writes(self) -> None:
+        state = self._charger.state
+        if any(getattr(state, key) not in (None, *ours) for key, ours in self._written.items()):
+            self.findings.append(Finding.COMMAND_UNDONE)
 
     def _skip(self, step: str, why: Skipped) -> None:
         self.steps.append({"step": step, "skipped": why.value})
@@ -207,6 +223,8 @@ class Trial:
         return True
 
     def _go_on(self) -> None:
+        if self._loan and self._loan.has_lapsed:
+            self._stop.set()
         if self._stop.is_set():
             raise _EndError
 
@@ -229,6 +247,11 @@ class Trial:
             ours = (None, getattr(self._before, setting), *self._written.get(setting, ()))
             if getattr(state, setting) not in ours:
                 self._give_way(setting)
+        if _allowing_authorizes(state) and ALLOW in self._owed:
+            self._give_way(ALLOW)
+        if state.error not in (None, Fault.NONE, self._before.error):
+            self.findings.append(Finding.FAULT)
+            self._stop.set()
         if monitor_of(self._coordinator).tracker.car_is_connected(state) is False:
             # A charge that was forced on was that car's.
             self._owed.pop(FORCE, None)
@@ -244,37 +267,46 @@ class Trial:
     async def _async_put_back(self) -> None:
         """Put back what was written. The car starts again on the lower current."""
         touched = {*self._written, *([FORCE] if ALLOW in self._written else [])}
-        for setting in (ALLOW, FORCE, CURRENT):
-            if setting in touched and setting in self._owed:
-                await self._async_put_back_one(setting)
+        steps: dict[Setting, dict[str, Any]] = {
+            setting: {"step": "put_back", "setting": setting.value}
+            for setting in (ALLOW, FORCE, CURRENT)
+            if setting in touched and setting in self._owed
+        }
+        self.steps += steps.values()
+        began, due = time.monotonic(), list(steps)
+        while due := [each for each in due if not await self._async_settle(each, steps[each])]:
+            patience_s = _HURRIED_PUT_BACK_S if self._stop.is_set() else _PUT_BACK_S
+            if time.monotonic() - began >= patience_s:
+                self.findings.append(Finding.NOT_PUT_BACK)
+                if not self._loan:
+                    self._tell_the_owner(due)
+                return
+            await asyncio.sleep(_PUT_BACK_PAUSE_S)
 
-    async def _async_put_back_one(self, setting: Setting) -> None:
-        step: dict[str, Any] = {"step": "put_back", "setting": setting.value}
-        self.steps.append(step)
-        for tries in range(_PUT_BACK_TRIES):
-            await asyncio.sleep(_PUT_BACK_PAUSE_S if tries else 0)
-            state = self._before if setting is CURRENT else self._charger.state
-            if not await self._async_has_room(state.charging_current or 0):
-                step["skipped"] = Skipped.LEFT_TO_SMART_CHARGING.value
-                return
-            if (value := self._owed.get(setting)) is None:
-                return
-            try:
-                # As a person's write, so that the wear budget does not refuse it.
-                step["result"] = (await self._async_write(setting, value, Origin.PERSON)).value
-            except GoeError as error:
-                step["error"] = error.key
-            else:
-                step.pop("error", None)
-                return
-        # A charger that refuses a setting has kept the value from before.
-        if self._charger.trouble or getattr(self._charger.state, setting) != value:
-            self.findings.append(Finding.NOT_PUT_BACK)
-            if not self._loan:
-                self._tell_the_owner()
+    async def _async_settle(self, setting: Setting, step: dict[str, Any]) -> bool:
+        """Try once to put a setting back, and return whether nothing is left to do about it."""
+        charger = self._charger
+        state = self._before if setting is CURRENT else charger.state
+        if self._loan and not self._loan.allows(state.charging_current or 0):
+            step["skipped"] = Skipped.LEFT_TO_SMART_CHARGING.value
+            return not charger.trouble
+        if (value := self._owed.get(setting)) is None:
+            return True
+        # It counts against the wear budget, which must not refuse it.
+        origin = Origin.AUTOMATION if charger.wear.available(time.time()) >= 1 else Origin.PERSON
+        try:
+            step["result"] = (await self._async_write(setting, value, origin)).value
+        except GoeError as error:
+            step["error"] = error.key
+            # A charger that has refused the check's own write still has the value from before.
+            is_refusal = isinstance(error, CommandError) and not charger.trouble
+            return is_refusal and getattr(charger.state, setting) == value
+        for key in ("error", "skipped"):
+            step.pop(key, None)
+        return True
 
-    def _tell_the_owner(self) -> None:
-        settings = ", ".join(f"{setting} {value}" for setting, value in self._owed.items())
+    def _tell_the_owner(self, due: list[Setting]) -> None:
+        settings = ", ".join(f"{each} {getattr(self._before, each)}" for each in due)
         ir.async_create_issue(
             self._coordinator.hass,
             DOMAIN,

@@ -171,12 +171,18 @@ class Charger:
     async def set_parameter(
         self, key: str, value: Any, *, confirmed: bool, origin: Origin = Origin.PERSON
     ) -> Outcome:
-        """Write one of the protocol's own keys."""
-        return await self._command(
-            f"key {key}",
-            lambda: [self.connection.codec.parameter(key, value, self.state, confirmed)],
-            origin,
-        )
+        """Write one of the protocol's own keys. Listeners hear of the settings behind it."""
+
+        def plan() -> Sequence[Write]:
+            return [self.connection.codec.parameter(key, value, self.state, confirmed)]
+
+        outcome = await self._command(f"key {key}", plan, origin)
+        if outcome is Outcome.CONFIRMED:
+            rows = self.connection.codec.readers.get(key, ())
+            for name in dict.fromkeys(name for row in rows for name in row.offers):
+                if name in Setting and (shown := getattr(self.state, name)) is not None:
+                    _tell(self._listeners, Setting(name), shown, origin)
+        return outcome
 
     async def _fetch(self) -> Raw:
         return await self.connection.read()

@@ -91,6 +91,7 @@ def _vehicle(site: Site, key: str) -> dict[str, Any]:
         "efficiency": state.history.efficiency,
         "car_limit": vehicle.car_limit,
         "has_card": vehicle.card is not None,
+        "has_wake_button": vehicles.configs[key].wake_button is not None,
         "plugged": vehicle.plugged,
         "at_home": vehicle.at_home,
         "departures": len(vehicle.departures),

@@ -40,10 +40,14 @@ class Loan:
         self._site.step()
 
     @property
+    def has_lapsed(self) -> bool:
+        """Whether the site was unloaded. The next one puts back what this one has stored."""
+        return self._site.chargers.drivers.get(self._serial) is not self._driver
+
+    @property
     def is_free(self) -> bool:
-        """Whether the same site still runs, and has no order of its own under way."""
-        runs = self._site.chargers.drivers.get(self._serial) is self._driver
-        return runs and self._points[self._serial].log.order is None
+        """Whether the site still runs, and has no order of its own under way."""
+        return not self.has_lapsed and self._points[self._serial].log.order is None
 
     def allows(self, amps: int) -> bool:
         """Return whether the limits and the mode leave room for a current now."""

@@ -121,6 +121,7 @@ class Site:
 
     async def _async_shut_down(self) -> None:
         """Give the battery back while its integration still runs."""
+        self.journal.note_stop(is_shutdown=True)
         self._halt()
         self._battery_hold.give_back()
         await self._battery_hold.async_wait(_GIVE_BACK_S)
@@ -133,7 +134,7 @@ class Site:
         self.chargers.save_soon()
         self.vehicles.save_soon()
         self._battery_energy.save_soon()
-        self.journal.note_stop()
+        self.journal.note_stop(is_shutdown=self._hass.is_stopping)
 
     @callback
     def _find_chargers(self) -> None:

@@ -124,7 +124,7 @@ async def test_failed_commands_ours_and_a_person_s(home):
 async def test_it_outlasts_a_restart_and_an_outage_and_notes_both(home):
     rig = await in_the_sun(home)
     await go_offline(rig)
-    assert (await entries(rig, "event", "status"))[-1] == ("offline", "unavailable")
+    assert (await entries(rig, "status", "error"))[-1] == ("unavailable", "cannot_connect")
     await come_back(rig)
     await home.run(30)
     before = await entries(rig)
@@ -182,3 +182,24 @@ async def test_without_a_site_it_is_empty_and_it_goes_with_the_site(home, hass_s
     assert (await entries(rig), FILE in hass_storage) == ([], False)
     with fails_with("not_a_charger"):
         await rig.act("get_journal", device_id="nothing")
+
+
+async def test_a_person_s_raw_key_is_theirs(home):
+    rig = await in_the_sun(home)
+    await rig.act("set_parameter", key="frc", value=1, context=await home.lab.person())
+    await home.run(10)
+    assert (await entries(rig, "status", "by", "value"))[-1] == ("overridden", "person", False)
+
+
+async def test_a_shutdown_is_told_from_a_reload_and_saved(home, hass_storage):
+    await in_the_sun(home)
+    await home.hass.async_stop(force=True)
+    assert hass_storage[FILE]["data"]["entries"][-1]["event"] == "shut_down"
+
+
+async def test_a_charger_that_keeps_refusing_fills_no_page(home):
+    rig = await in_the_sun(home)
+    rig.sim.refuse_writes, home.sun_w = True, 7000
+    before = len(await entries(rig))
+    await home.run(1800, step=20)
+    assert len(await entries(rig)) - before <= 5

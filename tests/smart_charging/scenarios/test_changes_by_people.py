@@ -177,3 +177,20 @@ async def test_a_change_during_a_pause_for_the_fuse_does_not_make_the_pause_last
     home.house_a = [0, 0, 0]
     await home.run(90, step=10)
     assert (offer(rig), status(rig)) == (12, "overridden")
+
+
+@pytest.mark.usefixtures("all_entities")
+@pytest.mark.parametrize("mode", ["manual", "min_solar"])
+@pytest.mark.parametrize(
+    ("key", "option", "currents"),
+    [("force_state", "off", [0, 0, 0]), ("phase_mode", "single", [16, 0, 0])],
+)
+async def test_what_is_chosen_in_a_select_stands(home, mode, key, option, currents):
+    rig, home.sun_w = await home.charger(), 12_000
+    await home.site()
+    await home.set(rig, "charge_mode", mode)
+    await home.run(60)
+    written = len(rig.sim.writes)
+    await home.set(rig, key, option)
+    await home.run(90)
+    assert (list(rig.sim.currents), len(rig.sim.writes)) == (currents, written + 1)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ..home import status
+from ..home import fuse, status
 
 
 async def regulated(home, *, ocpp):
@@ -44,3 +44,12 @@ async def test_nor_is_a_failure_while_it_is_off(home):
     rig.sim.ignore_writes, home.sun_w = True, 7000
     await home.run(60)
     assert (status(rig), reason(rig), home.issues) == ("command_failed", None, {})
+
+
+async def test_a_server_that_keeps_raising_the_current_past_the_fuse(home):
+    rig, home.house_a = await home.charger(), [15] * 3
+    rig.sim.set("ocppe", True)
+    rig.sim.ocpp_settings, rig.sim.ocpp_delay_s = {"amp": 16}, 20
+    await home.site(**fuse(25))
+    await home.run(180)
+    assert home.issues == {"ocpp_overrules": {"serial": "012340"}}

@@ -1,4 +1,4 @@
-"""The charge modes, and the one table of what each does. The stages ask only this table."""
+"""The charge modes, and the one table of what each does. See `Preferences.strategy`."""
 
 from enum import StrEnum, auto
 from typing import NamedTuple

@@ -155,6 +155,7 @@ def end_charge_now(point: ChargePoint, now: float) -> ChargePoint:
 
 
 def _give_the_say(point: ChargePoint, now: float, preferences: Preferences) -> ChargePoint:
+    """Take preferences, and let the person or smart charging decide, whichever they call for."""
     is_manual = preferences.mode is Mode.MANUAL and not preferences.charge_now
     event = Event.MANUAL_CHOSEN if is_manual else Event.MODE_CHOSEN
     ownership = owning.on_event(point.ownership, now, event)

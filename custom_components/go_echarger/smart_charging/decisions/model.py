@@ -70,6 +70,7 @@ class Status(StrEnum):
     BUILT_IN_MODE = auto()
     CONNECTION_TOO_SLOW = auto()
     COMMAND_FAILED = auto()
+    BEING_CHECKED = auto()
     SETTINGS_UNKNOWN = auto()
     UNPROTECTED = auto()
     INTERNAL_ERROR = auto()

@@ -12,6 +12,8 @@ from .modes.precedence import users_request
 from .modes.request import Request
 from .wear import SWITCH_S
 
+# A current from outside that a limit has to lower again counts against OCPP for this long.
+_UNDONE_S = 600
 _LIMITED = {
     Bottleneck.FUSE: Status.LIMITED_BY_FUSE,
     Bottleneck.CAP: Status.LIMITED_BY_CAP,
@@ -77,7 +79,7 @@ def report(
     is_watched = not (house.limits_unwatched or house.limits_awaited)
     protected = is_watched and obeys and trouble is not Status.COMMAND_FAILED
     status = trouble or waiting or _why_limited(charger, result) or result.request.reason
-    is_overruled = _is_overruled_by_ocpp(charger, status)
+    is_overruled = _is_overruled_by_ocpp(now, charger, status)
     return Report(
         status=status,
         charger_reason=charger.stop_reason or (ChargingReason.OCPP if is_overruled else None),
@@ -94,22 +96,27 @@ def _trouble(
 ) -> Status | None:
     if not charger.abilities.fast:
         return Status.CONNECTION_TOO_SLOW
-    if log.failures and (dispatch.has_writes_due or now < log.retry_at):
+    if log.is_lent:
+        return Status.BEING_CHECKED
+    if log.failures and (dispatch.has_writes_due or log.order or now < log.retry_at):
         return Status.COMMAND_FAILED
     if not obeys:
         return Status.UNPROTECTED
     return Status.SPARING_MEMORY if dispatch.is_unaffordable else None
 
 
-def _is_overruled_by_ocpp(charger: ChargerView, status: Status) -> bool:
+def _is_overruled_by_ocpp(now: float, charger: ChargerView, status: Status) -> bool:
     """Return whether OCPP is on, and our commands fail or are undone."""
     state, change = charger.reading.state, charger.ownership.last_change
     if not state.ocpp_enabled:
         return False
-    if status is Status.OVERRIDDEN:
-        # A backend writes the current, and the charger does not say who did.
-        return change is not None and change.origin is None and change.setting is CURRENT
-    return status in (Status.COMMAND_FAILED, Status.UNPROTECTED)
+    if status in (Status.COMMAND_FAILED, Status.UNPROTECTED):
+        return True
+    # A backend writes the current, and the charger does not say who did.
+    if change is None or change.origin or change.setting is not CURRENT:
+        return False
+    is_limited = status in (*_LIMITED.values(), *_PAUSED.values())
+    return status is Status.OVERRIDDEN or (is_limited and now - change.at < _UNDONE_S)
 
 
 def _why_a_mode_waits(

@@ -17,7 +17,9 @@ class Event(StrEnum):
 
     STARTED = auto()
     STOPPED = auto()
-    """Smart charging itself, with Home Assistant or in a reload."""
+    """Smart charging itself, as for a reload."""
+    SHUT_DOWN = auto()
+    """Home Assistant."""
     OFFLINE = auto()
     ONLINE = auto()
     SETTING = auto()
@@ -57,7 +59,7 @@ class Entry(NamedTuple):
     setting: str | None = None
     value: Plain | None = None
     error: str | None = None
-    """The key of a failed command's error."""
+    """Why a command failed, or the charger is out of reach, as the key of the error."""
     charger_reason: str | None = None
     fault: str | None = None
     guest: bool | None = None

@@ -99,16 +99,20 @@ class JournalWriter:
         self._add(serial, entry._replace(by=by, setting=setting, error=error.key))
 
     @callback
-    def note_stop(self) -> None:
+    def note_stop(self, *, is_shutdown: bool) -> None:
         """Note, once, that nothing is decided from here on."""
+        event = Event.SHUT_DOWN if is_shutdown else Event.STOPPED
         for serial in self._standings.keys() & self._chargers.points.keys():
-            self._add(serial, self._entry(serial, time.time(), Event.STOPPED))
+            self._add(serial, self._entry(serial, time.time(), event))
         self._standings.clear()
 
     def _entry(self, serial: str, now: float, event: Event) -> Entry:
         point = self._chargers.points[serial]
         inputs = tuple(self._announcer.unavailable_inputs(serial))
         entry = news.entry_of(now, event, point)._replace(unavailable_inputs=inputs)
+        driver = self._chargers.drivers.get(serial)
+        if driver and not point.reading.online and (trouble := driver.coordinator.charger.trouble):
+            entry = entry._replace(error=trouble.key)
         if (decision := self._decision) is None:
             return entry
         # Asking for the price would make its source fetch, so only one that is at hand is noted.
