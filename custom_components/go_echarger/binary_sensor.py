@@ -11,7 +11,6 @@ from homeassistant.components.binary_sensor import (
     BinarySensorEntityDescription,
 )
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import GoeConfigEntry, GoeCoordinator
@@ -19,7 +18,7 @@ from .entity import DETAIL, RARE, GoeEntity, may_add
 from .entity_rows import EntityRow, async_add_rows
 from .goe.enums import CarState, Fault
 from .goe.model import ChargerState
-from .sessions.monitor import monitor_of
+from .sessions.entity import SessionEntity
 
 PARALLEL_UPDATES = 0
 
@@ -115,23 +114,8 @@ class GoeBinarySensor(GoeEntity, BinarySensorEntity):
         return self.is_on
 
 
-class CarConnectedSensor(GoeBinarySensor):
+class CarConnectedSensor(SessionEntity, GoeBinarySensor):
     """Leaves it to session tracking to say when a car has left."""
-
-    def __init__(
-        self, coordinator: GoeCoordinator, description: GoeBinarySensorDescription
-    ) -> None:
-        super().__init__(coordinator, description)
-        self._monitor = monitor_of(coordinator)
-
-    async def async_added_to_hass(self) -> None:
-        """Also hear of a session's end, which can come with a reading that changes nothing."""
-        await super().async_added_to_hass()
-        self.async_on_remove(
-            async_dispatcher_connect(
-                self.hass, self._monitor.shown, self._handle_coordinator_update
-            )
-        )
 
     @property
     def is_on(self) -> bool | None:

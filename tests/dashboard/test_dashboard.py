@@ -7,6 +7,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.config_validation import ensure_list
 
 from ..lab import DOMAIN, EVERY_WAY
 from ..smart_charging.home import CURRENTS, GRID, Home, fuse
@@ -17,7 +18,7 @@ EVERYWHERE = {
     *("car_state", "power", "error", "allow_charging", "charging_current", "total_energy"),
     *("current_session_energy", "last_session_energy"),
 }
-SMART = {"charge_mode", "smart_current_limit"}
+SMART = {"charge_mode", "smart_current_limit", "plan_in_solar_modes"}
 FEATURE_FOR = {
     "switch": "toggle",
     "number": "numeric-input",
@@ -83,7 +84,7 @@ async def test_every_key_in_the_layout_is_that_of_a_real_entity(lab):
     }
     _, view = await views(lab.hass)
     for condition in (each for card in cards(view) for each in card.get("visibility", ())):
-        states = condition.get("state_not") or [condition["state"]]
+        states = ensure_list(condition.get("state_not") or condition["state"])
         options = lab.hass.states.get(condition["entity"]).attributes.get("options", ())
         assert set(states) <= {*options, "unknown", "unavailable"}
 

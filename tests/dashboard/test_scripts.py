@@ -8,6 +8,7 @@ from homeassistant.const import EVENT_COMPONENT_LOADED
 
 from custom_components.go_echarger.smart_charging.decisions.charge_modes import Mode
 from custom_components.go_echarger.smart_charging.decisions.model import Status
+from custom_components.go_echarger.smart_charging.journal.entry import Actor, Event
 
 from ..project import ENGLISH, SOURCE
 
@@ -59,6 +60,13 @@ def test_no_script_names_another_host_or_writes_markup():
 def test_every_status_has_a_sentence_and_every_text_is_used():
     source = "".join(SCRIPTS.values())
     composed = {*(f"status_{each}" for each in Status), *(f"mode_{each}" for each in Mode)}
+    own_words = {Event.STATUS, Event.SETTING, Event.CHOICE, Event.PLAN, Event.COMMAND_FAILED}
+    composed |= {f"journal_{each}" for each in set(Event) - own_words}
+    composed |= {f"journal_by_{each}" for each in Actor if each is not Actor.SMART_CHARGING}
+    composed |= {f"journal_set_{each}" for each in ("on", "off", "charging_current", "phase_mode")}
+    composed |= {
+        f"journal_{key}_{to}" for key in ("charge_now", "set_plan") for to in ("on", "off")
+    }
     assert composed | set(re.findall(r'\bt\("(\w+)"', source)) <= TEXTS
     unused = TEXTS - composed - set(re.findall(r'"(\w+)"', source))
     assert {key for key in unused if not key.startswith("input_")} == set()

@@ -154,6 +154,8 @@ async def test_solar_charging(home: NewHome, page: Page):
 
 async def test_ready_by_morning(home: NewHome, page: Page):
     guide, card = Guide(page, "ready-by-morning"), page.locator("go-echarger-plan")
+    # The charge so far had no price, so the statement of the last guide needs a new one.
+    home.charger.unplug()
     await guide.integration()
     await expect(guide.button("Add device")).to_be_visible()
     await guide.cogwheel(guide.says("Smart charging"))
@@ -168,6 +170,10 @@ async def test_ready_by_morning(home: NewHome, page: Page):
     await guide.press("Submit", "Finish")
 
     await guide.sidebar("go-e Charger")
+    await expect(page.locator("go-echarger-sessions")).to_contain_text("1 session", timeout=SLOW_MS)
+    home.plug_in(45)
+    home.charger.present_card(COMPANY_SLOT)
+    await expect(card.locator(".power")).to_have_text("11.0 kW")
     await expect(card).to_contain_text(VEHICLE)
     await guide.press("Planned")
     sentence, waiting = card.locator(".sentence"), guide.says("Waiting for cheap power at")
@@ -186,7 +192,11 @@ async def test_ready_by_morning(home: NewHome, page: Page):
     await car_draws(home, FULL_W)
     await expect(guide.button("Back to the mode")).to_be_visible()
     await guide.integration()
-    await page.get_by_text(VEHICLE).last.click()
+    await (
+        page.locator("ha-config-entry-device-row", has_text=VEHICLE)
+        .locator("ha-list-item-button")
+        .first.click()
+    )
     await guide.see("Preheat")
     assert not guide.not_followed
 
@@ -205,11 +215,11 @@ async def test_company_car(home: NewHome, page: Page):
     await guide.sidebar("go-e Charger")
     await guide.see("Sessions")
 
-    # The car has been there since the first guide, with the company's card.
+    # The car has been there since the guide before, with the company's card.
     await expect(page.locator("go-echarger-plan .power")).to_have_text("11.0 kW")
     home.charger.unplug()
-    await expect(card).to_contain_text("1 session", timeout=SLOW_MS)
-    [charge] = await statement(card)
+    await expect(card).to_contain_text("2 sessions", timeout=SLOW_MS)
+    _, charge = await statement(card)
     assert charge["Card name"] == COMPANY_CARD
     kwh = home.charger.sessions[-1].energy_wh / 1000
     assert float(charge["Energy (kWh)"]) == pytest.approx(kwh, abs=0.02)

@@ -185,6 +185,8 @@ async def test_smart_charging(demo: Demo, flows: Flows, texts):
     row, own = flows.page.locator("dialog-form").get_by_role("dialog"), texts["common"]
     labels = [own[f"site_fee{part}"] for part in ("", "_start", "_end", "_weekdays", "_months")]
     await check_reads_well(row, "grid-fee", labels)
+    fee = flows.page.locator("dialog-form ha-selector-number").get_by_role("spinbutton")
+    await expect(fee).to_have_value("0")
     await flows.page.reload()
     vehicle = texts["config_subentries"]["vehicle"]
     await flows.page.get_by_role("button", name=vehicle["initiate_flow"]["user"]).first.click()

@@ -63,7 +63,14 @@ async def test_a_fee_as_people_type_it(hass, typed, stored):
     assert schema({"grid_fees": [FEE | typed]}) == {"grid_fees": [FEE | stored]}
 
 
-BAD_FEES = [{"end": None}, {"end": "25:00"}, {"end": 1020}, {"fee": "0,2"}, {"fee": "nan"}]
+BAD_FEES = [
+    {"end": None},
+    {"end": "25:00"},
+    {"end": 1020},
+    {"fee": "0,2"},
+    {"fee": "nan"},
+    {"fee": 1e9},
+]
 BAD_FEES += [{"weekdays": ["Montag", "Dienstag"]}, {"months": [13]}, {"price": 1}]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import time
-from math import isnan
 from typing import Any
 
 import voluptuous as vol
@@ -62,8 +61,8 @@ def _tidied(row: Any) -> dict[str, Any]:
         tidy[key] = typed if clock is None else clock.isoformat()
     if "fee" in tidy:
         tidy["fee"] = vol.Coerce(float)(tidy["fee"])
-        if isnan(tidy["fee"]):
-            raise vol.Invalid("A grid fee has to be a number")
+        if not abs(tidy["fee"]) <= _MOST_PER_KWH:
+            raise vol.Invalid("A grid fee has to be a price per kWh")
     if "weekdays" in tidy:
         tidy["weekdays"] = [
             str(day).strip().lower()[:3] for day in cv.ensure_list(tidy["weekdays"])
@@ -75,8 +74,12 @@ def _tidied(row: Any) -> dict[str, Any]:
     return tidy
 
 
-def _fees_field(money: selector.NumberSelector, texts: Mapping[str, str]) -> _FeeRows:
+def _fees_field(unit: str, texts: Mapping[str, str]) -> _FeeRows:
     """Return the list of fees. The interface translates nothing inside it, so it gets labels."""
+    # It would begin a new row at the lowest fee, so the range is checked apart.
+    money = selector.NumberSelector(
+        {"step": "any", "mode": selector.NumberSelectorMode.BOX, "unit_of_measurement": unit}
+    )
 
     def several(values: Sequence[str], names: str) -> selector.SelectSelector:
         pairs = zip(values, texts[names].split(", "), strict=True)
@@ -110,7 +113,8 @@ def _fees_field(money: selector.NumberSelector, texts: Mapping[str, str]) -> _Fe
 
 def price_fields(hass: HomeAssistant, texts: Mapping[str, str]) -> dict[Any, Any]:
     """Return the form's fields, all of them optional. `texts` are the site's translations."""
-    money = _number(-_MOST_PER_KWH, _MOST_PER_KWH, f"{hass.config.currency}/kWh")
+    unit = f"{hass.config.currency}/kWh"
+    money = _number(-_MOST_PER_KWH, _MOST_PER_KWH, unit)
     entity = selector.EntitySelector({"domain": ["sensor", "input_number", "number", "event"]})
     two_rate = {
         vol.Optional(DAY_PRICE): money,
@@ -122,7 +126,7 @@ def price_fields(hass: HomeAssistant, texts: Mapping[str, str]) -> dict[Any, Any
         vol.Optional(PRICE_SENSOR): entity,
         vol.Optional(PRICE_SURCHARGE): money,
         vol.Optional(PRICE_TAX): _number(0, 100, PERCENTAGE),
-        vol.Optional(GRID_FEES): _fees_field(money, texts),
+        vol.Optional(GRID_FEES): _fees_field(unit, texts),
         vol.Optional(EXPORT_PRICE): money,
         vol.Optional(EXPORT_PRICE_SENSOR): entity,
         vol.Optional(TWO_RATE): section(vol.Schema(two_rate), {"collapsed": True}),

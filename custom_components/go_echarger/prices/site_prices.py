@@ -73,7 +73,7 @@ class SitePrices:
         self._chargers = ChargerPrices(hass)
         self._rates, self._export_rates = _Rates(), _Rates()
         self._market: Sequence[Slot] = ()
-        self._market_is_real = True
+        self._market_is_bare = True
         self.slots: Sequence[Slot] = ()
         """The last known forecast."""
         self.failed = False
@@ -108,14 +108,16 @@ class SitePrices:
         """
         if source := self._source:
             waiting = source.get(now) is None
-            self._take(self._sensors_slots(source, now), is_real=source.is_money)
+            self._take(self._sensors_slots(source, now), is_bare=source.is_money)
             is_known = price_in(self.slots, now) is not None or source.price_at(now) is not None
             self.failed = not waiting and not is_known
             return None if waiting else self.slots
         if self._day_price is not None:
-            self._take(self._rates.get(now, self._day_price, self._night), is_real=True)
+            rates = self._rates.get(now, self._day_price, self._night)
+            # Without fees, the typed prices are final.
+            self._take(rates, is_bare=bool(self._additions.rows))
         else:
-            self._take(self._chargers.get(), is_real=self._pays_market_price)
+            self._take(self._chargers.get(), is_bare=self._pays_market_price)
             is_due = self._pays_market_price and now >= self._patient_until
             self.failed = is_due and price_in(self.slots, now) is None
         return self.slots
@@ -174,8 +176,9 @@ class SitePrices:
         """Return what an exported kWh earns at present."""
         return price_in(self.export(now), now)
 
-    def _take(self, market: Sequence[Slot], *, is_real: bool) -> None:
-        if market is not self._market or is_real != self._market_is_real:
-            self._market, self._market_is_real = market, is_real
-            is_raised = is_real and market
+    def _take(self, market: Sequence[Slot], *, is_bare: bool) -> None:
+        """Keep some slots. To bare prices in money, the fees and the tax are added."""
+        if market is not self._market or is_bare != self._market_is_bare:
+            self._market, self._market_is_bare = market, is_bare
+            is_raised = is_bare and market
             self.slots = self._additions.on_slots(market) if is_raised else market

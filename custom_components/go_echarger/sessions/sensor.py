@@ -21,6 +21,7 @@ from ..coordinator import GoeCoordinator
 from ..devices import site_entry
 from ..entity import DETAIL, GoeEntity
 from ..entity_rows import EntityRow
+from .entity import SessionEntity
 from .monitor import monitor_of
 from .site_figures import SITE_FIGURES, has_real_price
 from .tracking.record import Session, kwh
@@ -181,21 +182,8 @@ SOLAR_TOTAL = SensorEntityDescription(
 )
 
 
-class SolarTotalSensor(GoeEntity, SensorEntity):
+class SolarTotalSensor(SessionEntity, SensorEntity):
     """Counts from the day on which the site got its grid meter."""
-
-    def __init__(self, coordinator: GoeCoordinator, description: SensorEntityDescription) -> None:
-        super().__init__(coordinator, description)
-        self._monitor = monitor_of(coordinator)
-
-    async def async_added_to_hass(self) -> None:
-        """Follow the monitor."""
-        await super().async_added_to_hass()
-        self.async_on_remove(
-            async_dispatcher_connect(
-                self.hass, self._monitor.shown, self._handle_coordinator_update
-            )
-        )
 
     @property
     def available(self) -> bool:

@@ -150,7 +150,8 @@ async def test_nord_pool_s_action(home, starts):
     rig = await home.charger()
     sensor, calls = register(home, "nordpool", "SE4-current_price", "get_prices_for_date", answer)
     await home.site(price_sensor=sensor.entity_id)
-    assert calls == [], "nothing is fetched until a plan needs it"
+    assert len(calls) == 2, "only the form has read two days, to say what it found"
+    calls.clear()
     await plan(home, rig, 2)
     assert rig.get("plan_start").attributes["periods"][0]["price"] == -0.02
     assert calls[0] == {"config_entry": sensor.config_entry_id, "date": day.isoformat()}
