@@ -451,36 +451,6 @@ async def test_the_load_on_the_fuse_is_the_size_of_the_current(home: CardsHome, 
         await expect(bar).to_have_css("background-image", re.compile(rf"\) {percent}%"))
 
 
-async def test_a_tenant_sees_one_charger_and_changes_nothing(home: CardsHome, browser):
-    await home.set_plan("old", time.time() + 9 * HOUR, energy=10)
-    await home.demo.client.call(f"{DOMAIN}.export_sessions", serial="206002")
-    async with home.tab(browser, username=TENANT) as page:
-        card = await home.show(page, "plan", "old")
-        await expect(card.get_by_label("Target (kWh)")).to_have_value("10")
-        await expect(card.locator(":is(button, input, select):enabled")).to_have_count(0)
-        await expect(card.locator("figcaption")).not_to_contain_text("€")
-        for kind in ("plan", "sessions"):
-            card = await home.show(page, kind, "new")
-            await expect(card.locator("ha-card")).to_have_text(TEXTS["may_not_read"])
-
-        card = await home.show(page, "sessions")
-        await turn_to(card, MIXED)
-        await expect(card.locator("dd").first).to_have_text("4 kWh1 session")
-        _, rows = await downloaded(page, button(card, "Download CSV"))
-        assert [row[1] for row in rows[1:]] == ["004101"]
-
-        await page.locator("#sidebar-notifications").click()
-        await page.get_by_role("link", name="go-e_sessions.csv").click()
-        refusal = page.locator("go-echarger-export").get_by_role("alert")
-        await expect(refusal).to_have_text(TEXTS["may_not_read"])
-
-
-def test_all_this_left_no_complaint_in_the_log(home: CardsHome):
-    on_purpose = ("206007", "too slow for smart charging")
-    found = complaints(home.demo.process.log)
-    assert [each for each in found if not any(words in each for words in on_purpose)] == []
-
-
 async def test_what_happened_in_sentences_and_on_the_activity_page(home: CardsHome, page: Page):
     hour, demo = await home.prices(ONE_CHEAP_HOUR), home.demo
     await home.choose_mode("websocket", "manual")
@@ -503,3 +473,36 @@ async def test_what_happened_in_sentences_and_on_the_activity_page(home: CardsHo
     ).to_be_attached()
     await demo.client.call("switch.turn_on", entity_id=switch)
     await home.choose_mode("websocket", "manual")
+
+
+async def test_a_tenant_sees_one_charger_and_changes_nothing(home: CardsHome, browser):
+    await home.set_plan("old", time.time() + 9 * HOUR, energy=10)
+    await home.demo.client.call(f"{DOMAIN}.export_sessions", serial="206002")
+    async with home.tab(browser, username=TENANT) as page:
+        card = await home.show(page, "plan", "old")
+        await expect(card.get_by_label("Target (kWh)")).to_have_value("10")
+        enabled = card.locator(":is(button, input, select):enabled")
+        await expect(enabled).to_have_text([TEXTS["what_happened"]])
+        await enabled.click()
+        await expect(card.get_by_role("listitem").first).to_be_visible()
+        await expect(card.locator("figcaption")).not_to_contain_text("€")
+        for kind in ("plan", "sessions"):
+            card = await home.show(page, kind, "new")
+            await expect(card.locator("ha-card")).to_have_text(TEXTS["may_not_read"])
+
+        card = await home.show(page, "sessions")
+        await turn_to(card, MIXED)
+        await expect(card.locator("dd").first).to_have_text("4 kWh1 session")
+        _, rows = await downloaded(page, button(card, "Download CSV"))
+        assert [row[1] for row in rows[1:]] == ["004101"]
+
+        await page.locator("#sidebar-notifications").click()
+        await page.get_by_role("link", name="go-e_sessions.csv").click()
+        refusal = page.locator("go-echarger-export").get_by_role("alert")
+        await expect(refusal).to_have_text(TEXTS["may_not_read"])
+
+
+def test_all_this_left_no_complaint_in_the_log(home: CardsHome):
+    on_purpose = ("206007", "too slow for smart charging")
+    found = complaints(home.demo.process.log)
+    assert [each for each in found if not any(words in each for words in on_purpose)] == []
