@@ -17,6 +17,7 @@ from . import needs
 
 INTEGRATION_PAGE = f"/config/integrations/integration/{DOMAIN}"
 DESKTOP = {"width": 1280, "height": 900}
+TALL = {"width": 1280, "height": 1100}
 PHONE = {"width": 360, "height": 740}
 PATIENCE_MS = 60_000
 """Nothing waits this long but a failure, or a very busy machine."""

@@ -1,17 +1,13 @@
 """Following a guide in the browser. What it prints in bold, the interface has to say."""
 
-import io
-import os
 import re
 
-from PIL import Image
 from playwright.async_api import Locator, Page, expect
 
 from demo.configuration import ROOT
 
+from . import pictures
 from .browser import PATIENCE_MS, open_with
-
-_MARGIN = 8
 
 
 class Guide:
@@ -78,22 +74,8 @@ class Guide:
         row = self.page.locator("ha-config-entry-row", has_text=title)
         await row.get_by_role("button", name="Configure").click()
 
-    async def picture(self, first: Locator, last: Locator | None = None) -> None:
-        """With RENEW_PICTURES set, save from one part of the page to another as the picture."""
-        if not os.environ.get("RENEW_PICTURES"):
-            return
-        await self.page.mouse.move(0, 0)
-        start, end = await first.bounding_box(), await (last or first).bounding_box()
-        left, top = start["x"] - _MARGIN, start["y"] - _MARGIN
-        clip = {
-            "x": left,
-            "y": top,
-            "width": end["x"] + end["width"] + _MARGIN - left,
-            "height": end["y"] + end["height"] + _MARGIN - top,
-        }
-        image = Image.open(io.BytesIO(await self.page.screenshot(clip=clip, animations="disabled")))
-        small = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=2, dither=0)
-        small.save(ROOT / "docs" / "images" / f"{self._name}.png", optimize=True)
+    async def picture(self, part: Locator) -> None:
+        await pictures.renew(self._name, part)
 
     def _shown(self, words: str) -> Locator:
         return self.page.get_by_text(self.says(words), exact=True).filter(visible=True).first

@@ -12,7 +12,7 @@ from playwright.async_api import Locator, Page, expect
 
 from demo.waiting import until
 
-from .browser import PATIENCE_MS, chromium, downloaded, window
+from .browser import PATIENCE_MS, TALL, chromium, downloaded, window
 from .checks import complaints
 from .guide import Guide
 from .newcomer import (
@@ -31,7 +31,6 @@ from .newcomer import (
     new_home,
 )
 
-TALL = {"width": 1280, "height": 1100}
 FULL_W = 3 * 16 * 230
 SLOW_MS = 3 * PATIENCE_MS
 """For the product's own waits: measuring a car, switching phases, ending a session."""

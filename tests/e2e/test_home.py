@@ -5,6 +5,7 @@ import time
 from datetime import datetime
 
 import pytest
+from playwright.async_api import expect
 
 from demo import household
 from demo.clock import DAY, HOUR, local, start_of_last_month
@@ -13,6 +14,8 @@ from demo.house import GUESTS, SUNSHINE
 from demo.run import Demo
 from demo.waiting import until
 
+from . import pictures
+from .browser import TALL, chromium, logged_in
 from .checks import complaints
 from .running import run_demo
 
@@ -131,6 +134,18 @@ async def test_the_energy_dashboard_has_every_figure(lived_in: Demo):
         newest = (await statistics(lived_in, meter, "5minute"))[-1]
         assert newest["sum"] > 0
         assert 0 <= float(await lived_in.client.state(meter)) - newest["state"] < 4
+
+
+async def test_the_overview_calls_the_chargers_by_their_places(lived_in: Demo):
+    config = await lived_in.client.command("get_config")
+    options = {"timezone_id": config["time_zone"], "locale": "en-GB"}
+    async with chromium() as browser, logged_in(browser, lived_in, TALL, **options) as page:
+        for name in ("Garage", "Carport"):
+            await expect(page.get_by_role("tab", name=name)).to_be_visible()
+        plan = page.locator("go-echarger-plan", has_text="Garage")
+        await expect(plan.locator("figcaption")).to_contain_text("€")
+        await expect(page.locator("go-echarger-sessions")).to_contain_text("Vehicle")
+        await pictures.renew("dashboard", page.locator("body"), margin=0)
 
 
 async def test_the_switches_bring_sunshine_and_guests_who_share_the_fuse(lived_in: Demo):
