@@ -8,7 +8,7 @@ import pytest
 from playwright.async_api import expect
 
 from demo import household
-from demo.clock import DAY, HOUR, local, start_of_last_month
+from demo.clock import DAY, HOUR, ZONE, local, start_of_last_month
 from demo.configuration import DOMAIN
 from demo.house import GUESTS, SUNSHINE
 from demo.run import Demo
@@ -137,8 +137,7 @@ async def test_the_energy_dashboard_has_every_figure(lived_in: Demo):
 
 
 async def test_the_overview_calls_the_chargers_by_their_places(lived_in: Demo):
-    config = await lived_in.client.command("get_config")
-    options = {"timezone_id": config["time_zone"], "locale": "en-GB"}
+    options = {"timezone_id": ZONE.key}
     async with chromium() as browser, logged_in(browser, lived_in, TALL, **options) as page:
         for name in ("Garage", "Carport"):
             await expect(page.get_by_role("tab", name=name)).to_be_visible()
