@@ -89,7 +89,8 @@ async def test_adding_a_charger_with_a_wrong_address_first(demo: Demo, page: Pag
 
         await address.fill(f" HTTP://{server.address}/ ")
         await button(page, "Submit").click()
-        await page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
+        # Until the page has heard of the device, the button says "Finish" and leads nowhere.
+        await button(page, "Skip and finish").click()
         await expect(page.get_by_text("Serial number: 004207")).to_be_visible()
 
         await page.goto("/")

@@ -135,7 +135,7 @@ def test_at_any_hour_the_visits_are_in_order_and_the_homes_cars_are_there(driver
 
 def test_it_is_seeded_and_another_charger_takes_one_row():
     opened_at = moment(OPENINGS[0])
-    models = CHARGERS | {"another": Model("pro", "900005", "local_http")}
+    models = CHARGERS | {"another": Model("pro", "900005", "local_http", {"en": "Barn"})}
     first, second = make_up(models, opened_at), make_up(models, opened_at)
     assert (first.totals, first.measurements) == (second.totals, second.measurements)
     assert first.moments[0] == start_of_last_month(opened_at) == moment("2026-12-01T00:00+01:00")
