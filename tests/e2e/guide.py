@@ -51,8 +51,11 @@ class Guide:
         await self.dialog.get_by_text(self.says(words), exact=True).click()
 
     async def pick(self, field: str, entity: str) -> None:
-        await self.page.get_by_role("button", name=f"{self.says(field)} Select an entity").click()
-        await self.page.get_by_placeholder("Search").last.fill(entity)
+        control = self.page.get_by_role("button", name=f"{self.says(field)} Select an entity")
+        # The page behind the dialog has a search field too.
+        search = self.dialog.locator("ha-picker-combo-box").get_by_role("textbox")
+        await open_with(control, search)
+        await search.fill(entity)
         await self.page.get_by_role("option", name=entity).click()
 
     async def sidebar(self, words: str) -> None:
@@ -72,7 +75,8 @@ class Guide:
 
     async def cogwheel(self, title: str) -> None:
         row = self.page.locator("ha-config-entry-row", has_text=title)
-        await row.get_by_role("button", name="Configure").click()
+        form = self.dialog.get_by_role("button", name="Submit")
+        await open_with(row.get_by_role("button", name="Configure"), form)
 
     async def picture(self, part: Locator) -> None:
         await pictures.renew(self._name, part)

@@ -12,7 +12,7 @@ from playwright.async_api import Locator, Page, expect
 
 from demo.waiting import until
 
-from .browser import PATIENCE_MS, TALL, chromium, downloaded, window
+from .browser import PATIENCE_MS, TALL, chromium, downloaded, open_with, window
 from .checks import complaints
 from .guide import Guide
 from .newcomer import (
@@ -148,6 +148,7 @@ async def test_solar_charging(home: NewHome, page: Page):
     await page.get_by_role("button", name=guide.says("Charge now")).click()
     await car_draws(home, FULL_W)
     await guide.press("Manual")
+    await expect(guide.button("Manual")).to_have_attribute("aria-pressed", "true")
     assert not guide.not_followed
 
 
@@ -191,11 +192,8 @@ async def test_ready_by_morning(home: NewHome, page: Page):
     await car_draws(home, FULL_W)
     await expect(guide.button("Back to the mode")).to_be_visible()
     await guide.integration()
-    await (
-        page.locator("ha-config-entry-device-row", has_text=VEHICLE)
-        .locator("ha-list-item-button")
-        .first.click()
-    )
+    row = page.locator("ha-config-entry-device-row", has_text=VEHICLE)
+    await open_with(row.locator("ha-list-item-button").first, page.locator("ha-device-info-card"))
     await guide.see("Preheat")
     assert not guide.not_followed
 
